@@ -1,0 +1,1 @@
+//! The `del` layer.

@@ -1,0 +1,1 @@
+//! Grounding: 04xx.

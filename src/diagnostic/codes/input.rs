@@ -1,0 +1,1 @@
+//! Files, flags and JSON input: 05xx.

@@ -1,0 +1,1 @@
+//! Names, types and declarations: 02xx and 03xx.

@@ -1,0 +1,1 @@
+//! Plans and solution concepts: 06xx.

@@ -1,0 +1,1 @@
+//! Text and syntax: 01xx.

@@ -1,0 +1,4 @@
+//! Tasks and solutions as text and JSON, read and written. Text in, text out: no files.
+
+pub(crate) mod ground_json;
+pub(crate) mod solution;

@@ -1,0 +1,22 @@
+//! The binary, tried from outside.
+
+mod support;
+
+mod check;
+mod diagnostics;
+mod domains;
+mod draw;
+mod eval;
+mod explore;
+mod export;
+mod fmt;
+mod generate;
+mod grounding;
+mod input;
+mod language;
+mod lsp;
+mod manual;
+mod report;
+mod simulate;
+mod solve;
+mod validate;
