@@ -1,12 +1,16 @@
 //! One structure for everything that is wrong with an input, and its renderers.
 
 pub(crate) mod codes;
+mod render;
+mod suggest;
+mod wording;
+
+pub(crate) use codes::Code;
+pub(crate) use render::{Style, render, to_json};
+pub(crate) use suggest::closest;
+pub(crate) use wording::{count, listed, printable, shortened};
 
 use crate::source::Span;
-
-/// The stable identity of a kind of diagnostic: `E` for errors or `W` for warnings, and a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Code(&'static str);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Label {
@@ -14,6 +18,14 @@ pub(crate) struct Label {
     pub(crate) message: String,
 }
 
+/// An edit that mends the mistake, for an editor to offer. An empty span inserts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fix {
+    pub(crate) span: Span,
+    pub(crate) replacement: String,
+}
+
+/// A mistake or a doubt. Its texts may hold anything that a user wrote: the renderers escape them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Diagnostic {
     pub(crate) code: Code,
@@ -22,11 +34,13 @@ pub(crate) struct Diagnostic {
     pub(crate) primary: Option<Label>,
     pub(crate) secondary: Vec<Label>,
     pub(crate) help: Vec<String>,
+    pub(crate) fix: Option<Box<Fix>>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), primary: None, secondary: vec![], help: vec![] }
+        let message = message.into();
+        Self { code, message, primary: None, secondary: vec![], help: vec![], fix: None }
     }
 
     pub(crate) fn at(mut self, span: impl Into<Option<Span>>, label: impl Into<String>) -> Self {
@@ -44,7 +58,28 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn fix(mut self, span: impl Into<Option<Span>>, text: impl Into<String>) -> Self {
+        self.fix = span.into().map(|span| Box::new(Fix { span, replacement: text.into() }));
+        self
+    }
+
+    /// Offers `guess`, usually from [`closest`], in place of the text at the primary span.
+    pub(crate) fn suggest(self, guess: Option<&str>) -> Self {
+        let Some(guess) = guess else { return self };
+        let span = self.span();
+        self.help(format!("did you mean `{guess}`?")).fix(span, guess)
+    }
+
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.primary.as_ref().map(|label| label.span)
+    }
+
     pub(crate) fn is_error(&self) -> bool {
-        self.code.0.starts_with('E')
+        self.code.is_error()
+    }
+
+    /// Whether someone who only wants an answer should still see this. Every error does.
+    pub(crate) fn bears_on_result(&self) -> bool {
+        self.code.bears_on_result()
     }
 }

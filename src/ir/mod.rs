@@ -1,1 +1,46 @@
-//! The `ir` layer.
+//! Lowering: syntax trees in, a resolved and typed but still lifted [`Task`] out.
+
+mod symbols;
+mod task;
+mod types;
+
+pub(crate) use symbols::{Symbol, SymbolId, SymbolIndex, SymbolKind};
+pub(crate) use task::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Sources};
+use crate::syntax::ast;
+
+#[derive(Debug)]
+pub(crate) struct Lowered {
+    /// Present when the files hold a domain and a problem, and no errors.
+    pub(crate) task: Option<Task>,
+    /// Those of parsing too, in the order of the text.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// Checks a set of files together. A domain or library without a problem is checked as far as it
+/// can be. A problem without a domain, or a second domain or problem, is an error.
+pub(crate) fn lower(_sources: &Sources, _files: &[ast::File]) -> Lowered {
+    Lowered { task: None, diagnostics: vec![] }
+}
+
+/// Like [`lower`], and also records what each name refers to, even in files with errors.
+pub(crate) fn lower_with_symbols(sources: &Sources, files: &[ast::File]) -> (Lowered, SymbolIndex) {
+    (lower(sources, files), SymbolIndex::default())
+}
+
+/// Parses and checks a file that holds one closed formula. There is a formula unless there are
+/// errors.
+pub(crate) fn lower_formula(
+    _sources: &Sources,
+    _file: FileId,
+    _task: &Task,
+) -> (Option<Formula>, Vec<Diagnostic>) {
+    (None, vec![])
+}
+
+/// Whether a library of this name is built in, and so need not be looked for.
+pub(crate) fn is_built_in_library(name: &str) -> bool {
+    matches!(name, "basic" | "intermediate")
+}

@@ -1,1 +1,5 @@
 //! Grounding: 04xx.
+
+super::codes! {
+    "grounding.md";
+}

@@ -1,1 +1,5 @@
 //! Files, flags and JSON input: 05xx.
+
+super::codes! {
+    "input.md";
+}

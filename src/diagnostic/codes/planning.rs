@@ -1,1 +1,5 @@
 //! Plans and solution concepts: 06xx.
+
+super::codes! {
+    "planning.md";
+}

@@ -1,1 +1,5 @@
 //! Text and syntax: 01xx.
+
+super::codes! {
+    "syntax.md";
+}
