@@ -1,1 +1,73 @@
-//! The `del` layer.
+//! Dynamic epistemic logic: formulas, states, actions, the product update and contraction.
+//!
+//! This layer knows no syntax. A [`Task`] comes from the grounder or from ground JSON, and keeps
+//! spans only so that later layers can point at the source.
+//!
+//! [`State`] is the convenient face of the semantics. Under it, [`Checker`], [`Updater`] and
+//! [`Contractor`] work in buffers that they keep, so that a search allocates nothing per step.
+
+mod action;
+pub(crate) mod bits;
+mod checker;
+mod contraction;
+mod display;
+mod formula;
+mod lists;
+mod model;
+mod names;
+mod packing;
+#[cfg(test)]
+pub(crate) mod random;
+mod relation;
+mod state;
+mod task;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+pub(crate) mod twin;
+mod update;
+
+pub(crate) use action::{
+    Action, Conjunct, Effect, Event, EventFrame, Observability, ObservabilityType,
+};
+pub(crate) use bits::WorldSet;
+pub(crate) use checker::{Checker, Memo};
+pub(crate) use contraction::Contractor;
+pub(crate) use formula::{Formula, FormulaId, Formulas, Modality};
+pub(crate) use lists::Lists;
+pub(crate) use model::Model;
+pub(crate) use names::{GroundName, Symbol, Symbols};
+pub(crate) use relation::Relation;
+pub(crate) use state::{State, Update};
+pub(crate) use task::{Fact, Task};
+pub(crate) use update::Updater;
+
+use crate::id::id;
+
+id! {
+    /// An agent of a task.
+    AgentId
+}
+id! {
+    /// A ground atom that is not a fact.
+    AtomId
+}
+id! {
+    /// A ground action of a task.
+    ActionId
+}
+id! {
+    /// A world of one model.
+    WorldId
+}
+id! {
+    /// An event of one action.
+    EventId
+}
+id! {
+    /// An observability type of one action.
+    ObservabilityId
+}
+
+/// Stands for "none" in tables of indices.
+const NONE: u32 = u32::MAX;

@@ -1,1 +1,55 @@
-//! The `solution` layer.
+//! What a search finds and a validator checks: sequences, policies and trees.
+
+use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coordination {
+    /// Each agent sees for itself, before it acts, that the rest works.
+    Implicit,
+    /// Agents do as they are told.
+    Central,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Solution {
+    Sequence(Vec<ActionId>),
+    Policy(Vec<Rule>),
+    /// The root comes first. No node at all means that the goal holds at the start.
+    Tree(Vec<TreeNode>),
+}
+
+/// In this view, the agent performs this action of its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Rule {
+    pub(crate) agent: AgentId,
+    /// The agent's view of one global state, contracted.
+    pub(crate) view: State,
+    pub(crate) action: ActionId,
+    /// If given, the rule holds only after this many actions.
+    pub(crate) step: Option<usize>,
+    /// If given, the rule holds only after exactly these actions.
+    pub(crate) history: Option<Vec<ActionId>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct TreeNode {
+    pub(crate) action: ActionId,
+    /// For each designated event that can occur, the index of the next node, or none at a goal.
+    /// Branches may share a node.
+    pub(crate) branches: Vec<(EventId, Option<usize>)>,
+}
+
+/// Why a solution concept is not defined for a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Refusal {
+    /// Implicit coordination needs to know who acts.
+    NoOwners,
+    /// Under this type, the owner takes a designated event for one that is not designated.
+    NotLocal { action: ActionId, chosen: ObservabilityId },
+    /// Policies need S5, and this agent's initial relation is no equivalence.
+    InitialNotS5 { agent: AgentId },
+    /// Policies need S5, and this agent observes the action by a relation that is no equivalence.
+    ActionNotS5 { action: ActionId, agent: AgentId, chosen: ObservabilityId },
+    /// Policies need each observability condition to have one value in all reachable worlds.
+    ObservabilityVaries { action: ActionId },
+}

@@ -1,0 +1,55 @@
+//! Ground formulas as EPDDL text.
+
+use super::{AgentId, Formula, FormulaId, Modality, Task};
+
+/// A shared graph can stand for a huge tree, so the text of a formula is cut near this length.
+const LONGEST_TEXT: usize = 400;
+
+impl Task {
+    /// The formula as EPDDL, for people: what comes after a few lines' worth is left out as `…`.
+    pub(crate) fn formula_text(&self, formula: FormulaId) -> String {
+        let mut text = String::new();
+        self.write_formula(formula, &mut text);
+        text
+    }
+
+    fn write_formula(&self, formula: FormulaId, text: &mut String) {
+        let head = match self.formulas.get(formula) {
+            Formula::Atom(atom) => return text.push_str(&self.atom_term(atom)),
+            Formula::Constant(value) => value.to_string(),
+            Formula::Not(_) => "not".to_owned(),
+            Formula::And(_) => "and".to_owned(),
+            Formula::Or(_) => "or".to_owned(),
+            Formula::Modal(modality, group, _) => self.modality_text(modality, group),
+        };
+        text.push('(');
+        text.push_str(&head);
+        for &operand in self.formulas.operands(formula) {
+            if text.len() > LONGEST_TEXT {
+                text.push_str(" …");
+                break;
+            }
+            text.push(' ');
+            self.write_formula(operand, text);
+        }
+        text.push(')');
+    }
+
+    fn modality_text(&self, modality: Modality, group: &[AgentId]) -> String {
+        let (open, close) = match modality {
+            Modality::Box => ("[", ']'),
+            Modality::Diamond => ("<", '>'),
+            Modality::KwBox => ("[Kw. ", ']'),
+            Modality::KwDiamond => ("<Kw. ", '>'),
+            Modality::CommonBox => ("[C. ", ']'),
+            Modality::CommonDiamond => ("<C. ", '>'),
+        };
+        let common = matches!(modality, Modality::CommonBox | Modality::CommonDiamond);
+        let names: Vec<_> = group.iter().map(|&agent| self.agent_name(agent)).collect();
+        match names[..] {
+            [only] if !common => format!("{open}{only}{close}"),
+            _ if names.len() == self.agents.len() => format!("{open}All{close}"),
+            _ => format!("{open}({}){close}", names.join(" ")),
+        }
+    }
+}

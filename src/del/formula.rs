@@ -1,0 +1,296 @@
+//! Ground formulas, as one graph in which equal subformulas are one node.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::{AgentId, AtomId};
+use crate::id::id;
+
+id! {
+    /// A node of [`Formulas`]. Its operands have smaller ids than it has.
+    FormulaId
+}
+
+impl FormulaId {
+    pub(crate) const FALSE: Self = Self(0);
+    pub(crate) const TRUE: Self = Self(1);
+
+    pub(crate) fn constant(value: bool) -> Self {
+        if value { Self::TRUE } else { Self::FALSE }
+    }
+}
+
+/// A modality over a group. The first four hold when they hold for *every* agent of the group, so
+/// for two or more agents `Diamond` is not the dual of `Box`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Modality {
+    /// The operand holds at all successors.
+    Box,
+    /// It holds at some successor.
+    Diamond,
+    /// It holds at all successors or at none.
+    KwBox,
+    /// It holds at some successor and fails at another.
+    KwDiamond,
+    /// It holds at the end of every path of one or more steps.
+    CommonBox,
+    /// It holds at the end of some such path.
+    CommonDiamond,
+}
+
+/// The top of a formula. Operands and groups are sorted, without repeats; an `And` or `Or` has
+/// two or more operands, and a group at least one agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula<'a> {
+    Constant(bool),
+    Atom(AtomId),
+    Not(FormulaId),
+    And(&'a [FormulaId]),
+    Or(&'a [FormulaId]),
+    Modal(Modality, &'a [AgentId], FormulaId),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Node {
+    Constant(bool),
+    Atom(AtomId),
+    Not(FormulaId),
+    And { start: u32, end: u32 },
+    Or { start: u32, end: u32 },
+    Modal { modality: Modality, group: u32, operand: FormulaId },
+}
+
+/// What is known of a formula without walking it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Summary {
+    modal_depth: u32,
+    atom_bound: u32,
+}
+
+/// The formulas of a task. The constructors simplify, by laws that hold on every frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Formulas {
+    store: Store,
+    summaries: Vec<Summary>,
+    index: HashTable<FormulaId>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Store {
+    nodes: Vec<Node>,
+    operands: Vec<FormulaId>,
+    groups: IndexSet<Box<[AgentId]>, FxBuildHasher>,
+}
+
+impl Store {
+    #[inline(always)]
+    fn get(&self, id: FormulaId) -> Formula<'_> {
+        match self.nodes[id.index()] {
+            Node::Constant(value) => Formula::Constant(value),
+            Node::Atom(atom) => Formula::Atom(atom),
+            Node::Not(operand) => Formula::Not(operand),
+            Node::And { start, end } => Formula::And(&self.operands[start as usize..end as usize]),
+            Node::Or { start, end } => Formula::Or(&self.operands[start as usize..end as usize]),
+            Node::Modal { modality, group, operand } => {
+                Formula::Modal(modality, &self.groups[group as usize], operand)
+            }
+        }
+    }
+
+    fn push(&mut self, formula: Formula<'_>) -> FormulaId {
+        let start = self.operands.len() as u32;
+        if let Formula::And(operands) | Formula::Or(operands) = formula {
+            self.operands.extend_from_slice(operands);
+        }
+        let end = self.operands.len() as u32;
+        let node = match formula {
+            Formula::Constant(value) => Node::Constant(value),
+            Formula::Atom(atom) => Node::Atom(atom),
+            Formula::Not(operand) => Node::Not(operand),
+            Formula::And(_) => Node::And { start, end },
+            Formula::Or(_) => Node::Or { start, end },
+            Formula::Modal(modality, group, operand) => {
+                let group = self.groups.insert_full(group.into()).0 as u32;
+                Node::Modal { modality, group, operand }
+            }
+        };
+        self.nodes.push(node);
+        FormulaId::new(self.nodes.len() - 1)
+    }
+}
+
+impl Default for Formulas {
+    fn default() -> Self {
+        let mut formulas =
+            Self { store: Store::default(), summaries: Vec::new(), index: HashTable::new() };
+        formulas.intern(Formula::Constant(false));
+        formulas.intern(Formula::Constant(true));
+        formulas
+    }
+}
+
+impl Formulas {
+    pub(crate) fn len(&self) -> usize {
+        self.store.nodes.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, id: FormulaId) -> Formula<'_> {
+        self.store.get(id)
+    }
+
+    /// The direct subformulas.
+    pub(crate) fn operands(&self, id: FormulaId) -> &[FormulaId] {
+        match &self.store.nodes[id.index()] {
+            Node::Constant(_) | Node::Atom(_) => &[],
+            Node::Not(operand) | Node::Modal { operand, .. } => std::slice::from_ref(operand),
+            Node::And { start, end } | Node::Or { start, end } => {
+                &self.store.operands[*start as usize..*end as usize]
+            }
+        }
+    }
+
+    /// The operands of a conjunction, nothing for `true`, or else the formula itself.
+    pub(crate) fn conjuncts<'a>(&'a self, id: &'a FormulaId) -> &'a [FormulaId] {
+        match self.get(*id) {
+            Formula::And(operands) => operands,
+            Formula::Constant(true) => &[],
+            _ => std::slice::from_ref(id),
+        }
+    }
+
+    /// The atom and its sign, if the formula is an atom or a negated one.
+    #[inline]
+    pub(crate) fn as_literal(&self, id: FormulaId) -> Option<(AtomId, bool)> {
+        match self.store.nodes[id.index()] {
+            Node::Atom(atom) => Some((atom, true)),
+            Node::Not(operand) => match self.store.nodes[operand.index()] {
+                Node::Atom(atom) => Some((atom, false)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub(crate) fn modal_depth(&self, id: FormulaId) -> usize {
+        self.summaries[id.index()].modal_depth as usize
+    }
+
+    /// Every atom in the formula has an index below this.
+    #[inline]
+    pub(crate) fn atom_bound(&self, id: FormulaId) -> usize {
+        self.summaries[id.index()].atom_bound as usize
+    }
+
+    /// The atoms that occur in the formula, in increasing order.
+    pub(crate) fn atoms(&self, id: FormulaId) -> Vec<AtomId> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let (mut open, mut atoms) = (vec![id], Vec::new());
+        while let Some(id) = open.pop() {
+            if let Formula::Atom(atom) = self.get(id) {
+                atoms.push(atom);
+            }
+            open.extend(self.operands(id).iter().filter(|&&operand| seen.insert(operand)));
+        }
+        atoms.sort_unstable();
+        atoms
+    }
+
+    pub(crate) fn atom(&mut self, atom: AtomId) -> FormulaId {
+        self.intern(Formula::Atom(atom))
+    }
+
+    pub(crate) fn not(&mut self, operand: FormulaId) -> FormulaId {
+        match self.get(operand) {
+            Formula::Constant(value) => FormulaId::constant(!value),
+            Formula::Not(inner) => inner,
+            _ => self.intern(Formula::Not(operand)),
+        }
+    }
+
+    pub(crate) fn and(&mut self, operands: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        self.junction(true, operands)
+    }
+
+    pub(crate) fn or(&mut self, operands: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        self.junction(false, operands)
+    }
+
+    pub(crate) fn imply(&mut self, premise: FormulaId, conclusion: FormulaId) -> FormulaId {
+        let unless = self.not(premise);
+        self.or([unless, conclusion])
+    }
+
+    /// A conjunction if `neutral` is true, else a disjunction.
+    fn junction(&mut self, neutral: bool, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
+        let decided = FormulaId::constant(!neutral);
+        let mut operands = SmallVec::<[FormulaId; 16]>::new();
+        for part in parts {
+            match (self.get(part), neutral) {
+                (Formula::Constant(value), _) if value == neutral => {}
+                (Formula::Constant(_), _) => return decided,
+                (Formula::And(inner), true) | (Formula::Or(inner), false) => {
+                    operands.extend_from_slice(inner);
+                }
+                _ => operands.push(part),
+            }
+        }
+        operands.sort_unstable();
+        operands.dedup();
+        let opposed = |&operand: &FormulaId| matches!(self.get(operand), Formula::Not(inner) if operands.binary_search(&inner).is_ok());
+        match operands[..] {
+            [] => FormulaId::constant(neutral),
+            [only] => only,
+            _ if operands.iter().any(opposed) => decided,
+            _ if neutral => self.intern(Formula::And(&operands)),
+            _ => self.intern(Formula::Or(&operands)),
+        }
+    }
+
+    pub(crate) fn modal(
+        &mut self,
+        modality: Modality,
+        group: impl IntoIterator<Item = AgentId>,
+        operand: FormulaId,
+    ) -> FormulaId {
+        let mut group: SmallVec<[AgentId; 8]> = group.into_iter().collect();
+        group.sort_unstable();
+        group.dedup();
+        if group.is_empty() {
+            return FormulaId::constant(modality != Modality::CommonDiamond);
+        }
+        // A box of `false` and a diamond of `true` stay: they tell whether there is a successor.
+        match (modality, self.get(operand)) {
+            (Modality::Box | Modality::CommonBox, Formula::Constant(true))
+            | (Modality::KwBox, Formula::Constant(_)) => FormulaId::TRUE,
+            (Modality::Diamond | Modality::CommonDiamond, Formula::Constant(false))
+            | (Modality::KwDiamond, Formula::Constant(_)) => FormulaId::FALSE,
+            _ => self.intern(Formula::Modal(modality, &group, operand)),
+        }
+    }
+
+    fn intern(&mut self, formula: Formula<'_>) -> FormulaId {
+        let hash = FxBuildHasher.hash_one(formula);
+        if let Some(&id) = self.index.find(hash, |&id| self.store.get(id) == formula) {
+            return id;
+        }
+        let id = self.store.push(formula);
+        self.index.insert_unique(hash, id, |&id| FxBuildHasher.hash_one(self.store.get(id)));
+        let mut summary = Summary::default();
+        for operand in self.operands(id).iter().map(|operand| self.summaries[operand.index()]) {
+            summary.modal_depth = summary.modal_depth.max(operand.modal_depth);
+            summary.atom_bound = summary.atom_bound.max(operand.atom_bound);
+        }
+        match formula {
+            Formula::Atom(atom) => summary.atom_bound = atom.index() as u32 + 1,
+            Formula::Modal(..) => summary.modal_depth += 1,
+            Formula::Constant(_) | Formula::Not(_) | Formula::And(_) | Formula::Or(_) => {}
+        }
+        self.summaries.push(summary);
+        id
+    }
+}

@@ -1,0 +1,351 @@
+//! The product update, in time linear in the size of its result.
+//!
+//! The new worlds are the pairs (w, e) in which the precondition of e holds at w. A new cell is a
+//! pair too, of an old cell and a cell of events, so no edge is ever visited.
+
+use super::{
+    Action, Checker, EventId, FormulaId, Lists, Model, NONE, Observability, ObservabilityId,
+    ObservabilityType, Relation, WorldId, bits,
+};
+use crate::budget::Stop;
+
+/// Applies actions in three steps, each of which a caller can look at before paying for the next:
+/// [`Updater::prepare`], [`Updater::observe`] and [`Updater::product`].
+#[derive(Default)]
+pub(crate) struct Updater {
+    /// The events that are possible somewhere, and for each the set of worlds where it is.
+    possible: Vec<EventId>,
+    possible_at: Vec<u64>,
+    applicable: Vec<u64>,
+    /// For each agent, its observability type.
+    types: Vec<ObservabilityId>,
+    /// The types that some agent has.
+    used_types: Vec<ObservabilityId>,
+    /// The possible events that some agent can come to consider, as indices into `possible`.
+    considered: Vec<usize>,
+    is_considered: Vec<bool>,
+    /// For each old world, its pairs. A new world is an index into their items.
+    pairs: Lists<(WorldId, EventId)>,
+    relation_ids: Vec<u32>,
+    cell_parts: Lists,
+    entries: Vec<u64>,
+}
+
+impl Updater {
+    /// Evaluates the preconditions of `events`, which include all that are possible anywhere.
+    #[inline]
+    pub(crate) fn prepare(
+        &mut self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        events: impl IntoIterator<Item = EventId>,
+    ) -> Result<(), Stop> {
+        self.possible.clear();
+        self.possible_at.clear();
+        bits::reset(&mut self.applicable, checker.model().worlds);
+        for event in events {
+            let worlds = checker.truth(action.events[event.index()].precondition)?;
+            if !bits::is_empty(worlds) {
+                self.possible.push(event);
+                self.possible_at.extend(worlds.iter().copied());
+                if action.frame.is_designated(event) {
+                    bits::unite(&mut self.applicable, worlds);
+                }
+            }
+        }
+        checker.budget().spend(8 + action.events.len() + self.possible_at.len())
+    }
+
+    /// The worlds at which some designated event is possible.
+    #[inline]
+    pub(crate) fn applicable(&self) -> &[u64] {
+        &self.applicable
+    }
+
+    #[inline]
+    fn worlds_of(&self, possible: usize) -> &[u64] {
+        let width = self.applicable.len();
+        &self.possible_at[possible * width..][..width]
+    }
+
+    /// Chooses each agent's observability type, by what holds at all of the `designated` worlds.
+    pub(crate) fn observe(
+        &mut self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        designated: &[u64],
+    ) -> Result<(), Stop> {
+        self.types.clear();
+        self.used_types.clear();
+        for observability in action.observability.iter() {
+            let chosen = observability.choose(checker, designated)?;
+            if self.types.last() != Some(&chosen) && !self.used_types.contains(&chosen) {
+                self.used_types.push(chosen);
+            }
+            self.types.push(chosen);
+        }
+        self.find_considered(action);
+        Ok(())
+    }
+
+    /// The chosen observability type of each agent.
+    #[inline]
+    pub(crate) fn types(&self) -> &[ObservabilityId] {
+        &self.types
+    }
+
+    /// The chosen types, each once.
+    #[inline]
+    pub(crate) fn used_types(&self) -> &[ObservabilityId] {
+        &self.used_types
+    }
+
+    /// Leaves out the events that no chain of agents reaches from a designated one.
+    fn find_considered(&mut self, action: &Action) {
+        let frame = &action.frame;
+        self.considered.clear();
+        if self.used_types.iter().all(|&id| frame.get(id).is_local()) {
+            let designated = |&index: &usize| frame.is_designated(self.possible[index]);
+            return self.considered.extend((0..self.possible.len()).filter(designated));
+        }
+        self.is_considered.clear();
+        self.is_considered
+            .extend(EventId::range(action.events.len()).map(|e| frame.is_designated(e)));
+        // One step from every possible event is more than the closure, and as good in practice.
+        for &id in &self.used_types {
+            let relation = frame.get(id).relation();
+            let mut last = None;
+            for cell in self.possible.iter().map(|event| relation.cell_of(event.index())) {
+                if last.replace(cell) != Some(cell) {
+                    let members = relation.cells.get(cell);
+                    members.iter().for_each(|&event| self.is_considered[event as usize] = true);
+                }
+            }
+        }
+        let considered = |&index: &usize| self.is_considered[self.possible[index].index()];
+        self.considered.extend((0..self.possible.len()).filter(considered));
+    }
+
+    /// Whether the product would be the old model again: one event is considered, it is possible
+    /// everywhere, it has no effect, and every agent sees it for what it is.
+    #[inline]
+    pub(crate) fn changes_nothing(&self, action: &Action, worlds: usize) -> bool {
+        let &[only] = &self.considered[..] else { return false };
+        let event = self.possible[only].index();
+        let sees_it = |&id: &ObservabilityId| {
+            let kind = action.frame.get(id);
+            kind.is_reflexive() || kind.relation().relates(event, event)
+        };
+        action.events[event].effects.is_empty()
+            && bits::is_full(self.worlds_of(only), worlds)
+            && self.used_types.iter().all(sees_it)
+    }
+
+    /// Writes the updated model to `out`, uncontracted. It has at least the pairs that can be
+    /// reached from those with a designated event.
+    pub(crate) fn product(
+        &mut self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        out: &mut Model,
+    ) -> Result<(), Stop> {
+        let (model, budget) = (checker.model(), checker.budget());
+        let size: usize = self.considered.iter().map(|&e| bits::count(self.worlds_of(e))).sum();
+        if size >= NONE as usize {
+            return Err(Stop::Memory);
+        }
+        budget.reserve(size * (16 + 8 * bits::words(model.atoms)))?;
+        let mut pairs = std::mem::take(&mut self.pairs);
+        let keyed = self.considered.iter().flat_map(|&index| {
+            let event = self.possible[index];
+            bits::ones(self.worlds_of(index)).map(move |w| (w, (WorldId::new(w), event)))
+        });
+        pairs.regroup(model.worlds, keyed);
+        self.pairs = pairs;
+        out.reset(size, model.atoms);
+        self.write_labels(checker, action, out)?;
+
+        let type_count = action.frame.types().len();
+        self.relation_ids.clear();
+        self.relation_ids.resize(model.relations.len() * type_count, NONE);
+        for agent in model.agents() {
+            let (old, chosen) = (model.relation_of[agent.index()], self.types[agent.index()]);
+            let slot = old as usize * type_count + chosen.index();
+            if self.relation_ids[slot] == NONE {
+                self.relation_ids[slot] = out.relations.len() as u32;
+                budget.reserve(size * 20)?;
+                let (kind, relation) = (action.frame.get(chosen), out.relations.push());
+                self.write_relation(checker, model.relation(agent), kind, relation)?;
+            }
+            out.relation_of.push(self.relation_ids[slot]);
+        }
+        Ok(())
+    }
+
+    /// For each world of the last product, the old world and the event that it is made of.
+    #[inline]
+    pub(crate) fn origins(&self) -> &[(WorldId, EventId)] {
+        self.pairs.items()
+    }
+
+    /// The worlds of the last product that a designated event makes of the given old worlds.
+    #[inline]
+    pub(crate) fn outcomes<'a>(
+        &'a self,
+        action: &'a Action,
+        worlds: impl Iterator<Item = usize> + Clone + 'a,
+    ) -> impl Iterator<Item = usize> + Clone + 'a {
+        let occurs = |&pair: &usize| action.frame.is_designated(self.origins()[pair].1);
+        worlds.flat_map(|world| self.pairs.range(world)).filter(occurs)
+    }
+
+    fn write_labels(
+        &self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        out: &mut Model,
+    ) -> Result<(), Stop> {
+        let model = checker.model();
+        let width = bits::words(model.atoms);
+        if width == 1 {
+            out.labels.extend(self.origins().iter().map(|(world, _)| model.labels[world.index()]));
+        } else {
+            self.origins().iter().for_each(|&(w, _)| out.labels.extend_from_slice(model.label(w)));
+        }
+        if self.possible.iter().all(|event| action.events[event.index()].effects.is_empty()) {
+            return Ok(());
+        }
+        for (pair, &(world, event)) in self.origins().iter().enumerate() {
+            let effects = &action.events[event.index()].effects;
+            for effect in effects.iter() {
+                let value = match effect.value {
+                    FormulaId::TRUE => true,
+                    FormulaId::FALSE => false,
+                    condition => bits::get(checker.truth(condition)?, world.index()),
+                };
+                bits::assign(&mut out.labels[pair * width..], effect.atom.index(), value);
+            }
+            checker.budget().spend(effects.len())?;
+        }
+        Ok(())
+    }
+
+    /// ((w, e), (v, f)) is an edge when (w, v) is one of `old` and (e, f) one of `kind`.
+    fn write_relation(
+        &mut self,
+        checker: &Checker<'_>,
+        old: &Relation,
+        kind: &ObservabilityType,
+        out: &mut Relation,
+    ) -> Result<(), Stop> {
+        let (events, origins) = (kind.relation(), self.pairs.items());
+        let budget = checker.budget();
+        let cell_of = |&index: &usize| events.cell_of(self.possible[index].index());
+        let first = self.considered.first().map(cell_of);
+        if kind.is_reflexive() && self.considered.iter().all(|index| Some(cell_of(index)) == first)
+        {
+            // The agent cannot tell the events apart, so the cells stay as they are.
+            out.cell_of.extend(origins.iter().map(|(world, _)| old.cell_of[world.index()]));
+            for members in old.cells.iter() {
+                for &world in members {
+                    self.pairs.range(world as usize).for_each(|pair| out.cells.push(pair as u32));
+                }
+                out.cells.close();
+            }
+            return budget.spend(origins.len() + out.cells.items().len());
+        }
+
+        // Each old cell splits into one part for each cell of events that it meets.
+        self.cell_parts.clear();
+        for members in old.cells.iter() {
+            self.entries.clear();
+            for pair in members.iter().flat_map(|&world| self.pairs.range(world as usize)) {
+                for &event_cell in kind.cells_with.get(origins[pair].1.index()) {
+                    self.entries.push(u64::from(event_cell) << 32 | pair as u64);
+                }
+            }
+            self.entries.sort_unstable();
+            for part in self.entries.chunk_by(|left, right| left >> 32 == right >> 32) {
+                self.cell_parts.push((part[0] >> 32) as u32);
+                out.cells.add(part.iter().map(|&entry| entry as u32));
+            }
+            self.cell_parts.close();
+            if self.entries.len() > 64 {
+                budget.spend(self.entries.len())?;
+            }
+        }
+        let empty = out.cells.close();
+        out.cell_of.extend(origins.iter().map(|(world, event)| {
+            let cell = old.cell_of(world.index());
+            let part = self.cell_parts.get(cell).binary_search(&events.cell_of[event.index()]);
+            part.map_or(empty, |part| self.cell_parts.range(cell).start + part) as u32
+        }));
+        budget.spend(4 * origins.len())
+    }
+}
+
+impl Observability {
+    /// The type that the agent gets in the state with these `designated` worlds.
+    #[inline]
+    pub(crate) fn choose(
+        &self,
+        checker: &mut Checker<'_>,
+        designated: &[u64],
+    ) -> Result<ObservabilityId, Stop> {
+        match self {
+            Self::Always(always) => Ok(*always),
+            Self::Cases(cases) => {
+                for &(id, condition) in cases {
+                    if checker.holds(condition, designated)? {
+                        return Ok(id);
+                    }
+                }
+                Ok(ObservabilityId::default())
+            }
+        }
+    }
+}
+
+impl Action {
+    /// Splits `worlds` into the groups that agree on every observability condition.
+    pub(crate) fn observability_groups(
+        &self,
+        checker: &mut Checker<'_>,
+        worlds: &[u64],
+    ) -> Result<Vec<Vec<u64>>, Stop> {
+        let mut groups = vec![worlds.to_vec()];
+        for condition in self.conditions() {
+            checker.budget().spend(groups.len() * worlds.len())?;
+            let truth = checker.truth(condition)?;
+            for index in 0..groups.len() {
+                let group = &mut groups[index];
+                if bits::intersects(group, truth) && !bits::is_subset(group, truth) {
+                    let rest = group.iter().zip(truth).map(|(word, truth)| word & !truth).collect();
+                    group.iter_mut().zip(truth).for_each(|(word, truth)| *word &= truth);
+                    groups.push(rest);
+                }
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Whether every observability condition has one value at all of the `worlds`.
+    pub(crate) fn is_observed_alike(
+        &self,
+        checker: &mut Checker<'_>,
+        worlds: &[u64],
+    ) -> Result<bool, Stop> {
+        for condition in self.conditions() {
+            let truth = checker.truth(condition)?;
+            if bits::intersects(worlds, truth) && !bits::is_subset(worlds, truth) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The observability conditions of all agents.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = FormulaId> + '_ {
+        self.observability.iter().flat_map(Observability::conditions)
+    }
+}
