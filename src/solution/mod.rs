@@ -1,4 +1,16 @@
 //! What a search finds and a validator checks: sequences, policies and trees.
+//!
+//! A [`Policy`] answers what an agent does in a view. [`unfold`] turns any solution into a graph of
+//! steps, for showing it. Both it and the validator move by [`perform`].
+
+mod condition;
+mod policy;
+mod transition;
+mod unfolding;
+
+pub(crate) use policy::{Clock, Policy};
+pub(crate) use transition::{Observation, Outcome, Transition, components, perform};
+pub(crate) use unfolding::{Branch, Step, StepId, Unfolding, unfold};
 
 use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State};
 
@@ -8,6 +20,15 @@ pub(crate) enum Coordination {
     Implicit,
     /// Agents do as they are told.
     Central,
+}
+
+impl Coordination {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Implicit => "implicit",
+            Self::Central => "central",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,6 +58,13 @@ pub(crate) struct TreeNode {
     /// For each designated event that can occur, the index of the next node, or none at a goal.
     /// Branches may share a node.
     pub(crate) branches: Vec<(EventId, Option<usize>)>,
+}
+
+impl TreeNode {
+    /// The node that follows an event. A missing branch is a leaf.
+    pub(crate) fn after(&self, event: EventId) -> Option<usize> {
+        self.branches.iter().find(|&&(seen, _)| seen == event).and_then(|&(_, next)| next)
+    }
 }
 
 /// Why a solution concept is not defined for a task.

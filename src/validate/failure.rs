@@ -1,0 +1,108 @@
+//! Where and why something is no solution.
+
+use super::Halt;
+use crate::budget::{Budget, Stop};
+use crate::del::{
+    ActionId, AgentId, Checker, Conjunct, FormulaId, Memo, State, Task, WorldId, bits,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Failure {
+    /// The actions of a run that leads to the flaw.
+    pub(crate) history: Vec<ActionId>,
+    /// If that run cannot really happen, who fears it: the first agent considers it possible that
+    /// the second does, and so on.
+    pub(crate) doubters: Vec<AgentId>,
+    pub(crate) flaw: Flaw,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    /// No designated event of the next action is possible.
+    NotApplicable { action: ActionId, witness: Witness },
+    /// The run ends where the goal is false.
+    GoalFails { witness: Witness },
+    /// A rule gives an agent the action of another.
+    ForeignAction { agent: AgentId, action: ActionId },
+    /// An agent has rules with different actions for its view.
+    Ambiguous { agent: AgentId, actions: [ActionId; 2] },
+    /// The run is back where it was before its last `period` actions.
+    Endless { period: usize },
+    /// The run has more actions than the tree has nodes.
+    TreeLoops,
+}
+
+/// A world that shows a flaw, in the state in which the flaw appears.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Witness {
+    pub(crate) state: State,
+    pub(crate) world: WorldId,
+}
+
+impl Witness {
+    /// The first of the conjuncts that is false at the world.
+    pub(crate) fn false_conjunct(&self, task: &Task, conjuncts: &[Conjunct]) -> Option<Conjunct> {
+        let world = self.state.at([self.world]);
+        conjuncts.iter().copied().find(|it| !world.satisfies(&task.formulas, it.formula))
+    }
+}
+
+impl Flaw {
+    /// For an action that is not applicable in `state`, the flaw at the world of least `cost`.
+    pub(super) fn not_applicable(
+        task: &Task,
+        state: &State,
+        action: ActionId,
+        cost: impl Fn(WorldId) -> usize,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let events = &task.action(action).events;
+        let designated = task.action(action).frame.designated();
+        let preconditions = designated.map(|event| events[event.index()].precondition);
+        let witness = where_none_holds(task, state, preconditions, cost, budget)?;
+        Ok(Self::NotApplicable { action, witness: witness.expect("the action is not applicable") })
+    }
+
+    /// If `state` is no goal state, the flaw at the world of least `cost`.
+    pub(super) fn in_goal(
+        task: &Task,
+        state: &State,
+        cost: impl Fn(WorldId) -> usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Stop> {
+        let witness = where_none_holds(task, state, [task.goal], cost, budget)?;
+        Ok(witness.map(|witness| Self::GoalFails { witness }))
+    }
+
+    pub(crate) fn witness(&self) -> Option<&Witness> {
+        match self {
+            Self::NotApplicable { witness, .. } | Self::GoalFails { witness } => Some(witness),
+            Self::ForeignAction { .. }
+            | Self::Ambiguous { .. }
+            | Self::Endless { .. }
+            | Self::TreeLoops => None,
+        }
+    }
+
+    pub(super) fn after(self, history: Vec<ActionId>, mut doubters: Vec<AgentId>) -> Halt {
+        doubters.dedup();
+        Halt::Invalid(Box::new(Failure { history, doubters, flaw: self }))
+    }
+}
+
+fn where_none_holds(
+    task: &Task,
+    state: &State,
+    formulas: impl IntoIterator<Item = FormulaId>,
+    cost: impl Fn(WorldId) -> usize,
+    budget: &Budget,
+) -> Result<Option<Witness>, Stop> {
+    let mut memo = Memo::default();
+    let mut checker = Checker::new(&task.formulas, state.model(), budget, &mut memo);
+    let mut some_holds = vec![0; bits::words(state.model().world_count())];
+    for formula in formulas {
+        bits::unite(&mut some_holds, checker.truth(formula)?);
+    }
+    let failing = state.designated().iter().filter(|world| !bits::get(&some_holds, world.index()));
+    Ok(failing.min_by_key(|&it| cost(it)).map(|world| Witness { state: state.clone(), world }))
+}
