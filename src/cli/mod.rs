@@ -1,18 +1,46 @@
 //! The command line. With `lsp`, the only code that reads files, prints or exits.
+//!
+//! A command flattens [`Input`] and [`Limits`] into its arguments, prints through [`output`], and
+//! touches files through [`files`].
 
 mod commands;
+pub(crate) mod files;
+mod input;
+mod limits;
+pub(crate) mod nearby;
+pub(crate) mod output;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+pub(crate) use input::Input;
+pub(crate) use limits::Limits;
+pub(crate) use output::Format;
+
+use crate::budget::Stop;
+
+/// What Unix gives a main thread, and enough for the deepest nesting that the readers accept.
+const STACK: usize = 8 << 20;
 
 /// A compiler and planner for multi-agent epistemic planning
 #[derive(Parser)]
-#[command(name = "epddl", version)]
+#[command(name = "epddl", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+    #[command(flatten)]
+    options: output::Options,
 }
+
+const AFTER_HELP: &str = "\
+Examples:
+  epddl new flat                         Write a starter task
+  epddl check domain.epddl problem.epddl Report every mistake
+  epddl solve problem.epddl              Find a plan; the domain is looked for nearby
+
+Exit status:
+  0 yes (solved, valid, true, no errors)   1 no (unsolvable, invalid, false)
+  2 bad usage or input   3 stopped by a limit   130 interrupted";
 
 /// Every way in which a command ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +55,25 @@ pub(crate) enum Exit {
     Interrupted = 130,
 }
 
+impl From<Stop> for Exit {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Depth | Stop::Time | Stop::Memory => Self::Limit,
+            Stop::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
 /// Runs the `epddl` command on the arguments of this process.
 pub fn run() -> ExitCode {
-    ExitCode::from(Cli::parse().command.run() as u8)
+    let Cli { command, options } = Cli::parse();
+    options.install();
+    let exit = if cfg!(unix) {
+        command.run()
+    } else {
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn(|| command.run());
+        let outcome = thread.expect("a thread can be started").join();
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    };
+    ExitCode::from(if output::was_lost() { Exit::BadInput } else { exit } as u8)
 }

@@ -1,1 +1,99 @@
-//! The `load` layer.
+//! Loading: named bytes in, diagnostics and a ground task out. Nothing here reads a file.
+//!
+//! [`Inputs`] tells EPDDL, ground JSON and specification files apart by their content, and runs
+//! the phases that each needs. A [`Loaded`] task can then be asked for further formulas.
+
+mod inputs;
+mod lookup;
+mod question;
+
+use std::time::Duration;
+
+pub(crate) use inputs::{Inputs, LARGEST_FILE, Wanted, file_too_large};
+pub(crate) use lookup::{ActionNames, agent};
+pub(crate) use question::Question;
+
+use crate::budget::Stop;
+use crate::del::Task;
+use crate::diagnostic::Diagnostic;
+use crate::format::ground_json::Provenance;
+pub(crate) use crate::ground::Warnings;
+use crate::source::Sources;
+use crate::{ground, ir};
+
+/// Input without errors.
+#[derive(Debug)]
+pub(crate) enum Checked {
+    Task(Box<Loaded>),
+    /// A domain or libraries with no problem, and their warnings.
+    Part(Sources, Vec<Diagnostic>),
+}
+
+/// A ground task, with the text that it was made from.
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub(crate) sources: Sources,
+    /// Warnings only.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) task: Task,
+    pub(crate) provenance: Provenance,
+    pub(crate) times: Times,
+    /// Absent for ground JSON.
+    lifted: Option<(ir::Task, ground::Language)>,
+}
+
+/// The time that each phase of loading took. Reading ground JSON counts as parsing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Times {
+    pub(crate) parse: Duration,
+    pub(crate) lower: Duration,
+    pub(crate) ground: Duration,
+}
+
+/// Why a command has no answer: errors, or a limit that stopped the work.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Failure {
+    pub(crate) sources: Sources,
+    /// With the warnings found so far. There is an error unless there is a `stop`.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Checked {
+    /// The task, for callers that cannot do without a problem.
+    pub(crate) fn into_task(self) -> Result<Loaded, Failure> {
+        match self {
+            Self::Task(loaded) => Ok(*loaded),
+            Self::Part(sources, diagnostics) => {
+                Err(Failure { sources, diagnostics, stop: None }.with(inputs::no_problem()))
+            }
+        }
+    }
+}
+
+impl Loaded {
+    /// The failure of a later phase, after this task's warnings.
+    pub(crate) fn fail(&self, errors: impl IntoIterator<Item = Diagnostic>) -> Failure {
+        let diagnostics = self.diagnostics.iter().cloned().chain(errors).collect();
+        Failure { sources: self.sources.clone(), diagnostics, stop: None }
+    }
+
+    /// The failure of a later phase that ran out of its budget.
+    pub(crate) fn stopped(&self, stop: Stop) -> Failure {
+        Failure { stop: Some(stop), ..self.fail([]) }
+    }
+}
+
+impl Failure {
+    pub(crate) fn with(mut self, error: Diagnostic) -> Self {
+        self.diagnostics.push(error);
+        self
+    }
+}
+
+/// For an error that has no place in any file.
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::default().with(error)
+    }
+}

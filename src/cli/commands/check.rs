@@ -1,10 +1,97 @@
-//! `epddl check`.
+//! `epddl check`: every mistake and doubt, and the size of the ground task.
 
-use crate::cli::Exit;
+use serde_json::{Value, json};
 
+use crate::cli::{Exit, Format, Input, Limits, output};
+use crate::del::Task;
+use crate::diagnostic::{Diagnostic, Style, count, printable};
+use crate::load::{Checked, Failure, Warnings};
+
+/// Report every mistake in a task, and its size once ground
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "\
+Examples:
+  epddl check domain.epddl
+  epddl check domain.epddl problem.epddl --deny-warnings
+  epddl check problem.epddl --format short")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    format: Layout,
+    #[command(flatten)]
+    limits: Limits,
+}
 
-pub(super) fn run(_: Args) -> Exit {
-    Exit::BadInput
+#[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+enum Layout {
+    #[default]
+    Text,
+    /// One line for each diagnostic
+    Short,
+    Json,
+}
+
+pub(super) fn run(args: Args) -> Exit {
+    let checked = match args.input.check(Warnings::All, &args.limits.budget()) {
+        Ok(checked) => checked,
+        Err(failure) => return fail(failure, args.format),
+    };
+    let (sources, warnings, task) = match &checked {
+        Checked::Task(loaded) => (&loaded.sources, &loaded.diagnostics, Some(&loaded.task)),
+        Checked::Part(sources, warnings) => (sources, warnings, None),
+    };
+    match args.format {
+        Layout::Text => {
+            output::report(warnings, sources);
+            output::print(&summary(task, warnings.len()));
+        }
+        Layout::Short => output::report_as(Style::Short, warnings, sources),
+        Layout::Json => {
+            let task = task.map(|task| Value::from_iter(sizes(task)));
+            output::print_json("ok", json!({"task": task}), warnings, sources);
+        }
+    }
+    Exit::Yes
+}
+
+fn fail(mut failure: Failure, layout: Layout) -> Exit {
+    let errors = failure.diagnostics.iter().filter(|it| it.is_error()).count();
+    if layout == Layout::Short {
+        output::report_as(Style::Short, &std::mem::take(&mut failure.diagnostics), &failure.sources);
+    }
+    let format = if layout == Layout::Json { Format::Json } else { Format::Text };
+    let exit = output::fail_with(&failure, format, json!({"task": null}));
+    if layout == Layout::Text && errors > 1 {
+        output::complain(&format!("found {}\n", count(errors, "error")));
+    }
+    exit
+}
+
+fn sizes(task: &Task) -> [(&'static str, usize); 5] {
+    [
+        ("agents", task.agents.len()),
+        ("atoms", task.atoms.len() + task.facts.len()),
+        ("actions", task.actions.len()),
+        ("worlds", task.initial.model().world_count()),
+        ("designated", task.initial.designated().len()),
+    ]
+}
+
+fn summary(task: Option<&Task>, warnings: usize) -> String {
+    let verdict = match warnings {
+        0 => "no errors".to_owned(),
+        _ => format!("no errors, {}", count(warnings, "warning")),
+    };
+    let Some(task) = task else { return format!("{verdict}; give a problem too to ground it\n") };
+    let [agents, atoms, actions, worlds, designated] = sizes(task).map(|(_, size)| size);
+    format!(
+        "{}: {verdict}\n{}, {}, {}, {} ({designated} designated)\n",
+        printable(&task.problem),
+        count(agents, "agent"),
+        count(atoms, "atom"),
+        count(actions, "action"),
+        count(worlds, "world"),
+    )
 }

@@ -1,1 +1,36 @@
-//! The ground task in JSON.
+//! The ground task as JSON, in the format of `plank export` with an `"owner"` on each action.
+
+mod names;
+mod read;
+mod read_formula;
+
+pub(crate) use read::read;
+
+use crate::del::Modality;
+
+/// What `planning-task-info` says of a task's origin, beyond the names of its domain and problem.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Provenance {
+    pub(crate) libraries: Vec<String>,
+    pub(crate) requirements: Vec<String>,
+}
+
+const MODALITIES: [Modality; 6] = [
+    Modality::Box,
+    Modality::Diamond,
+    Modality::KwBox,
+    Modality::KwDiamond,
+    Modality::CommonBox,
+    Modality::CommonDiamond,
+];
+
+fn modality_name(modality: Modality) -> &'static str {
+    match modality {
+        Modality::Box => "box",
+        Modality::Diamond => "diamond",
+        Modality::KwBox => "Kw.box",
+        Modality::KwDiamond => "Kw.diamond",
+        Modality::CommonBox => "C.box",
+        Modality::CommonDiamond => "C.diamond",
+    }
+}

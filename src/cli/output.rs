@@ -1,0 +1,165 @@
+//! Standard output and standard error. A closed pipe ends the output quietly.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clap::ColorChoice;
+use serde_json::{Value, json};
+
+use super::Exit;
+use crate::budget::Stop;
+use crate::diagnostic::{self, Diagnostic, Style, printable};
+use crate::load::Failure;
+use crate::source::Sources;
+
+/// The version of the JSON that commands print.
+const JSON_FORMAT: u32 = 1;
+
+static OPTIONS: OnceLock<Options> = OnceLock::new();
+/// Whether standard output failed for another reason than a closed pipe.
+static LOST: AtomicBool = AtomicBool::new(false);
+
+// The flags that every command has.
+#[derive(clap::Args, Clone, Copy, Debug, Default)]
+#[command(next_help_heading = "Messages")]
+pub(super) struct Options {
+    /// When to use colour; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+    /// Print no warnings, notes or progress
+    #[arg(short, long, global = true)]
+    quiet: bool,
+    /// Fail if the input has any warning
+    #[arg(long, global = true)]
+    deny_warnings: bool,
+}
+
+/// The form of a command's result.
+#[derive(clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+impl Options {
+    pub(super) fn install(self) {
+        OPTIONS.get_or_init(|| self);
+    }
+}
+
+fn options() -> Options {
+    OPTIONS.get().copied().unwrap_or_default()
+}
+
+pub(crate) fn is_quiet() -> bool {
+    options().quiet
+}
+
+pub(super) fn denies_warnings() -> bool {
+    options().deny_warnings
+}
+
+pub(super) fn was_lost() -> bool {
+    LOST.load(Relaxed)
+}
+
+/// Whether to colour what is written to `stream`.
+pub(crate) fn is_colored(stream: &impl IsTerminal) -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    match options().color {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => stream.is_terminal() && !is_set("NO_COLOR") && !is_dumb(),
+    }
+}
+
+/// Writes to standard output through a buffer, and tells whether anyone is still reading.
+pub(crate) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> bool {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let Err(error) = write(&mut out).and_then(|()| out.flush()) else { return true };
+    if error.kind() != io::ErrorKind::BrokenPipe && !LOST.swap(true, Relaxed) {
+        report(&[super::files::unwritable("standard output", &error)], &Sources::default());
+    }
+    false
+}
+
+/// Writes the text as it is to standard output, and tells whether anyone is still reading.
+pub(crate) fn print(text: &str) -> bool {
+    stream(|out| out.write_all(text.as_bytes()))
+}
+
+/// Prints a JSON result: `format`, `status`, the members of the object `fields`, and `diagnostics`.
+pub(crate) fn print_json(status: &str, fields: Value, diagnostics: &[Diagnostic], sources: &Sources) {
+    let mut result = json!({"format": JSON_FORMAT, "status": status});
+    if let (Value::Object(result), Value::Object(fields)) = (&mut result, fields) {
+        result.extend(fields);
+    }
+    result["diagnostics"] = diagnostics.iter().map(|it| diagnostic::to_json(it, sources)).collect();
+    print(&format!("{result}\n"));
+}
+
+/// Writes one line of news to standard error, unless `--quiet`.
+pub(crate) fn note(line: &str) {
+    if !is_quiet() {
+        complain(&format!("note: {}\n", printable(line)));
+    }
+}
+
+/// Writes the text as it is to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn complain(text: &str) {
+    let _ = io::stderr().lock().write_all(text.as_bytes());
+}
+
+/// Writes diagnostics to standard error, in the style that suits it.
+pub(crate) fn report(diagnostics: &[Diagnostic], sources: &Sources) {
+    if diagnostics.is_empty() {
+        return;
+    }
+    let color = is_colored(&io::stderr());
+    let style = match io::stderr().is_terminal() {
+        true => Style::Terminal { color },
+        false => Style::Plain { color },
+    };
+    report_as(style, diagnostics, sources);
+}
+
+pub(crate) fn report_as(style: Style, diagnostics: &[Diagnostic], sources: &Sources) {
+    let mut out = BufWriter::new(io::stderr().lock());
+    let texts = diagnostics.iter().map(|it| diagnostic::render(it, sources, style));
+    let _ = texts.into_iter().try_for_each(|text| out.write_all(text.as_bytes()));
+}
+
+/// Prints a failure, and returns the status that goes with it.
+pub(crate) fn fail(failure: impl Into<Failure>, format: Format) -> Exit {
+    fail_with(&failure.into(), format, json!({}))
+}
+
+/// Like [`fail`], with the further members that the command's JSON always has.
+pub(crate) fn fail_with(failure: &Failure, format: Format, mut fields: Value) -> Exit {
+    let Failure { sources, diagnostics, stop } = failure;
+    match (format, stop) {
+        (Format::Text, _) => {
+            report(diagnostics, sources);
+            stop.inspect(|stop| complain(&format!("no answer: {stop}\n")));
+        }
+        (Format::Json, None) => print_json("error", fields, diagnostics, sources),
+        (Format::Json, Some(stop)) => {
+            fields["limit"] = json!(limit_name(*stop));
+            print_json("limit", fields, diagnostics, sources);
+        }
+    }
+    stop.map_or(Exit::BadInput, Exit::from)
+}
+
+/// The value of `limit` in a JSON result whose status is `limit`.
+pub(crate) fn limit_name(stop: Stop) -> &'static str {
+    match stop {
+        Stop::Depth => "depth",
+        Stop::Time => "time",
+        Stop::Memory => "memory",
+        Stop::Interrupted => "interrupted",
+    }
+}

@@ -1,0 +1,201 @@
+//! Collecting the files of one task, and running the phases on them.
+
+use std::time::Instant;
+
+use super::{Checked, Failure, Loaded, Times, Warnings};
+use crate::budget::Budget;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::input as codes;
+use crate::format::ground_json::{self, Provenance};
+use crate::format::json;
+use crate::format::specification::Specification;
+use crate::ground::{self, Halt};
+use crate::source::{FileId, Sources, decode};
+use crate::syntax::ast::{self, DefineKind};
+use crate::{ir, syntax};
+
+/// The most bytes in any input file.
+pub(crate) const LARGEST_FILE: usize = 1 << 30;
+/// The most bytes of EPDDL in one file, whose syntax tree is many times its size.
+const LARGEST_EPDDL: usize = 16 << 20;
+
+/// The files of one task, in any order.
+#[derive(Debug, Default)]
+pub(crate) struct Inputs {
+    sources: Sources,
+    epddl: Vec<ast::File>,
+    ground: Vec<FileId>,
+    /// Errors that leave the set of files incomplete, so that checking it would only mislead.
+    refusals: Vec<Diagnostic>,
+    times: Times,
+}
+
+/// A domain or library that is named, but is in none of the files.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Wanted {
+    pub(crate) kind: DefineKind,
+    pub(crate) name: String,
+}
+
+impl Inputs {
+    /// Adds a file under the name that messages show. If it is a specification, the caller has to
+    /// add the files that it lists.
+    pub(crate) fn add(&mut self, name: &str, bytes: &[u8]) -> Option<Specification> {
+        let started = Instant::now();
+        let specification = self.classify(name, bytes).unwrap_or_else(|error| {
+            self.refuse(error);
+            None
+        });
+        self.times.parse += started.elapsed();
+        specification
+    }
+
+    /// Records why a file could not be added.
+    pub(crate) fn refuse(&mut self, error: Diagnostic) {
+        self.refusals.push(error);
+    }
+
+    fn classify(&mut self, name: &str, bytes: &[u8]) -> Result<Option<Specification>, Diagnostic> {
+        if bytes.len() > LARGEST_FILE {
+            return Err(file_too_large(name, LARGEST_FILE));
+        }
+        let text = decode(bytes);
+        let is_json = json::begins(&text);
+        if !is_json && text.len() > LARGEST_EPDDL {
+            return Err(file_too_large(name, LARGEST_EPDDL));
+        }
+        let file = self.sources.add(name, text);
+        if !is_json {
+            self.epddl.push(syntax::parse(&self.sources, file));
+            return Ok(None);
+        }
+        let specification = Specification::read(&self.sources, file)?;
+        if specification.is_none() {
+            self.ground.push(file);
+        }
+        Ok(specification)
+    }
+
+    /// What the files name and do not hold: the problem's domain, or else the domain's libraries,
+    /// less the built-in ones. Without a problem, only libraries can be wanted.
+    pub(crate) fn wanted(&self) -> Vec<Wanted> {
+        let defines = || self.epddl.iter().flat_map(|file| &file.defines);
+        let want = |kind, name: &ast::Name| Wanted { kind, name: name.text.clone() };
+        if !defines().any(|define| define.kind == DefineKind::Domain) {
+            let named = defines().find_map(|define| define.domain.as_ref());
+            return named.map(|name| want(DefineKind::Domain, name)).into_iter().collect();
+        }
+        let named = defines().flat_map(|define| &define.libraries);
+        named
+            .filter(|name| !ir::is_built_in_library(&name.text))
+            .map(|name| want(DefineKind::Library, name))
+            .filter(|wanted| !defines().any(|define| wanted.is(define)))
+            .collect()
+    }
+
+    /// Finds every mistake, and grounds the task if there is a problem.
+    pub(crate) fn check(mut self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
+        if let [first, ..] = self.ground[..]
+            && self.ground.len() + self.epddl.len() > 1
+        {
+            self.refuse(not_alone(&self.sources, first));
+        }
+        if !self.refusals.is_empty() {
+            return Err(Failure { sources: self.sources, diagnostics: self.refusals, stop: None });
+        }
+        match self.ground.first() {
+            Some(&file) => self.read_ground(file, budget),
+            None => self.compile(warnings, budget),
+        }
+    }
+
+    fn read_ground(mut self, file: FileId, budget: &Budget) -> Result<Checked, Failure> {
+        let started = Instant::now();
+        let read = ground_json::read(&self.sources, file, budget);
+        self.times.parse += started.elapsed();
+        let Self { sources, times, .. } = self;
+        let diagnostics = Vec::new();
+        match read {
+            Ok((task, provenance)) => {
+                let loaded = Loaded { sources, diagnostics, task, provenance, times, lifted: None };
+                Ok(Checked::Task(Box::new(loaded)))
+            }
+            Err(halt) => Err(halted(sources, diagnostics, halt)),
+        }
+    }
+
+    fn compile(self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
+        let Self { sources, epddl, mut times, .. } = self;
+        let started = Instant::now();
+        let ir::Lowered { task: lifted, mut diagnostics } = ir::lower(&sources, &epddl);
+        drop(epddl);
+        times.lower = started.elapsed();
+        diagnostics.retain(|diagnostic| warnings.includes(diagnostic.code));
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(Failure { sources, diagnostics, stop: None });
+        }
+        let Some(lifted) = lifted else { return Ok(Checked::Part(sources, diagnostics)) };
+        let grounded = match ground::ground(&lifted, warnings, budget) {
+            Ok(grounded) => grounded,
+            Err(halt) => return Err(halted(sources, diagnostics, halt)),
+        };
+        times.ground = started.elapsed() - times.lower;
+        diagnostics.extend(grounded.warnings);
+        let (libraries, requirements) = (lifted.libraries.clone(), lifted.requirements.clone());
+        Ok(Checked::Task(Box::new(Loaded {
+            sources,
+            diagnostics,
+            task: grounded.task,
+            provenance: Provenance { libraries, requirements },
+            times,
+            lifted: Some((lifted, grounded.language)),
+        })))
+    }
+}
+
+impl Wanted {
+    /// Whether a file defines it, and holds no problem that would clash with the given one.
+    pub(crate) fn is_in(&self, bytes: &[u8]) -> bool {
+        let text = decode(bytes);
+        if text.len() > LARGEST_EPDDL || !text.to_lowercase().contains(&self.name.to_lowercase()) {
+            return false;
+        }
+        let mut sources = Sources::default();
+        let file = sources.add("", text);
+        let defines = syntax::parse(&sources, file).defines;
+        defines.iter().any(|define| self.is(define))
+            && defines.iter().all(|define| define.kind != DefineKind::Problem)
+    }
+
+    fn is(&self, define: &ast::Define) -> bool {
+        define.kind == self.kind && define.name.text.to_lowercase() == self.name.to_lowercase()
+    }
+}
+
+pub(super) fn halted(sources: Sources, mut diagnostics: Vec<Diagnostic>, halt: Halt) -> Failure {
+    let stop = match halt {
+        Halt::Stopped(stop) => Some(stop),
+        Halt::Refused(errors) => {
+            diagnostics.extend(errors);
+            None
+        }
+    };
+    Failure { sources, diagnostics, stop }
+}
+
+pub(crate) fn file_too_large(name: &str, limit: usize) -> Diagnostic {
+    let limit = bytesize::ByteSize(limit as u64);
+    Diagnostic::new(codes::FILE_TOO_LARGE, format!("`{name}` is larger than the limit of {limit}"))
+        .help("check that this is the file you meant")
+}
+
+pub(super) fn no_problem() -> Diagnostic {
+    Diagnostic::new(codes::NO_PROBLEM, "the files hold no problem")
+        .help("add the file that begins with `(define (problem …`")
+}
+
+fn not_alone(sources: &Sources, file: FileId) -> Diagnostic {
+    let name = sources.name(file);
+    Diagnostic::new(codes::NOT_ALONE, format!("`{name}` is JSON, and other files come with it"))
+        .help("a ground task is complete: give it alone, or give only the EPDDL files")
+}

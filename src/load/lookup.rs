@@ -1,0 +1,75 @@
+//! Finding the agents and actions that a user names in a flag, a plan file or the shell.
+
+use rustc_hash::FxHashMap;
+
+use crate::del::{ActionId, AgentId, Task};
+use crate::diagnostic::codes::input as codes;
+use crate::diagnostic::{Diagnostic, closest, listed};
+use crate::source::{Span, composed};
+
+/// The agent of that name. Letter case matters only where it tells two agents apart.
+pub(crate) fn agent(task: &Task, written: &str) -> Result<AgentId, Diagnostic> {
+    let name = composed(written);
+    let names = || task.agent_ids().map(|agent| task.agent_name(agent));
+    let in_any_case = || only_match(name.trim(), names().zip(task.agent_ids()));
+    task.agent_named(&name).or_else(in_any_case).ok_or_else(|| {
+        let error = Diagnostic::new(codes::UNKNOWN_AGENT, format!("unknown agent `{written}`"));
+        match closest(&name, names()) {
+            Some(guess) => error.suggest(Some(guess)),
+            None => error.help(format!("the task has {}", listed(names(), "and"))),
+        }
+    })
+}
+
+/// The actions of a task by their ground names.
+pub(crate) struct ActionNames<'a> {
+    task: &'a Task,
+    ids: FxHashMap<String, ActionId>,
+}
+
+impl<'a> ActionNames<'a> {
+    pub(crate) fn new(task: &'a Task) -> Self {
+        Self { task, ids: task.action_ids().map(|id| (task.action_name(id), id)).collect() }
+    }
+
+    /// The action written as `pass_a1_a2`, `(pass a1 a2)` or `pass a1 a2`. The error points at
+    /// `span`, and suggests a name in the form that was used.
+    pub(crate) fn find(&self, written: &str, span: Option<Span>) -> Result<ActionId, Diagnostic> {
+        let name = composed(written);
+        let term = name.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let words: Vec<_> = term.unwrap_or(&name).split_whitespace().collect();
+        let joined = words.join("_");
+        let exact = [&name, term.unwrap_or(&joined), &joined].into_iter();
+        let in_any_case = || only_match(&joined, self.ids.iter().map(|(name, &id)| (&**name, id)));
+        let found = exact.filter_map(|name| self.ids.get(name)).next().copied();
+        found.or_else(in_any_case).ok_or_else(|| {
+            let error = Diagnostic::new(codes::UNKNOWN_ACTION, format!("unknown action `{name}`"));
+            self.advise(error.at(span, "not an action of this task"), &joined, term.is_some())
+        })
+    }
+
+    fn advise(&self, error: Diagnostic, joined: &str, as_term: bool) -> Diagnostic {
+        let task = self.task;
+        let shown = |id| if as_term { task.action_term(id) } else { task.action_name(id) };
+        let names: Vec<_> = task.action_ids().map(|id| task.action_name(id)).collect();
+        if let Some(guess) = closest(joined, names.iter().map(String::as_str)) {
+            return error.suggest(Some(&shown(self.ids[guess])));
+        }
+        let head = |id| task.symbols.text(task.action(id).name.head);
+        let mut alike = task.action_ids().filter(|&id| joined.starts_with(head(id))).peekable();
+        match (alike.peek().is_some(), names.is_empty()) {
+            (true, _) => error.help(format!("the task has {}", listed(alike.map(shown), "and"))),
+            (false, true) => error.help("the task has no actions"),
+            (false, false) => {
+                error.help(format!("the task has {}", listed(task.action_ids().map(shown), "and")))
+            }
+        }
+    }
+}
+
+/// The one candidate that differs from `name` in letter case at most.
+fn only_match<'a, T>(name: &str, candidates: impl Iterator<Item = (&'a str, T)>) -> Option<T> {
+    let folded = name.to_lowercase();
+    let mut matches = candidates.filter(|(candidate, _)| candidate.to_lowercase() == folded);
+    matches.next().filter(|_| matches.next().is_none()).map(|(_, value)| value)
+}
