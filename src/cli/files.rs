@@ -90,7 +90,8 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         Err(error) => return Err(error),
     };
     let folder = openable(path.parent().unwrap_or(path));
-    let mut new = tempfile::Builder::new().prefix(".epddl").make_in(folder, |path| File::create_new(path))?;
+    let mut new =
+        tempfile::Builder::new().prefix(".epddl").make_in(folder, |path| File::create_new(path))?;
     if let Some(permissions) = permissions {
         new.as_file().set_permissions(permissions)?;
     }
@@ -99,7 +100,10 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     Ok(())
 }
 
-fn buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn buffered(
+    out: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     write(&mut out).and_then(|()| out.flush())
 }

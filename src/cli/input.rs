@@ -47,7 +47,8 @@ impl Input {
             Err(failure) => (&failure.sources, &mut failure.diagnostics),
         };
         if denied && !diagnostics.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
-            let message = format!("{} under `--deny-warnings`", count(diagnostics.len(), "warning"));
+            let message =
+                format!("{} under `--deny-warnings`", count(diagnostics.len(), "warning"));
             let (sources, diagnostics) = (sources.clone(), std::mem::take(diagnostics));
             let failure = Failure { sources, diagnostics, stop: None };
             return Err(failure.with(Diagnostic::new(codes::DENIED_WARNINGS, message)));
@@ -106,7 +107,8 @@ impl Reader {
         while let Some(wanted) = self.inputs.wanted().into_iter().find(|it| !tried.contains(it)) {
             let starts = self.read.iter().map(|(path, _)| path);
             let starts = starts.filter(|path| !files::is_standard_stream(path));
-            let found = starts.map(|start| nearby::find(start, &wanted)).find_map(Result::transpose);
+            let found =
+                starts.map(|start| nearby::find(start, &wanted)).find_map(Result::transpose);
             match found {
                 Some(Ok(path)) => {
                     output::note(&format!("taking `{}` from `{}`", wanted.name, path.display()));
@@ -125,6 +127,7 @@ impl Reader {
 fn resolve(written: &str, specification: &Path) -> PathBuf {
     let folder = specification.parent().unwrap_or(specification);
     let portable = written.replace('\\', "/");
-    let readings = [written.into(), folder.join(written), (&portable).into(), folder.join(&portable)];
+    let readings =
+        [written.into(), folder.join(written), (&portable).into(), folder.join(&portable)];
     readings.into_iter().find(|path: &PathBuf| path.exists()).unwrap_or_else(|| written.into())
 }

@@ -92,7 +92,12 @@ pub(crate) fn print(text: &str) -> bool {
 }
 
 /// Prints a JSON result: `format`, `status`, the members of the object `fields`, and `diagnostics`.
-pub(crate) fn print_json(status: &str, fields: Value, diagnostics: &[Diagnostic], sources: &Sources) {
+pub(crate) fn print_json(
+    status: &str,
+    fields: Value,
+    diagnostics: &[Diagnostic],
+    sources: &Sources,
+) {
     let mut result = json!({"format": JSON_FORMAT, "status": status});
     if let (Value::Object(result), Value::Object(fields)) = (&mut result, fields) {
         result.extend(fields);

@@ -149,7 +149,8 @@ impl<'a> Object<'a> {
         self.get(key).ok_or_else(|| {
             let error = Diagnostic::new(codes::JSON_SHAPE, format!("{owner} has no `{key}`"));
             let keys = self.members().map(|(written, _)| written);
-            let mut alike = keys.filter(|written| closest(key, [written.text.trim_matches('"')]).is_some());
+            let mut alike =
+                keys.filter(|written| closest(key, [written.text.trim_matches('"')]).is_some());
             match alike.next() {
                 Some(written) => error.at(written.span, "").suggest(Some(&format!("\"{key}\""))),
                 None => error.at(self.whole.span(), "in this object"),

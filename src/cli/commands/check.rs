@@ -59,7 +59,11 @@ pub(super) fn run(args: Args) -> Exit {
 fn fail(mut failure: Failure, layout: Layout) -> Exit {
     let errors = failure.diagnostics.iter().filter(|it| it.is_error()).count();
     if layout == Layout::Short {
-        output::report_as(Style::Short, &std::mem::take(&mut failure.diagnostics), &failure.sources);
+        output::report_as(
+            Style::Short,
+            &std::mem::take(&mut failure.diagnostics),
+            &failure.sources,
+        );
     }
     let format = if layout == Layout::Json { Format::Json } else { Format::Text };
     let exit = output::fail_with(&failure, format, json!({"task": null}));

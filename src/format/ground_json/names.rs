@@ -72,7 +72,10 @@ impl<'a> Names<'a> {
     }
 
     /// For each name, its value in an object that has these names as keys.
-    pub(super) fn values<'b>(&self, object: &Object<'b>) -> Result<Vec<Option<Json<'b>>>, Diagnostic> {
+    pub(super) fn values<'b>(
+        &self,
+        object: &Object<'b>,
+    ) -> Result<Vec<Option<Json<'b>>>, Diagnostic> {
         let mut values = vec![None; self.len()];
         for (key, value) in object.members() {
             values[self.find(key)?] = Some(value);

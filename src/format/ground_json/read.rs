@@ -9,8 +9,8 @@ use super::names::Names;
 use super::read_formula::FormulaReader;
 use crate::budget::Budget;
 use crate::del::{
-    Action, AgentId, AtomId, Effect, Event, EventFrame, EventId, Fact, Formula, FormulaId, Formulas,
-    GroundName, Model, Observability, ObservabilityId, State, Symbols, Task, WorldId,
+    Action, AgentId, AtomId, Effect, Event, EventFrame, EventId, Fact, Formula, FormulaId,
+    Formulas, GroundName, Model, Observability, ObservabilityId, State, Symbols, Task, WorldId,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
@@ -191,7 +191,8 @@ impl<'a, 'n> Reader<'a, 'n> {
             designated.into_iter().map(EventId::new),
             types.iter().map(String::from).zip(relations),
         );
-        let observability = self.observability(&action.object("observability-conditions")?, &types)?;
+        let observability =
+            self.observability(&action.object("observability-conditions")?, &types)?;
         let actor = action.get("owner").filter(|actor| !actor.is_null());
         Ok(Action {
             name: GroundName::new(self.symbols.intern(&name.string()?), []),
@@ -211,11 +212,18 @@ impl<'a, 'n> Reader<'a, 'n> {
             let rest = &action[at + 1..];
             let mut ends = rest.rmatch_indices('_').map(|(end, _)| end);
             let whole = self.agents.position(rest);
-            whole.or_else(|| ends.find_map(|end| self.agents.position(&rest[..end]))).map(AgentId::new)
+            whole
+                .or_else(|| ends.find_map(|end| self.agents.position(&rest[..end])))
+                .map(AgentId::new)
         })
     }
 
-    fn events(&mut self, action: &Object<'a>, names: &Names, owner: &str) -> Result<Box<[Event]>, Halt> {
+    fn events(
+        &mut self,
+        action: &Object<'a>,
+        names: &Names,
+        owner: &str,
+    ) -> Result<Box<[Event]>, Halt> {
         let preconditions = names.values(&action.require("preconditions", owner)?.object()?)?;
         let effects = names.values(&action.object("effects")?)?;
         let mut events = Vec::new();
@@ -248,7 +256,11 @@ impl<'a, 'n> Reader<'a, 'n> {
         Ok(effects.into())
     }
 
-    fn observability(&mut self, table: &Object<'a>, types: &Names) -> Result<Arc<[Observability]>, Halt> {
+    fn observability(
+        &mut self,
+        table: &Object<'a>,
+        types: &Names,
+    ) -> Result<Arc<[Observability]>, Halt> {
         let mut observers = Vec::new();
         self.budget.spend(self.agents.len() * 8)?;
         for conditions in self.agents.values(table)? {
@@ -266,7 +278,10 @@ impl<'a, 'n> Reader<'a, 'n> {
 }
 
 /// The equal value that is already in `known`, or else this one.
-fn shared<T: Eq + std::hash::Hash + ?Sized>(known: &mut FxHashSet<Arc<T>>, value: Arc<T>) -> Arc<T> {
+fn shared<T: Eq + std::hash::Hash + ?Sized>(
+    known: &mut FxHashSet<Arc<T>>,
+    value: Arc<T>,
+) -> Arc<T> {
     known.get(&value).cloned().unwrap_or_else(|| {
         known.insert(value.clone());
         value

@@ -83,7 +83,7 @@ impl<'a> FormulaReader<'a, '_> {
     }
 
     fn connective(&mut self, object: &Object<'a>, depth: usize) -> Result<FormulaId, Halt> {
- let name = object.require("connective", "the formula")?;
+        let name = object.require("connective", "the formula")?;
         let connective = CONNECTIVES[one_of(name, "connective", &CONNECTIVES)?];
         if connective == "not" {
             let operand = self.nested(object.require("formula", "the negation")?, depth)?;
@@ -106,7 +106,7 @@ impl<'a> FormulaReader<'a, '_> {
     }
 
     fn modal(&mut self, object: &Object<'a>, depth: usize) -> Result<FormulaId, Halt> {
- let name = object.require("modality-name", "the modality")?;
+        let name = object.require("modality-name", "the modality")?;
         let modality = MODALITIES[one_of(name, "modality", &MODALITIES.map(modality_name))?];
         let group = self.agents.find_all(object.require("modality-index", "the modality")?)?;
         let operand = self.nested(object.require("formula", "the modality")?, depth)?;
