@@ -19,6 +19,7 @@ mod solution;
 mod validate;
 
 mod generate;
+mod reasons;
 mod simulate;
 
 mod format;

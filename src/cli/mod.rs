@@ -9,6 +9,7 @@ mod input;
 mod limits;
 pub(crate) mod nearby;
 pub(crate) mod output;
+pub(crate) mod searching;
 
 use std::process::ExitCode;
 

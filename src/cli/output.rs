@@ -14,7 +14,7 @@ use crate::load::Failure;
 use crate::source::Sources;
 
 /// The version of the JSON that commands print.
-const JSON_FORMAT: u32 = 1;
+pub(super) const JSON_FORMAT: u32 = 1;
 
 static OPTIONS: OnceLock<Options> = OnceLock::new();
 /// Whether standard output failed for another reason than a closed pipe.

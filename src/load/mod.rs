@@ -5,12 +5,14 @@
 
 mod inputs;
 mod lookup;
+mod plan;
 mod question;
 
 use std::time::Duration;
 
 pub(crate) use inputs::{Inputs, LARGEST_FILE, Wanted, file_too_large};
 pub(crate) use lookup::{ActionNames, agent};
+pub(crate) use plan::Stored;
 pub(crate) use question::Question;
 
 use crate::budget::Stop;

@@ -12,7 +12,7 @@ pub(crate) use policy::{Clock, Policy};
 pub(crate) use transition::{Observation, Outcome, Transition, components, perform};
 pub(crate) use unfolding::{Branch, Step, StepId, Unfolding, unfold};
 
-use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State};
+use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coordination {
@@ -28,6 +28,20 @@ impl Coordination {
             Self::Implicit => "implicit",
             Self::Central => "central",
         }
+    }
+}
+
+/// What a solution is meant for, besides its task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Setting {
+    pub(crate) coordination: Coordination,
+    /// The agent from whose view of the initial state it starts.
+    pub(crate) agent: Option<AgentId>,
+}
+
+impl Setting {
+    pub(crate) fn start(self, task: &Task) -> State {
+        self.agent.map_or_else(|| task.initial.clone(), |agent| task.initial.view(agent))
     }
 }
 
@@ -64,6 +78,14 @@ impl TreeNode {
     /// The node that follows an event. A missing branch is a leaf.
     pub(crate) fn after(&self, event: EventId) -> Option<usize> {
         self.branches.iter().find(|&&(seen, _)| seen == event).and_then(|&(_, next)| next)
+    }
+
+    /// The label of an event's branch, worded to follow "if".
+    pub(crate) fn condition(&self, task: &Task, event: EventId) -> String {
+        format!(
+            "{} occurs",
+            task.symbols.term(&task.action(self.action).events[event.index()].name)
+        )
     }
 }
 

@@ -183,8 +183,7 @@ impl Unfolder<'_> {
         let (task, seen) = (self.task, after.by_event());
         let has_siblings = seen.len() > 1;
         let branch = |(event, state): (EventId, State)| {
-            let name = &task.action(node.action).events[event.index()].name;
-            let condition = has_siblings.then(|| format!("{} occurs", task.symbols.term(name)));
+            let condition = has_siblings.then(|| node.condition(task, event));
             Ok(Branch { condition, ..self.branch(state, vec![event], node.after(event))? })
         };
         seen.into_iter().map(branch).collect()

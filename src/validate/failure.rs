@@ -1,19 +1,32 @@
 //! Where and why something is no solution.
 
+use std::sync::Arc;
+
 use super::Halt;
 use crate::budget::{Budget, Stop};
-use crate::del::{
-    ActionId, AgentId, Checker, Conjunct, FormulaId, Memo, State, Task, WorldId, bits,
-};
+use crate::del::{ActionId, AgentId, Checker, FormulaId, Memo, State, Task, WorldId, bits};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Failure {
     /// The actions of a run that leads to the flaw.
     pub(crate) history: Vec<ActionId>,
-    /// If that run cannot really happen, who fears it: the first agent considers it possible that
-    /// the second does, and so on.
-    pub(crate) doubters: Vec<AgentId>,
+    /// Where that run leaves what can really happen, in order. Each doubt after the first arises
+    /// in the world that the one before it imagines.
+    pub(crate) doubts: Vec<Doubt>,
     pub(crate) flaw: Flaw,
+}
+
+/// An agent who is about to act cannot rule out a world.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Doubt {
+    /// The number of actions before the agent's.
+    pub(crate) step: usize,
+    pub(crate) agent: AgentId,
+    pub(crate) action: ActionId,
+    /// The state that the two worlds belong to.
+    pub(crate) state: Arc<State>,
+    pub(crate) actual: WorldId,
+    pub(crate) imagined: WorldId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,14 +50,6 @@ pub(crate) enum Flaw {
 pub(crate) struct Witness {
     pub(crate) state: State,
     pub(crate) world: WorldId,
-}
-
-impl Witness {
-    /// The first of the conjuncts that is false at the world.
-    pub(crate) fn false_conjunct(&self, task: &Task, conjuncts: &[Conjunct]) -> Option<Conjunct> {
-        let world = self.state.at([self.world]);
-        conjuncts.iter().copied().find(|it| !world.satisfies(&task.formulas, it.formula))
-    }
 }
 
 impl Flaw {
@@ -84,9 +89,8 @@ impl Flaw {
         }
     }
 
-    pub(super) fn after(self, history: Vec<ActionId>, mut doubters: Vec<AgentId>) -> Halt {
-        doubters.dedup();
-        Halt::Invalid(Box::new(Failure { history, doubters, flaw: self }))
+    pub(super) fn after(self, history: Vec<ActionId>, doubts: Vec<Doubt>) -> Halt {
+        Halt::Invalid(Box::new(Failure { history, doubts, flaw: self }))
     }
 }
 

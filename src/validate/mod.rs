@@ -10,7 +10,7 @@ mod runs;
 mod sequence;
 mod tree;
 
-pub(crate) use failure::{Failure, Flaw, Witness};
+pub(crate) use failure::{Doubt, Failure, Flaw, Witness};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
@@ -71,6 +71,6 @@ impl From<Refusal> for Halt {
 /// A flaw at the start. Whoever knows of a run that leads to it fills that in.
 impl From<Flaw> for Halt {
     fn from(flaw: Flaw) -> Self {
-        Self::Invalid(Box::new(Failure { history: Vec::new(), doubters: Vec::new(), flaw }))
+        flaw.after(Vec::new(), Vec::new())
     }
 }

@@ -1,10 +1,12 @@
 //! Policies: from a global state any agent with a matching rule may move, and every run must be
 //! finite and stop in a goal state.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::runs::{self, Move};
-use super::{Flaw, Halt, refusal};
+use super::{Doubt, Flaw, Halt, refusal};
 use crate::budget::Budget;
 use crate::del::{State, Task, WorldId};
 use crate::solution::{
@@ -53,22 +55,22 @@ impl Replay<'_> {
         {
             return Err(flaw.into());
         }
-        let mut moves = Vec::new();
+        let (state, mut moves) = (Arc::new(state.clone()), Vec::new());
         for index in matching {
             let rule = &self.policy.rules()[index];
             if !self.successors.contains_key(&index) {
-                self.successors.insert(index, self.fire(rule, state)?);
+                self.successors.insert(index, self.fire(rule, &state)?);
             }
             let clock = self.policy.tick(*clock, rule.action);
             for (before, after) in &self.successors[&index] {
-                let doubter = (!state.designated().contains(*before)).then_some(rule.agent);
-                if doubter.is_none() || self.coordination == Coordination::Implicit {
-                    moves.push(Move { action: rule.action, doubter, to: (after.clone(), clock) });
+                let doubt = doubt(rule, &state, *before);
+                if doubt.is_none() || self.coordination == Coordination::Implicit {
+                    moves.push(Move { action: rule.action, doubt, to: (after.clone(), clock) });
                 }
             }
         }
         // A flaw is best shown on a run that can really happen.
-        moves.sort_by_key(|next| next.doubter.is_some());
+        moves.sort_by_key(|next| next.doubt.is_some());
         Ok(moves)
     }
 
@@ -87,17 +89,31 @@ impl Replay<'_> {
     }
 
     /// Applies a rule that matches the global state `real` to its whole view.
-    fn fire(&self, rule: &Rule, real: &State) -> Result<Vec<(WorldId, State)>, Halt> {
+    fn fire(&self, rule: &Rule, real: &Arc<State>) -> Result<Vec<(WorldId, State)>, Halt> {
         let (task, budget, &Rule { agent, ref view, action, .. }) = (self.task, self.budget, rule);
         let Some(transition) = perform(task, view, action, Observation::PerState, budget)? else {
             let imagined = |world| !real.designated().contains(world);
             let flaw = Flaw::not_applicable(task, view, action, |it| imagined(it).into(), budget)?;
-            let doubter = flaw.witness().is_some_and(|it| imagined(it.world)).then_some(agent);
-            return Err(flaw.after(Vec::new(), doubter.into_iter().collect()));
+            let doubt = flaw.witness().and_then(|witness| doubt(rule, real, witness.world));
+            return Err(flaw.after(Vec::new(), doubt.into_iter().collect()));
         };
         refusal::require_s5(task, view, action, &transition, budget)?;
         refusal::require_local(task, action, agent, &transition)?;
         let globals: FxHashMap<_, _> = components(&transition.state, budget)?.into_iter().collect();
         Ok(transition.outcomes.iter().map(|it| (it.before, globals[&it.after].clone())).collect())
     }
+}
+
+/// The doubt that makes the rule's agent reckon with a world, unless that is the one of `real`.
+/// Its step is filled in once the run is known.
+fn doubt(rule: &Rule, real: &Arc<State>, imagined: WorldId) -> Option<Doubt> {
+    let actual = real.designated().iter().find(|&actual| actual != imagined)?;
+    Some(Doubt {
+        step: 0,
+        agent: rule.agent,
+        action: rule.action,
+        state: real.clone(),
+        actual,
+        imagined,
+    })
 }

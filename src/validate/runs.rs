@@ -5,24 +5,26 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Flaw, Halt};
+use super::{Doubt, Flaw, Halt};
 use crate::budget::Budget;
-use crate::del::{ActionId, AgentId};
+use crate::del::ActionId;
 
 /// One way in which a run goes on.
 pub(super) struct Move<S> {
     pub(super) action: ActionId,
-    /// The actor, if this cannot really happen but the actor considers it possible.
-    pub(super) doubter: Option<AgentId>,
+    /// Given if this cannot really happen, but the actor considers it possible.
+    pub(super) doubt: Option<Doubt>,
     pub(super) to: S,
 }
+
+type Arrival = (ActionId, Option<Doubt>);
 
 /// A situation on the current run.
 struct Frame<S> {
     /// Its index in the order of discovery.
     index: usize,
     /// How the run got here; none at a start.
-    arrival: Option<(ActionId, Option<AgentId>)>,
+    arrival: Option<Arrival>,
     untried: std::vec::IntoIter<Move<S>>,
     longest: usize,
 }
@@ -55,7 +57,7 @@ pub(super) fn longest<S: Eq + Hash>(
             budget.spend(256)?;
             frame.longest = frame.longest.max(length.map_or(0, |length| length + 1));
             length = match frame.untried.next() {
-                Some(next) => walk.enter(next.to, Some((next.action, next.doubter)), &mut moves)?,
+                Some(next) => walk.enter(next.to, Some((next.action, next.doubt)), &mut moves)?,
                 None => {
                     walk.marks[frame.index] = Mark::Done(frame.longest);
                     walk.run.pop().map(|frame| frame.longest)
@@ -72,7 +74,7 @@ impl<S: Eq + Hash> Walk<S> {
     fn enter(
         &mut self,
         situation: S,
-        arrival: Option<(ActionId, Option<AgentId>)>,
+        arrival: Option<Arrival>,
         moves: &mut impl FnMut(&S) -> Result<Vec<Move<S>>, Halt>,
     ) -> Result<Option<usize>, Halt> {
         let depth = self.run.len();
@@ -81,19 +83,19 @@ impl<S: Eq + Hash> Walk<S> {
             Some(&Mark::Open(earlier)) => Err(Flaw::Endless { period: depth - earlier }.into()),
             None => moves(&situation),
         };
-        let untried = untried.map_err(|halt| self.locate(halt, arrival))?.into_iter();
+        let untried = untried.map_err(|halt| self.locate(halt, &arrival))?.into_iter();
         self.indices.insert(situation, self.marks.len());
         self.run.push(Frame { index: self.marks.len(), arrival, untried, longest: 0 });
         self.marks.push(Mark::Open(depth));
         Ok(None)
     }
 
-    fn locate(&self, halt: Halt, arrival: Option<(ActionId, Option<AgentId>)>) -> Halt {
+    fn locate(&self, halt: Halt, last: &Option<Arrival>) -> Halt {
         let Halt::Invalid(failure) = halt else { return halt };
-        let arrivals = self.run.iter().filter_map(|frame| frame.arrival).chain(arrival);
-        let (history, doubters): (_, Vec<_>) = arrivals.unzip();
-        failure
-            .flaw
-            .after(history, doubters.into_iter().flatten().chain(failure.doubters).collect())
+        let arrivals = self.run.iter().flat_map(|frame| &frame.arrival).chain(last);
+        let (history, doubts): (_, Vec<_>) = arrivals.cloned().unzip();
+        let doubts = doubts.into_iter().chain(failure.doubts.into_iter().map(Some)).enumerate();
+        let doubts = doubts.filter_map(|(step, doubt)| Some(Doubt { step, ..doubt? }));
+        failure.flaw.after(history, doubts.collect())
     }
 }

@@ -1,7 +1,9 @@
 //! Sequences: each action is applicable in turn, and the last state satisfies the goal. Under
 //! implicit coordination the state becomes the owner's view before each action.
 
-use super::{Flaw, Halt, refusal};
+use std::sync::Arc;
+
+use super::{Doubt, Flaw, Halt, refusal};
 use crate::budget::Budget;
 use crate::del::{ActionId, AgentId, State, Task, WorldId};
 use crate::solution::{Coordination, Observation, Transition, perform};
@@ -23,7 +25,7 @@ pub(super) fn check(
         budget.check()?;
         let owner = task.action(action).owner.filter(|_| implicit);
         if let Some(owner) = owner {
-            doubts.shift(&state, owner);
+            doubts.shift(&state, step, owner, action);
             state = state.view(owner);
         }
         let Some(transition) = perform(task, &state, action, observation, budget)? else {
@@ -42,8 +44,8 @@ pub(super) fn check(
     }
 }
 
-/// For each designated world, the agents whose views brought it in. A real world has none.
-struct Doubts(Vec<Vec<AgentId>>);
+/// For each designated world, the doubts that brought it in. A real world has none.
+struct Doubts(Vec<Vec<Doubt>>);
 
 impl Doubts {
     fn depth(&self, world: WorldId) -> usize {
@@ -51,20 +53,20 @@ impl Doubts {
     }
 
     /// Accounts for the worlds that the view of `agent` adds to `state`.
-    fn shift(&mut self, state: &State, agent: AgentId) {
-        let relation = state.model().relation(agent);
-        let mut sources: Vec<_> = state.designated().iter().collect();
-        sources.sort_by_key(|&world| self.depth(world));
-        let (mut reached, mut visited) =
-            (state.designated().clone(), vec![false; relation.cells().len()]);
-        for source in sources {
-            if std::mem::replace(&mut visited[relation.cell_of(source.index())], true) {
-                continue;
-            }
-            for world in state.model().successors(agent, source) {
-                if !reached.contains(world) {
-                    reached.insert(world);
-                    self.0[world.index()] = [&self.0[source.index()][..], &[agent]].concat();
+    fn shift(&mut self, state: &State, step: usize, agent: AgentId, action: ActionId) {
+        let (state, relation) = (Arc::new(state.clone()), state.model().relation(agent));
+        let mut worlds: Vec<_> = state.designated().iter().collect();
+        worlds.sort_by_key(|&world| self.depth(world));
+        let mut visited = vec![false; relation.cells().len()];
+        worlds.retain(|it| !std::mem::replace(&mut visited[relation.cell_of(it.index())], true));
+        let mut reached = state.designated().clone();
+        for actual in worlds {
+            for imagined in state.model().successors(agent, actual) {
+                if !reached.contains(imagined) {
+                    reached.insert(imagined);
+                    let doubt =
+                        Doubt { step, agent, action, state: state.clone(), actual, imagined };
+                    self.0[imagined.index()] = [&self.0[actual.index()][..], &[doubt]].concat();
                 }
             }
         }
@@ -82,7 +84,7 @@ impl Doubts {
     }
 
     fn blame(&self, flaw: Flaw, history: &[ActionId]) -> Halt {
-        let doubters = flaw.witness().map(|witness| self.0[witness.world.index()].clone());
-        flaw.after(history.to_vec(), doubters.unwrap_or_default())
+        let doubts = flaw.witness().map(|witness| self.0[witness.world.index()].clone());
+        flaw.after(history.to_vec(), doubts.unwrap_or_default())
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn check(
         let branch = |(event, state): (_, State)| {
             let state = state.contract(budget)?;
             let to = Situation { state, node: node.after(event), depth: depth + 1 };
-            Ok(Move { action, doubter: None, to })
+            Ok(Move { action, doubt: None, to })
         };
         transition.by_event().into_iter().map(branch).collect()
     };

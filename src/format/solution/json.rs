@@ -1,0 +1,146 @@
+//! Solutions as JSON. A policy repeats large views, so it is written straight to a buffer.
+
+use std::fmt::Write;
+
+use crate::del::{ActionId, AtomId, Model, Relation, Task};
+use crate::diagnostic::printable;
+use crate::solution::{Rule, Solution, TreeNode};
+use crate::source::decode;
+
+/// A JSON string that is safe on a terminal, and that decoding a file leaves as it is.
+pub(super) fn quoted(text: &str) -> String {
+    let json = serde_json::Value::from(text).to_string();
+    let is_plain = |character: char| matches!(character, ' '..='~');
+    if json.chars().all(is_plain) || (printable(&json) == json && decode(json.as_bytes()) == json) {
+        return json;
+    }
+    let escape = |unit| match char::from_u32(u32::from(unit)).filter(|&it| is_plain(it)) {
+        Some(plain) => plain.to_string(),
+        None => format!("\\u{unit:04x}"),
+    };
+    json.encode_utf16().map(escape).collect()
+}
+
+/// The competition's plan file: an array of ground names, one on each line.
+pub(crate) fn plan_file(task: &Task, actions: &[ActionId]) -> String {
+    let line = |&action: &ActionId| format!("\n  {}", quoted(&task.action_name(action)));
+    let lines: Vec<_> = actions.iter().map(line).collect();
+    format!("[{}{}]\n", lines.join(","), if lines.is_empty() { "" } else { "\n" })
+}
+
+/// Appends the value of `plan`, `policy` or `tree`.
+pub(crate) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
+    match solution {
+        Solution::Sequence(actions) => write_actions(task, actions, out),
+        Solution::Policy(rules) => {
+            let mut writer = RuleWriter::new(task);
+            write_array(rules, out, |rule, out| writer.write(rule, out));
+        }
+        Solution::Tree(nodes) => write_array(nodes, out, |node, out| write_node(task, node, out)),
+    }
+}
+
+fn write_actions(task: &Task, actions: &[ActionId], out: &mut String) {
+    write_array(actions, out, |&action, out| *out += &quoted(&task.action_name(action)));
+}
+
+fn write_node(task: &Task, node: &TreeNode, out: &mut String) {
+    let events = task.event_names(node.action);
+    *out += &format!(r#"{{"action":{},"branches":{{"#, quoted(&task.action_name(node.action)));
+    write_each(&node.branches, out, |&(event, next), out| {
+        *out += &format!("{}:{}", quoted(&events[event.index()]), serde_json::json!(next));
+    });
+    *out += "}}";
+}
+
+/// Keeps the text of names and partitions, which come again and again.
+struct RuleWriter<'a> {
+    task: &'a Task,
+    agents: Vec<String>,
+    atoms: Vec<Option<String>>,
+    partitions: rustc_hash::FxHashMap<&'a Relation, String>,
+}
+
+impl<'a> RuleWriter<'a> {
+    fn new(task: &'a Task) -> Self {
+        let agents = task.agent_ids().map(|agent| quoted(task.agent_name(agent))).collect();
+        Self { task, agents, atoms: vec![None; task.atoms.len()], partitions: Default::default() }
+    }
+
+    fn write(&mut self, rule: &'a Rule, out: &mut String) {
+        let (agent, action) =
+            (&self.agents[rule.agent.index()], self.task.action_name(rule.action));
+        *out += &format!(r#"{{"agent":{agent},"action":{}"#, quoted(&action));
+        if let Some(step) = rule.step {
+            *out += r#","step":"#;
+            write_number(step, out);
+        }
+        if let Some(history) = &rule.history {
+            *out += r#","history":"#;
+            write_actions(self.task, history, out);
+        }
+        *out += r#","state":{"worlds":"#;
+        let model = rule.view.model();
+        write_array(model.worlds(), out, |world, out| {
+            write_array(model.true_atoms(world), out, |atom, out| *out += self.atom(atom));
+        });
+        *out += r#","classes":{"#;
+        self.write_classes(model, out);
+        *out += r#"},"designated":"#;
+        write_array(rule.view.designated().iter(), out, |it, out| write_number(it.index(), out));
+        *out += "}}";
+    }
+
+    fn atom(&mut self, atom: AtomId) -> &str {
+        self.atoms[atom.index()].get_or_insert_with(|| quoted(&self.task.atom_name(atom)))
+    }
+
+    fn write_classes(&mut self, model: &'a Model, out: &mut String) {
+        let mut last: Option<(&Relation, std::ops::Range<usize>)> = None;
+        write_each(model.agents(), out, |agent, out| {
+            *out += &self.agents[agent.index()];
+            out.push(':');
+            let (relation, start) = (model.relation(agent), out.len());
+            match last.take().filter(|(last, _)| std::ptr::eq(*last, relation)) {
+                Some((_, written)) => out.extend_from_within(written),
+                None => {
+                    *out += self.partitions.entry(relation).or_insert_with(|| classes(relation))
+                }
+            }
+            last = Some((relation, start..out.len()));
+        });
+    }
+}
+
+fn classes(relation: &Relation) -> String {
+    let mut out = String::new();
+    write_array(relation.cells().iter(), &mut out, |class, out| {
+        write_array(class, out, |&world, out| write_number(world as usize, out));
+    });
+    out
+}
+
+fn write_number(number: usize, out: &mut String) {
+    write!(out, "{number}").expect("a string takes any text");
+}
+
+fn write_array<T>(
+    items: impl IntoIterator<Item = T>,
+    out: &mut String,
+    write: impl FnMut(T, &mut String),
+) {
+    out.push('[');
+    write_each(items, out, write);
+    out.push(']');
+}
+
+fn write_each<T>(
+    items: impl IntoIterator<Item = T>,
+    out: &mut String,
+    mut write: impl FnMut(T, &mut String),
+) {
+    for (index, item) in items.into_iter().enumerate() {
+        out.extend((index > 0).then_some(','));
+        write(item, out);
+    }
+}

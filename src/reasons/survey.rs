@@ -1,0 +1,137 @@
+//! A plain breadth-first walk over the states that a solution concept can reach, of bounded size.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::budget::{Budget, Stop};
+use crate::del::{ActionId, Checker, Conjunct, EventId, Memo, State, Task, Updater, bits};
+use crate::search::Options;
+use crate::solution::{Coordination, Observation, Transition, components, perform};
+
+/// The walk ends after this much work: a unit for each precondition, and more for each update.
+const MOST_WORK: usize = 1_000_000;
+const WORK_PER_WORLD: usize = 16;
+
+/// What never happened in the states that were looked at.
+#[derive(Clone, Debug)]
+pub(crate) struct Survey {
+    /// The states in which the goal and every action were tried.
+    pub(crate) states: usize,
+    /// Whether those are all the reachable states.
+    pub(crate) is_complete: bool,
+    pub(crate) unreached: Vec<Conjunct>,
+    pub(crate) unapplied: Vec<ActionId>,
+    /// Whether the whole goal holds in one of the states.
+    pub(crate) meets_goal: bool,
+}
+
+pub(super) fn survey(task: &Task, start: &State, options: &Options, budget: &Budget) -> Survey {
+    let survey = Survey {
+        states: 0,
+        is_complete: false,
+        unreached: task.goal_conjuncts.clone(),
+        unapplied: task.action_ids().collect(),
+        meets_goal: false,
+    };
+    let mut walk = Walk { task, options, budget, survey, states: IndexSet::default(), work: 0 };
+    walk.survey.is_complete = walk.run(start).unwrap_or(false);
+    walk.survey
+}
+
+struct Walk<'a> {
+    task: &'a Task,
+    options: &'a Options,
+    budget: &'a Budget,
+    survey: Survey,
+    states: IndexSet<State, FxBuildHasher>,
+    work: usize,
+}
+
+impl Walk<'_> {
+    /// Whether the states ran out before the work did.
+    fn run(&mut self, start: &State) -> Result<bool, Stop> {
+        self.add(start.contract(self.budget)?)?;
+        while let Some(state) = self.states.get_index(self.survey.states).cloned() {
+            if self.work > MOST_WORK {
+                return Ok(false);
+            }
+            for action in self.look_at(&state)? {
+                if self.work > MOST_WORK {
+                    return Ok(false);
+                }
+                self.apply(&state, action)?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_policy(&self) -> bool {
+        self.options.branching && self.task.has_owners()
+    }
+
+    /// The state in which an action has to be applicable.
+    fn stage(&self, state: &State, action: ActionId) -> State {
+        let shifts = self.is_policy() || self.options.coordination == Coordination::Implicit;
+        let owner = self.task.action(action).owner.filter(|_| shifts);
+        owner.map_or_else(|| state.clone(), |owner| state.view(owner))
+    }
+
+    /// Takes note of what holds in a state, and returns the applicable actions.
+    fn look_at(&mut self, state: &State) -> Result<Vec<ActionId>, Stop> {
+        let (task, designated) = (self.task, state.designated().words());
+        let (mut memo, mut updater) = (Memo::default(), Updater::default());
+        let mut checker = Checker::new(&task.formulas, state.model(), self.budget, &mut memo);
+        let mut applicable = Vec::new();
+        for (id, action) in task.action_ids().zip(&task.actions) {
+            updater.prepare(&mut checker, action, EventId::range(action.events.len()))?;
+            if bits::is_subset(self.stage(state, id).designated().words(), updater.applicable()) {
+                applicable.push(id);
+            }
+            self.work += action.events.len() * designated.len();
+        }
+        let mut unreached = Vec::new();
+        for &conjunct in &self.survey.unreached {
+            unreached.extend((!checker.holds(conjunct.formula, designated)?).then_some(conjunct));
+        }
+        self.survey.meets_goal |= checker.holds(task.goal, designated)?;
+        self.survey.unreached = unreached;
+        self.survey.unapplied.retain(|action| applicable.binary_search(action).is_err());
+        self.survey.states += 1;
+        Ok(applicable)
+    }
+
+    fn apply(&mut self, state: &State, action: ActionId) -> Result<(), Stop> {
+        let (source, observation) = match self.options.coordination {
+            Coordination::Implicit => (self.stage(state, action), Observation::PerWorld),
+            Coordination::Central => (state.clone(), Observation::PerState),
+        };
+        let Some(after) = perform(self.task, &source, action, observation, self.budget)? else {
+            return Ok(());
+        };
+        let worlds = state.model().world_count() + after.state.model().world_count();
+        self.work += WORK_PER_WORLD * (worlds + self.task.agents.len());
+        if self.options.branching && !self.is_policy() {
+            return self.add_branches(&after);
+        }
+        self.add(after.state)
+    }
+
+    fn add_branches(&mut self, after: &Transition) -> Result<(), Stop> {
+        for (_, state) in after.by_event() {
+            self.states.insert(state.contract(self.budget)?);
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, state: State) -> Result<(), Stop> {
+        if !self.is_policy() {
+            self.states.insert(state);
+            return Ok(());
+        }
+        for (_, global) in components(&state, self.budget)? {
+            self.work += global.model().world_count();
+            self.states.insert(global);
+        }
+        Ok(())
+    }
+}
