@@ -1,10 +1,47 @@
 //! Grounding: a checked [`ir::Task`] in, a [`del::Task`] and the doubts about it out.
+//!
+//! [`Language`] numbers the atoms. A [`Grounder`] holds the values of the variables in scope, and
+//! gains one kind of construct in each of `binder`, `formula`, `event`, `observability`, `action`
+//! and `initial`. Facts and equalities become constants on the way, and nothing is pruned: an
+//! instance that can never apply is still an action.
+
+mod action;
+mod binder;
+mod collisions;
+mod doubts;
+mod event;
+mod formula;
+mod grounder;
+mod initial;
+mod join;
+mod language;
+mod limits;
+mod memo;
+mod observability;
+#[cfg(test)]
+mod tests;
+mod theory;
+
+pub(crate) use doubts::doubts;
+use grounder::Grounder;
+pub(crate) use language::Language;
+pub(crate) use limits::grouped;
+pub(crate) use observability::first_that_holds;
+use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
 use crate::{del, ir};
 
-/// Which warnings are wanted. Those that are not cost nothing.
+pub(crate) struct Grounded {
+    pub(crate) task: del::Task,
+    /// For grounding further formulas, with [`conjuncts`].
+    pub(crate) language: Language,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// Which warnings are wanted. The others are not looked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Warnings {
     All,
@@ -12,17 +49,124 @@ pub(crate) enum Warnings {
     Bearing,
 }
 
-impl Warnings {
-    pub(crate) fn includes(self, code: Code) -> bool {
-        self == Self::All || Diagnostic::new(code, "").bears_on_result()
-    }
-}
-
 /// Why there is no ground task.
 #[derive(Debug)]
 pub(crate) enum Halt {
     Refused(Vec<Diagnostic>),
     Stopped(Stop),
+}
+
+pub(crate) fn ground(
+    lifted: &ir::Task,
+    warnings: Warnings,
+    budget: &Budget,
+) -> Result<Grounded, Halt> {
+    let mut findings = Findings::new(warnings);
+    let mut symbols = del::Symbols::default();
+    let language = Language::new(lifted, &mut symbols)?;
+    let task = build(lifted, &language, symbols, &mut findings, budget);
+    let mut diagnostics = findings.in_order();
+    match task {
+        Ok(Some(task)) => Ok(Grounded { task, language, warnings: diagnostics }),
+        Ok(None) => Err(Halt::Refused(diagnostics)),
+        Err(Halt::Refused(refusals)) => {
+            diagnostics.extend(refusals);
+            Err(Halt::Refused(diagnostics))
+        }
+        Err(stopped) => Err(stopped),
+    }
+}
+
+/// The conjuncts of a closed formula, added to the formulas of a task that is already ground.
+pub(crate) fn conjuncts(
+    lifted: &ir::Task,
+    language: &Language,
+    formula: &ir::Formula,
+    formulas: &mut del::Formulas,
+    budget: &Budget,
+) -> Result<Vec<del::Conjunct>, Halt> {
+    let mut findings = Findings::new(Warnings::Bearing);
+    let mut grounder = Grounder::new(lifted, language, formulas, &mut findings, budget);
+    Ok(grounder.split([formula])?.1.into())
+}
+
+/// The task, unless `findings` ends up with an error.
+fn build(
+    lifted: &ir::Task,
+    language: &Language,
+    mut symbols: del::Symbols,
+    findings: &mut Findings,
+    budget: &Budget,
+) -> Result<Option<del::Task>, Halt> {
+    let (atoms, facts) = language.names(lifted, budget)?;
+    let mut formulas = del::Formulas::default();
+    let mut grounder = Grounder::new(lifted, language, &mut formulas, findings, budget);
+    let actions = grounder.actions(&mut symbols)?;
+    let (goal, goal_conjuncts) = grounder.split(&lifted.goals)?;
+    drop(grounder);
+    collisions::report(lifted, &symbols, &atoms, &facts, &actions, findings, budget)?;
+
+    // The formulas of a theory are of no use once its worlds are known, so they are kept apart.
+    let mut scratch = del::Formulas::default();
+    let initial = Grounder::new(lifted, language, &mut scratch, findings, budget).initial()?;
+    let Some(initial) = initial.filter(|_| !findings.has_errors()) else { return Ok(None) };
+    let task = del::Task {
+        domain: lifted.domain.text.clone(),
+        problem: lifted.problem.text.clone(),
+        symbols,
+        agents: lifted.agents.iter().map(|&agent| language.symbol(agent)).collect(),
+        atoms,
+        facts,
+        formulas,
+        initial: initial.state,
+        world_names: initial.world_names,
+        relation_spans: initial.relation_spans,
+        actions,
+        goal,
+        goal_conjuncts: goal_conjuncts.into(),
+    };
+    doubts::of_compiled(lifted, &task, findings, budget)?;
+    Ok(Some(task))
+}
+
+/// The diagnostics so far. A place is reported once, for its first instance.
+struct Findings {
+    wanted: Warnings,
+    places: FxHashSet<(Code, Option<Span>)>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Findings {
+    fn new(wanted: Warnings) -> Self {
+        Self { wanted, places: FxHashSet::default(), diagnostics: Vec::new() }
+    }
+
+    /// Whether a diagnostic at this place would be kept, and so is worth working out.
+    fn wants(&self, code: Code, span: impl Into<Option<Span>>) -> bool {
+        self.wanted.includes(code) && !self.places.contains(&(code, span.into()))
+    }
+
+    fn add(&mut self, diagnostic: Diagnostic) {
+        if self.wants(diagnostic.code, diagnostic.span()) {
+            self.places.insert((diagnostic.code, diagnostic.span()));
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    fn in_order(mut self) -> Vec<Diagnostic> {
+        self.diagnostics.sort_by_key(Diagnostic::span);
+        self.diagnostics
+    }
+}
+
+impl Warnings {
+    pub(crate) fn includes(self, code: Code) -> bool {
+        self == Self::All || code.bears_on_result()
+    }
 }
 
 impl From<Diagnostic> for Halt {
@@ -34,43 +178,5 @@ impl From<Diagnostic> for Halt {
 impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Language;
-
-pub(crate) struct Grounded {
-    pub(crate) task: del::Task,
-    pub(crate) language: Language,
-    pub(crate) warnings: Vec<Diagnostic>,
-}
-
-pub(crate) fn ground(_: &ir::Task, _: Warnings, _: &Budget) -> Result<Grounded, Halt> {
-    Err(Halt::Stopped(Stop::Time))
-}
-
-pub(crate) fn conjuncts(
-    _: &ir::Task,
-    _: &Language,
-    _: &ir::Formula,
-    _: &mut del::Formulas,
-    _: &Budget,
-) -> Result<Vec<del::Conjunct>, Halt> {
-    Err(Halt::Stopped(Stop::Time))
-}
-
-/// The observability of an agent that has the type of the first condition to hold.
-pub(crate) fn first_that_holds(
-    mut cases: Vec<(del::ObservabilityId, del::FormulaId)>,
-) -> del::Observability {
-    cases.retain(|case| case.1 != del::FormulaId::FALSE);
-    if let Some(last) = cases.iter().position(|case| case.1 == del::FormulaId::TRUE) {
-        cases.truncate(last + 1);
-    }
-    match cases[..] {
-        [] => del::Observability::Always(del::ObservabilityId::default()),
-        [(id, del::FormulaId::TRUE)] => del::Observability::Always(id),
-        _ => del::Observability::Cases(cases.into()),
     }
 }

@@ -104,23 +104,34 @@ impl Inputs {
             return Err(Failure { sources: self.sources, diagnostics: self.refusals, stop: None });
         }
         match self.ground.first() {
-            Some(&file) => self.read_ground(file, budget),
+            Some(&file) => self.read_ground(file, warnings, budget),
             None => self.compile(warnings, budget),
         }
     }
 
-    fn read_ground(mut self, file: FileId, budget: &Budget) -> Result<Checked, Failure> {
+    fn read_ground(
+        self,
+        file: FileId,
+        warnings: Warnings,
+        budget: &Budget,
+    ) -> Result<Checked, Failure> {
+        let Self { sources, mut times, .. } = self;
         let started = Instant::now();
-        let read = ground_json::read(&self.sources, file, budget);
-        self.times.parse += started.elapsed();
-        let Self { sources, times, .. } = self;
-        let diagnostics = Vec::new();
+        let read = ground_json::read(&sources, file, budget).and_then(|(task, provenance)| {
+            Ok((ground::doubts(&task, warnings, budget)?, task, provenance))
+        });
+        times.parse += started.elapsed();
         match read {
-            Ok((task, provenance)) => {
-                let loaded = Loaded { sources, diagnostics, task, provenance, times, lifted: None };
-                Ok(Checked::Task(Box::new(loaded)))
-            }
-            Err(halt) => Err(halted(sources, diagnostics, halt)),
+            Ok((diagnostics, task, provenance)) => Ok(Checked::Task(Box::new(Loaded {
+                sources,
+                diagnostics,
+                task,
+                problem_file: file,
+                provenance,
+                times,
+                lifted: None,
+            }))),
+            Err(halt) => Err(halted(sources, Vec::new(), halt)),
         }
     }
 
@@ -146,6 +157,7 @@ impl Inputs {
             sources,
             diagnostics,
             task: grounded.task,
+            problem_file: lifted.problem.span.file,
             provenance: Provenance { libraries, requirements },
             times,
             lifted: Some((lifted, grounded.language)),

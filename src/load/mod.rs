@@ -20,7 +20,7 @@ use crate::del::Task;
 use crate::diagnostic::Diagnostic;
 use crate::format::ground_json::Provenance;
 pub(crate) use crate::ground::Warnings;
-use crate::source::Sources;
+use crate::source::{FileId, Sources};
 use crate::{ground, ir};
 
 /// Input without errors.
@@ -38,6 +38,8 @@ pub(crate) struct Loaded {
     /// Warnings only.
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) task: Task,
+    /// The file that holds the problem, or the ground JSON.
+    pub(crate) problem_file: FileId,
     pub(crate) provenance: Provenance,
     pub(crate) times: Times,
     /// Absent for ground JSON.

@@ -90,7 +90,7 @@ impl Code {
         self.0.1 == Weight::Error
     }
 
-    pub(super) fn bears_on_result(self) -> bool {
+    pub(crate) fn bears_on_result(self) -> bool {
         self.0.1 != Weight::Advice
     }
 }

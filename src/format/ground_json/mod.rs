@@ -3,8 +3,12 @@
 mod names;
 mod read;
 mod read_formula;
+mod size;
+mod write;
+mod write_formula;
 
 pub(crate) use read::read;
+pub(crate) use write::{Export, stop_of};
 
 use crate::del::Modality;
 

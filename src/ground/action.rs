@@ -1,0 +1,229 @@
+//! Grounding actions. Instances share their frame, observability and effects wherever they can.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::grounder::Environment;
+use super::memo::Memo;
+use super::{Grounder, Halt, event, language, limits};
+use crate::del::{
+    Action, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Observability,
+    ObservabilityId, Relation, Symbol, Symbols,
+};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{self, EntityId, EventModel, List, OUTCOME_OBSERVABILITY_TYPES, Term};
+use crate::source::Span;
+
+/// The event that an oblivious agent believes in, in an action with `:outcomes`.
+const NOTHING: &str = "nothing-happens";
+const OBLIVIOUS: ObservabilityId = ObservabilityId::new(2);
+
+/// What decides a frame.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shape {
+    Typed(ir::ActionTypeId),
+    /// `calls` counts outcomes and alternatives. The event of the oblivious comes after them.
+    InPlace {
+        outcomes: usize,
+        calls: usize,
+        oblivious: bool,
+    },
+}
+
+/// What is shared among all actions.
+struct Shared<'a> {
+    schemas: Vec<event::Schema<'a>>,
+    frames: FxHashMap<Shape, Arc<EventFrame>>,
+    nothing: Symbol,
+    /// The events of the action that is being built.
+    events: Vec<Event>,
+    event_count: usize,
+}
+
+impl<'a> Grounder<'a> {
+    /// All instances, in the order of the declarations and then of the tuples.
+    pub(super) fn actions(&mut self, symbols: &mut Symbols) -> Result<Vec<Action>, Halt> {
+        let instances = self.instances()?;
+        let schema =
+            |event: &'a ir::Event| event::Schema::new(event, symbols.intern(&event.name.text));
+        let mut shared = Shared {
+            schemas: self.lifted.events.iter().map(schema).collect(),
+            frames: FxHashMap::default(),
+            nothing: symbols.intern(NOTHING),
+            events: Vec::new(),
+            event_count: 0,
+        };
+        let total = instances.iter().map(Lists::len).sum();
+        self.budget.reserve(total * size_of::<Action>())?;
+        let mut actions = Vec::with_capacity(total);
+        for (action, tuples) in self.lifted.actions.iter().zip(instances) {
+            let head = symbols.intern(&action.name.text);
+            let scope = action.parameters.variables.len();
+            let mut observed = Memo::new(&action.observability.entries, scope);
+            for tuple in tuples.iter() {
+                self.environment = Environment::from_slice(tuple);
+                actions.push(self.action(action, head, &mut observed, &mut shared)?);
+            }
+        }
+        self.environment.clear();
+        Ok(actions)
+    }
+
+    /// The tuples of every action. They are counted before anything larger is built from them.
+    fn instances(&mut self) -> Result<Vec<Lists<EntityId>>, Halt> {
+        let (mut actions, mut events) = (0, 0_usize);
+        let mut instances = Vec::new();
+        for action in &self.lifted.actions {
+            let binder = &action.parameters;
+            let Some(tuples) = self.tuples(binder, limits::ACTIONS.most - actions)? else {
+                let label = limits::combinations(&binder.variables);
+                return Err(refusal(limits::ACTIONS, action, binder.span, label).into());
+            };
+            actions += tuples.len();
+            let each = least_events(action);
+            events = events.saturating_add(each.saturating_mul(tuples.len()));
+            if events > limits::EVENTS.most {
+                return Err(too_many_events(action).into());
+            }
+            instances.push(tuples);
+        }
+        Ok(instances)
+    }
+
+    fn action(
+        &mut self,
+        action: &'a ir::Action,
+        head: Symbol,
+        observed: &mut Memo<Arc<[Observability]>>,
+        shared: &mut Shared<'a>,
+    ) -> Result<Action, Halt> {
+        let observability = match observed.get(&self.environment) {
+            Some(known) => known.clone(),
+            None => {
+                let observability = self.observability(action)?;
+                observed.insert(&self.environment, observability.clone());
+                observability
+            }
+        };
+        let shape = self.add_events(action, &observability, shared)?;
+        let frame = match shared.frames.get(&shape) {
+            Some(known) => known.clone(),
+            None => {
+                let frame = Arc::new(self.frame(shape, action.name.span)?);
+                shared.frames.entry(shape).or_insert(frame).clone()
+            }
+        };
+        let first_agent = action.parameters.variables.iter().find(|variable| variable.is_agent);
+        Ok(Action {
+            name: self.language.name(head, &self.environment),
+            owner: action.owner.map(|owner| self.agent(owner)),
+            first_agent: first_agent.map(|variable| self.agent(Term::Variable(variable.slot))),
+            events: shared.events.drain(..).collect(),
+            frame,
+            observability,
+            span: Some(action.name.span),
+        })
+    }
+
+    fn add_events(
+        &mut self,
+        action: &'a ir::Action,
+        observability: &[Observability],
+        shared: &mut Shared<'a>,
+    ) -> Result<Shape, Halt> {
+        let add = |grounder: &mut Self, call: &ir::Call, shared: &mut Shared<'a>| {
+            shared.event_count += 1;
+            if shared.event_count > limits::EVENTS.most {
+                return Err(too_many_events(action).into());
+            }
+            shared.events.push(grounder.event(&mut shared.schemas[call.event.index()], call)?);
+            Ok(grounder.budget.spend(32)?)
+        };
+        match &action.model {
+            EventModel::Typed { action_type, calls } => {
+                calls.iter().try_for_each(|call| add(self, call, shared))?;
+                Ok(Shape::Typed(*action_type))
+            }
+            EventModel::InPlace { outcomes, alternatives } => {
+                self.each_item(outcomes, &mut |grounder, call| add(grounder, call, shared))?;
+                let outcomes = shared.events.len();
+                self.each_item(alternatives, &mut |grounder, call| add(grounder, call, shared))?;
+                let calls = shared.events.len();
+                let oblivious =
+                    observability.iter().any(|it| it.possible_types().any(|id| id == OBLIVIOUS));
+                if oblivious {
+                    shared.events.push(Event {
+                        name: GroundName::new(shared.nothing, []),
+                        precondition: FormulaId::TRUE,
+                        conjuncts: Box::default(),
+                        effects: Arc::default(),
+                    });
+                }
+                Ok(Shape::InPlace { outcomes, calls, oblivious })
+            }
+        }
+    }
+
+    fn frame(&mut self, shape: Shape, span: Span) -> Result<EventFrame, Halt> {
+        match shape {
+            Shape::InPlace { outcomes, calls, oblivious } => {
+                Ok(in_place(outcomes, calls, oblivious))
+            }
+            Shape::Typed(id) => {
+                let action_type = &self.lifted.action_types[id.index()];
+                let events = action_type.events.len();
+                let mut types = Vec::new();
+                for (name, edges) in
+                    action_type.observability_types.iter().zip(&action_type.relations)
+                {
+                    let relation =
+                        self.scoped(Environment::new(), |it| it.relation(edges, events, span));
+                    types.push((name.clone(), relation?));
+                }
+                let designated = action_type.designated.iter().map(|&event| EventId::new(event));
+                Ok(EventFrame::new(&action_type.name, events, designated, types))
+            }
+        }
+    }
+}
+
+/// The frame of `:outcomes`. Only an action that someone may be oblivious of has that type, and
+/// the event in which nothing happens.
+fn in_place(outcomes: usize, calls: usize, oblivious: bool) -> EventFrame {
+    let events = calls + usize::from(oblivious);
+    let fully = Relation::from_classes(0..events);
+    let partially = Relation::from_classes((0..events).map(|event| event == calls));
+    let sink = oblivious.then(|| Relation::from_successors((0..events).map(|_| [calls])));
+    let relations = [fully, partially].into_iter().chain(sink);
+    let types = OUTCOME_OBSERVABILITY_TYPES.into_iter().map(String::from).zip(relations);
+    EventFrame::new("outcomes", events, EventId::range(outcomes), types)
+}
+
+/// The events that each instance has whatever the guards say.
+fn least_events(action: &ir::Action) -> usize {
+    fn least(list: &List<ir::Call>) -> usize {
+        match list {
+            List::One(_) => 1,
+            List::And(lists) => lists.iter().map(least).fold(0, usize::saturating_add),
+            List::Forall(binder, _) if binder.guard.is_some() => 0,
+            List::Forall(binder, list) => {
+                language::size(&binder.variables).saturating_mul(least(list))
+            }
+        }
+    }
+    match &action.model {
+        EventModel::Typed { calls, .. } => calls.len(),
+        EventModel::InPlace { outcomes, alternatives } => {
+            least(outcomes).saturating_add(least(alternatives))
+        }
+    }
+}
+
+fn too_many_events(action: &ir::Action) -> Diagnostic {
+    refusal(limits::EVENTS, action, action.name.span, "each instance has events of its own".into())
+}
+
+fn refusal(limit: limits::Limit, action: &ir::Action, span: Span, label: String) -> Diagnostic {
+    limit.refusal(&format!("the action `{}`", action.name.text), span, label)
+}

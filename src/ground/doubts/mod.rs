@@ -1,0 +1,157 @@
+//! Warnings about a ground task that is legal but probably not what was meant.
+
+mod goal;
+mod never_applies;
+
+use super::{Findings, Warnings};
+use crate::budget::{Budget, Stop};
+use crate::del::{
+    ActionId, AgentId, Checker, Memo, Observability, ObservabilityId, Relation, Task, WorldId, bits,
+};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::grounding as codes;
+use crate::ir;
+use crate::source::Span;
+
+/// The doubts about a task from ground JSON, where every instance has a place of its own: the
+/// first of each kind.
+pub(crate) fn doubts(
+    task: &Task,
+    wanted: Warnings,
+    budget: &Budget,
+) -> Result<Vec<Diagnostic>, Stop> {
+    let mut findings = Findings::new(wanted);
+    of_any(task, &mut findings, budget)?;
+    findings.diagnostics.dedup_by_key(|warning| warning.code);
+    Ok(findings.in_order())
+}
+
+pub(super) fn of_compiled(
+    lifted: &ir::Task,
+    task: &Task,
+    findings: &mut Findings,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    if let Some(declaration) = lifted.kd45_frames {
+        check_kd45(task, declaration, findings);
+    }
+    if findings.wanted.includes(codes::NEVER_APPLIES) {
+        never_applies::check(lifted, task, findings, budget)?;
+    }
+    of_any(task, findings, budget)
+}
+
+fn of_any(task: &Task, findings: &mut Findings, budget: &Budget) -> Result<(), Stop> {
+    let mut memo = Memo::default();
+    let mut checker = Checker::new(&task.formulas, task.initial.model(), budget, &mut memo);
+    goal::check(task, &mut checker, findings)?;
+    if !task.has_owners() {
+        check_first_step(task, &mut checker, findings)?;
+    } else if findings.wanted.includes(codes::NOT_LOCAL) {
+        check_locality(task, findings);
+    }
+    Ok(())
+}
+
+fn check_kd45(task: &Task, declaration: Span, findings: &mut Findings) {
+    for agent in task.agent_ids() {
+        let Some(fault) = kd45_fault(task, task.initial.model().relation(agent)) else { continue };
+        let message = format!("the relation of `{}` is not KD45", task.agent_name(agent));
+        findings.add(
+            Diagnostic::new(codes::FRAME_VIOLATED, message)
+                .at(task.relation_spans[agent.index()], fault)
+                .also(declaration, "declared here")
+                .help("no closure is taken: list every edge, or drop `:KD45-frames`"),
+        );
+    }
+}
+
+/// How a relation fails to be serial, transitive and Euclidean.
+fn kd45_fault(task: &Task, relation: &Relation) -> Option<String> {
+    let name = |world| task.world_name(WorldId::new(world));
+    let mut worlds = 0..relation.points();
+    if let Some(world) = worlds.clone().find(|&world| relation.successors(world).is_empty()) {
+        return Some(format!("it is not serial: no edge leaves `{}`", name(world)));
+    }
+    if relation.is_introspective() {
+        return None;
+    }
+    let successors = |world| relation.successors(world).iter().map(|&it| it as usize);
+    let differs = |u, v| relation.cell_of(u) != relation.cell_of(v);
+    let (u, v) = worlds.find_map(|u| Some((u, successors(u).find(|&v| differs(u, v))?)))?;
+    let (property, from, to) = match successors(v).find(|&w| !relation.relates(u, w)) {
+        Some(w) => ("transitive", u, w),
+        None => ("Euclidean", v, successors(u).find(|&w| !relation.relates(v, w))?),
+    };
+    Some(format!("it is not {property}: the edge `({} {})` is missing", name(from), name(to)))
+}
+
+/// Warns of owners who, whatever the state, cannot tell that their own action has happened.
+fn check_locality(task: &Task, findings: &mut Findings) {
+    for (id, action) in task.action_ids().zip(&task.actions) {
+        let Some(owner) = action.owner else { continue };
+        let Observability::Always(own) = action.observability[owner.index()] else { continue };
+        let own = action.frame.get(own);
+        if own.is_local() || !findings.wants(codes::NOT_LOCAL, action.span) {
+            continue;
+        }
+        let (action_term, owner) = (task.action_term(id), task.agent_name(owner));
+        let label = format!("as `{}`, `{owner}` considers events that do not happen", own.name());
+        findings.add(
+            Diagnostic::new(
+                codes::NOT_LOCAL,
+                format!("`{action_term}` is not local for its owner"),
+            )
+            .at(action.span, label)
+            .help("only a central sequence can use it; an owner usually observes `Fully`"),
+        );
+    }
+}
+
+/// Warns, once, of an action that applies at the start and leaves an agent's type undecided.
+fn check_first_step(
+    task: &Task,
+    checker: &mut Checker,
+    findings: &mut Findings,
+) -> Result<(), Stop> {
+    let designated = task.initial.designated().words();
+    for (id, action) in task.action_ids().zip(&task.actions) {
+        let Some(agent) = undecided_agent(task, id, checker, designated)? else { continue };
+        let mut applicable = vec![0; designated.len()];
+        for event in action.frame.designated() {
+            bits::unite(&mut applicable, checker.truth(action.events[event.index()].precondition)?);
+        }
+        if bits::is_subset(designated, &applicable) {
+            let (agent, term) = (task.agent_name(agent), task.action_term(id));
+            let message =
+                format!("no observability condition of `{agent}` holds for `{term}` at the start");
+            let first = action.frame.get(ObservabilityId::default()).name();
+            findings.add(
+                Diagnostic::new(codes::NO_TYPE_HOLDS, message)
+                    .at(action.span, format!("`{agent}` gets the first type, `{first}`"))
+                    .help("a condition has to hold in all designated worlds, and so has an `else`"),
+            );
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn undecided_agent(
+    task: &Task,
+    action: ActionId,
+    checker: &mut Checker,
+    designated: &[u64],
+) -> Result<Option<AgentId>, Stop> {
+    'agents: for (agent, observability) in task.agent_ids().zip(&*task.action(action).observability)
+    {
+        let Observability::Cases(cases) = observability else { continue };
+        for &(_, condition) in cases {
+            if checker.holds(condition, designated)? {
+                continue 'agents;
+            }
+        }
+        return Ok(Some(agent));
+    }
+    Ok(None)
+}

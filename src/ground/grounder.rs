@@ -1,0 +1,125 @@
+//! The state of grounding: the values of the variables in scope, and what has been built so far.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::join::Plan;
+use super::language::Meaning;
+use super::memo::Memo;
+use super::{Findings, Halt, Language, limits};
+use crate::budget::Budget;
+use crate::del::{AgentId, AtomId, FormulaId, Formulas};
+use crate::ir::{self, EntityId, EntityKind, Term};
+use crate::source::Span;
+
+/// The value of each slot in scope.
+pub(super) type Environment = SmallVec<[EntityId; 8]>;
+
+pub(super) struct Grounder<'a> {
+    pub(super) lifted: &'a ir::Task,
+    pub(super) language: &'a Language,
+    pub(super) formulas: &'a mut Formulas,
+    pub(super) findings: &'a mut Findings,
+    pub(super) budget: &'a Budget,
+    pub(super) environment: Environment,
+    /// For each atom, its formula, or `FALSE` until something mentions it.
+    pub(super) atom_formulas: Vec<FormulaId>,
+    /// The operands of the conjunctions and disjunctions that are being built.
+    pub(super) operands: Vec<FormulaId>,
+    /// The tables for binders and quantifiers are keyed by address: the lifted task does not move.
+    pub(super) plans: FxHashMap<*const ir::Binder, Rc<Plan<'a>>>,
+    pub(super) quantified: FxHashMap<*const ir::Formula, Memo<FormulaId>>,
+    pub(super) tries: usize,
+    parts: usize,
+}
+
+impl<'a> Grounder<'a> {
+    pub(super) fn new(
+        lifted: &'a ir::Task,
+        language: &'a Language,
+        formulas: &'a mut Formulas,
+        findings: &'a mut Findings,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            lifted,
+            language,
+            formulas,
+            findings,
+            budget,
+            environment: Environment::new(),
+            atom_formulas: vec![FormulaId::FALSE; language.atoms()],
+            operands: Vec::new(),
+            plans: FxHashMap::default(),
+            quantified: FxHashMap::default(),
+            tries: 0,
+            parts: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn value(&self, term: Term) -> EntityId {
+        match term {
+            Term::Entity(entity) => entity,
+            Term::Variable(slot) => self.environment[slot.index()],
+        }
+    }
+
+    pub(super) fn kind(&self, term: Term) -> EntityKind {
+        self.lifted.entities[self.value(term).index()].kind
+    }
+
+    /// The position of an agent, a world or an event variable among those of its kind.
+    pub(super) fn position(&self, term: Term) -> usize {
+        match self.kind(term) {
+            EntityKind::Agent(at) | EntityKind::World(at) | EntityKind::Event(at) => at,
+            EntityKind::Object | EntityKind::Group(_) => unreachable!("the term's type is checked"),
+        }
+    }
+
+    pub(super) fn agent(&self, term: Term) -> AgentId {
+        AgentId::new(self.position(term))
+    }
+
+    pub(super) fn agent_name(&self, agent: AgentId) -> &'a str {
+        &self.lifted.entities[self.lifted.agents[agent.index()].index()].name
+    }
+
+    #[inline]
+    pub(super) fn meaning(&self, atom: &ir::Atom) -> Meaning {
+        let arguments = atom.arguments.iter().map(|&term| self.value(term));
+        self.language.meaning(self.lifted, atom.predicate, arguments)
+    }
+
+    /// The atom of an effect or a label.
+    pub(super) fn fluent(&self, atom: &ir::Atom) -> AtomId {
+        match self.meaning(atom) {
+            Meaning::Atom(atom) => atom,
+            Meaning::Fact(_) => unreachable!("no effect or label mentions a fact"),
+        }
+    }
+
+    /// Does `work` in a scope of its own, which sees only the given values.
+    pub(super) fn scoped<T>(
+        &mut self,
+        values: Environment,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.environment, values);
+        let result = work(self);
+        self.environment = outer;
+        result
+    }
+
+    /// Accounts for `parts` more parts of the ground task, which come from the text at `span`.
+    #[inline]
+    pub(super) fn grow(&mut self, parts: usize, span: Span) -> Result<(), Halt> {
+        self.parts += parts;
+        if self.parts + self.operands.len() > limits::PARTS.most {
+            return Err(limits::PARTS.refusal("this", span, "too large once ground").into());
+        }
+        Ok(self.budget.spend(parts * 8)?)
+    }
+}

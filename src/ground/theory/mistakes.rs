@@ -1,0 +1,144 @@
+//! What can be wrong with a theory: a contradiction, an atom left open, a false claim.
+
+use super::valuations::{Search, contradiction};
+use super::{Item, Theory};
+use crate::del::{AgentId, AtomId, Checker, FormulaId, Memo, Modality, State};
+use crate::diagnostic::codes::grounding as codes;
+use crate::diagnostic::{Diagnostic, count, listed};
+use crate::ground::{Grounder, Halt};
+use crate::ir::PredicateId;
+
+/// The most items that one error points at.
+const SHOWN: usize = 8;
+
+pub(super) fn free_atoms(free: usize) -> String {
+    match free {
+        0 => "what is common knowledge leaves too much open".to_owned(),
+        _ => format!("nothing is common knowledge about {}", count(free, "atom")),
+    }
+}
+
+impl Grounder<'_> {
+    /// Reports a theory that has no world, or `worlds` worlds of which none is designated.
+    pub(super) fn report_contradiction(
+        &mut self,
+        theory: &Theory,
+        worlds: usize,
+    ) -> Result<(), Halt> {
+        let actual = if worlds == 0 { &[] } else { &theory.actual[..] };
+        let items: Vec<_> = theory.common.iter().chain(actual).collect();
+        let formulas: Vec<_> = items.iter().map(|item| item.formula).collect();
+        let span = self.lifted.init.span;
+        let search =
+            |asserted: &[_]| Search::new(self.formulas, asserted, self.budget, span).advance();
+        let culprits = match contradiction(&formulas, search) {
+            Err(Halt::Refused(_)) => Vec::new(),
+            culprits => culprits?,
+        };
+        let mut culprits: Vec<_> = culprits.into_iter().map(|culprit| items[culprit]).collect();
+        culprits.sort_by_key(|item| item.span);
+        let mut error = match worlds {
+            0 => Diagnostic::new(
+                codes::NO_WORLD,
+                "the theory has no world: what is common knowledge is contradictory",
+            ),
+            _ => Diagnostic::new(
+                codes::NO_DESIGNATED_WORLD,
+                "the theory has no designated world: what it says is actual holds in none",
+            ),
+        };
+        let places: Vec<_> = culprits.chunk_by(|left, right| left.span == right.span).collect();
+        error = match &places[..] {
+            [] => error.at(span, ""),
+            [only] => error.at(only[0].span, format!("this cannot hold{}", self.for_values(only))),
+            [.., last] => {
+                error.at(last[0].span, format!("this cannot hold{}…", self.for_values(last)))
+            }
+        };
+        for place in places.iter().rev().skip(1).take(SHOWN - 1) {
+            error =
+                error.also(place[0].span, format!("…together with this{}", self.for_values(place)));
+        }
+        if places.len() > SHOWN {
+            error =
+                error.help(format!("{} take part too", count(places.len() - SHOWN, "more item")));
+        }
+        self.findings.add(error);
+        Ok(())
+    }
+
+    /// ` for `a b` and `a c``, or nothing for an item outside every `:forall`.
+    fn for_values(&self, items: &[&Item]) -> String {
+        if items[0].values.is_empty() {
+            return String::new();
+        }
+        let tuple = |item: &&Item| {
+            let names =
+                item.values.iter().map(|entity| &*self.lifted.entities[entity.index()].name);
+            names.collect::<Vec<_>>().join(" ")
+        };
+        format!(" for {}", listed(items.iter().map(tuple), "and"))
+    }
+
+    /// Warns of the atoms that no item mentions, once for each predicate.
+    pub(super) fn report_open_atoms(&mut self) {
+        let predicates = &self.lifted.predicates;
+        for (id, predicate) in PredicateId::range(predicates.len()).zip(predicates) {
+            let atoms = self.language.atoms_of(id);
+            let mut open = atoms.filter(|&atom| self.atom_formulas[atom] == FormulaId::FALSE);
+            let Some(first) = open.next() else { continue };
+            let first = self.language.atom_term(self.lifted, AtomId::new(first));
+            let message = match open.count() {
+                0 => format!("the theory does not mention `{first}`, so it is left open"),
+                more => format!(
+                    "the theory does not mention `{first}` and {}, so they are left open",
+                    count(more, "similar atom")
+                ),
+            };
+            self.findings.add(
+                Diagnostic::new(codes::OPEN_ATOM, message)
+                    .at(predicate.name.span, "both values are possible, and nobody knows which")
+                    .also(self.lifted.init.span, "a theory does not make what it leaves out false")
+                    .help(format!("if it is false, add `([C. All] (not {first}))`"))
+                    .help(format!(
+                        "if nobody knows, say so with `([C. All] (<Kw. {}> {first}))`",
+                        self.agent_name(AgentId::default())
+                    )),
+            );
+        }
+    }
+
+    /// Warns of the `<Kw.>` items that are false in the state that the other items describe.
+    pub(super) fn check_claims(
+        &mut self,
+        claims: &[(AgentId, Item)],
+        state: &State,
+    ) -> Result<(), Halt> {
+        let everyone = AgentId::range(self.lifted.agents.len());
+        let claim = |(agent, item): &(_, Item)| {
+            self.formulas.modal(Modality::KwDiamond, [*agent], item.formula)
+        };
+        let unsure: Vec<_> = claims.iter().map(claim).collect();
+        let common = |formula| self.formulas.modal(Modality::CommonBox, everyone.clone(), formula);
+        let common: Vec<_> = unsure.iter().copied().map(common).collect();
+        let mut memo = Memo::default();
+        let mut checker = Checker::new(self.formulas, state.model(), self.budget, &mut memo);
+        let worlds = state.model().world_count();
+        for (((agent, item), unsure), common) in claims.iter().zip(unsure).zip(common) {
+            if !self.findings.wants(codes::FALSE_CLAIM, item.span)
+                || crate::del::bits::is_full(checker.truth(unsure)?, worlds)
+                || checker.holds(common, state.designated().words())?
+            {
+                continue;
+            }
+            let agent = self.agent_name(*agent);
+            let message =
+                format!("this is not common knowledge: in some world `{agent}` does know whether");
+            let warning = Diagnostic::new(codes::FALSE_CLAIM, message)
+                .at(item.span, format!("false in the initial state{}", self.for_values(&[item])))
+                .help("`<Kw.>` items do not shape the state: what an agent knows follows from the other items");
+            self.findings.add(warning);
+        }
+        Ok(())
+    }
+}
