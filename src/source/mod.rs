@@ -34,6 +34,16 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// The empty span at the start of this one.
+    pub(crate) fn before(self) -> Self {
+        Self { end: self.start, ..self }
+    }
+
+    /// The empty span at the end of this one.
+    pub(crate) fn after(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+
     /// From the start of this span to the end of a later one in the same file.
     pub(crate) fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::grammar::{self, Rule};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
     /// `(`
@@ -17,7 +19,7 @@ pub(crate) enum TokenKind {
     Keyword,
     /// From `;` up to the line feed.
     Comment,
-    /// A character that begins no token.
+    /// A character that begins no token, or a word that begins with a digit.
     Stray,
 }
 
@@ -28,6 +30,56 @@ pub(crate) struct Token {
 }
 
 /// Splits any text. Only white space lies between the tokens.
-pub(crate) fn tokens(_text: &str) -> Vec<Token> {
-    vec![]
+pub(crate) fn tokens(text: &str) -> Vec<Token> {
+    let pairs = grammar::parse(Rule::tokens, text).into_iter().flatten();
+    let token = |pair: grammar::Pair<'_>| {
+        let kind = match pair.as_rule() {
+            Rule::opening => TokenKind::Open,
+            Rule::closing => TokenKind::Close,
+            Rule::punctuation => TokenKind::Punctuation,
+            Rule::word => TokenKind::Word,
+            Rule::variable => TokenKind::Variable,
+            Rule::keyword => TokenKind::Keyword,
+            Rule::comment => TokenKind::Comment,
+            _ => TokenKind::Stray,
+        };
+        Token { kind, range: grammar::range(&pair) }
+    };
+    pairs.flat_map(grammar::Pair::into_inner).map(token).collect()
+}
+
+/// A token with its text, as the analysis of errors sees it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lexeme<'t> {
+    pub(super) kind: TokenKind,
+    pub(super) text: &'t str,
+    pub(super) start: usize,
+}
+
+impl Lexeme<'_> {
+    pub(super) fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+
+    pub(super) fn range(&self) -> Range<usize> {
+        self.start..self.end()
+    }
+
+    /// Whether it is this word, keyword or sign, in any letter case.
+    pub(super) fn is(&self, text: &str) -> bool {
+        self.text.eq_ignore_ascii_case(text)
+    }
+
+    /// By how much it changes the depth of parentheses.
+    pub(super) fn step(&self) -> isize {
+        isize::from(self.kind == TokenKind::Open) - isize::from(self.kind == TokenKind::Close)
+    }
+}
+
+/// The tokens in a part of a text, without comments.
+pub(super) fn lexemes(text: &str, part: Range<usize>) -> Vec<Lexeme<'_>> {
+    let (offset, text) = (part.start, &text[part]);
+    let code = tokens(text).into_iter().filter(|token| token.kind != TokenKind::Comment);
+    code.map(|Token { kind, range }| Lexeme { kind, start: offset + range.start, text: &text[range] })
+        .collect()
 }

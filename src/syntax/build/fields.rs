@@ -1,0 +1,109 @@
+//! The keyword fields of an event, an action, an action type or an explicit state: each at most
+//! once, in a fixed order, and some of them needed.
+
+use super::{Builder, Parts};
+use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART};
+use crate::diagnostic::{Diagnostic, listed};
+use crate::source::Span;
+use crate::syntax::explain::{self, Expected, Within};
+use crate::syntax::grammar::{self, Rule};
+use crate::syntax::vocabulary::{Construct, SectionKind};
+
+pub(super) struct Field<'i> {
+    pub(super) rule: Rule,
+    pub(super) keyword: Span,
+    pub(super) construct: &'static Construct,
+    pub(super) parts: Parts<'i>,
+}
+
+impl Field<'_> {
+    pub(super) fn within(&self) -> Within<'static> {
+        Within::Field(self.construct)
+    }
+}
+
+impl Builder<'_> {
+    /// Passes each field that can be read to `read`. Returns whether that was all of them, and
+    /// none of `needed` is missing from the declaration at `owner`.
+    pub(super) fn fields<'i>(
+        &mut self,
+        parts: Parts<'i>,
+        (kind, owner): (&'static SectionKind, Span),
+        needed: &[&str],
+        mut read: impl FnMut(&mut Self, Field<'i>),
+    ) -> bool {
+        let mut seen: Vec<Option<Span>> = vec![None; kind.fields.len()];
+        let (mut is_whole, mut is_ordered, mut is_pddl) = (true, true, false);
+        for pair in parts.0 {
+            let mut parts = Parts::of(pair);
+            let word = parts.next();
+            if word.as_rule() == Rule::stray {
+                is_whole = false;
+                // An action in the style of PDDL is one mistake, however many fields it has.
+                let is_habit = explain::is_event_field_in_action(kind, word.as_str());
+                if !(is_habit && is_pddl) {
+                    self.mistake(&word, Expected::Field(kind));
+                }
+                is_pddl |= is_habit;
+                continue;
+            }
+            let keyword = self.keyword(&word);
+            let is_it = |field: &Construct| field.head.eq_ignore_ascii_case(word.as_str());
+            let position = kind.fields.iter().position(is_it).expect("the grammar has this field");
+            if let Some(first) = seen[position] {
+                is_whole = false;
+                self.report(grammar::range(&word), repeated(word.as_str(), keyword, first));
+                continue;
+            }
+            if let Some(later) = (position..seen.len()).find(|&it| is_ordered && seen[it].is_some()) {
+                is_ordered = false;
+                let diagnostic = out_of_order(kind, position, later).at(keyword, "move this up");
+                self.report(grammar::range(&word), diagnostic.also(seen[later], "before this"));
+            }
+            seen[position] = Some(keyword);
+            let construct = &kind.fields[position];
+            read(self, Field { rule: word.as_rule(), keyword, construct, parts });
+        }
+        let absent = kind.fields.iter().zip(&seen).filter(|(_, seen)| seen.is_none());
+        let missing: Vec<_> = absent.map(|it| it.0).filter(|it| needed.contains(&it.head)).collect();
+        if is_whole && !missing.is_empty() {
+            self.incomplete(owner, kind, &missing, "and");
+        }
+        is_whole && missing.is_empty()
+    }
+
+    /// Reports that the declaration at `owner` lacks fields.
+    pub(super) fn incomplete(
+        &mut self,
+        owner: Span,
+        kind: &SectionKind,
+        missing: &[&Construct],
+        conjunction: &str,
+    ) {
+        let heads = listed(missing.iter().map(|field| field.head), conjunction);
+        let shapes = listed(missing.iter().map(|field| field.shape), conjunction);
+        let message = format!("this `{}` needs {heads}", kind.construct.head);
+        let diagnostic = Diagnostic::new(MISSING_PART, message).at(owner, "");
+        self.file.diagnostics.push(diagnostic.help(format!("add {shapes}")));
+    }
+}
+
+pub(super) fn repeated(written: &str, again: Span, first: Span) -> Diagnostic {
+    let diagnostic = Diagnostic::new(MISPLACED, format!("`{written}` is given twice"))
+        .at(again, "again here")
+        .also(first, "first here");
+    match written.to_ascii_lowercase().as_str() {
+        ":precondition" => diagnostic.help("join the two formulas with `(and …)`"),
+        ":effects" | ":outcomes" | ":alternatives" | ":observability-conditions" => {
+            diagnostic.help("join the two lists with `(:and …)`")
+        }
+        _ => diagnostic.help("keep one of them"),
+    }
+}
+
+fn out_of_order(kind: &SectionKind, position: usize, later: usize) -> Diagnostic {
+    let (field, later) = (kind.fields[position].head, kind.fields[later].head);
+    let order = listed(kind.fields.iter().map(|field| field.head), "then");
+    Diagnostic::new(MISPLACED, format!("`{field}` must come before `{later}`"))
+        .help(format!("the order is {order}"))
+}

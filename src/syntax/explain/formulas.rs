@@ -1,0 +1,124 @@
+//! Formulas written as in other logics and languages, and modalities that are not well formed.
+
+use super::{Expected, Found, written};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::syntax::{BAD_MODALITY, MISSING_PART, PDDL_HABIT, UNEXPECTED};
+use crate::source::Span;
+use crate::syntax::TokenKind;
+
+/// Words that other languages have for a modality, and the brackets that EPDDL has.
+const MODAL_WORDS: [(&[&str], &str, &str); 4] = [
+    (&["knows", "know", "k", "believes", "believe", "bel", "b", "box"], "[", "]"),
+    (&["kw", "knows-whether", "knows-if", "know-whether"], "[Kw. ", "]"),
+    (&["c", "ck", "common", "common-knowledge"], "[C. ", "]"),
+    (&["possible", "considers", "diamond"], "<", ">"),
+];
+
+const INDEX: &str = "a modality takes an agent, a group, `All` or a list such as `(ann bob)`";
+
+pub(super) fn empty(found: Found<'_>, expected: Expected) -> Option<Diagnostic> {
+    matches!(expected, Expected::Formula).then(|| {
+        found.instead_of("a formula").help("write `(true)`, which always holds").fix(found.span(), "(true)")
+    })
+}
+
+pub(super) fn formula(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option<Diagnostic> {
+    let word = head.first().text.to_ascii_lowercase();
+    let refuse = |help: &str| {
+        Some(head.error(UNEXPECTED, format!("`{}` is not a connective", head.text()), "").help(help))
+    };
+    match word.as_str() {
+        "=" | "-" if rest.first().is_some_and(|next| next.first().is(">")) => {
+            Some(head.instead_of("a formula").help("write `(imply FORMULA FORMULA)`"))
+        }
+        "[" | "<" => Some(modality(head, rest)),
+        "iff" => refuse("write `(and (imply A B) (imply B A))`; `iff` is a conditional effect"),
+        "when" | "if" => refuse("write `(imply FORMULA FORMULA)`"),
+        ":and" | ":forall" if matches!(expected, Expected::Formula) => {
+            let message = format!("`{}` makes a list, not a formula", head.text());
+            Some(head.error(UNEXPECTED, message, "").suggest(Some(&word[1..])))
+        }
+        "=" | "/=" => rest.iter().take(2).find(|it| !is_term(**it)).map(|other| {
+            let help = format!("`{word}` compares two entities, not formulas or numbers");
+            other.instead_of("a name or a variable").help(help)
+        }),
+        "and" | "or" if rest.is_empty() => {
+            let neutral = if word == "and" { "true" } else { "false" };
+            let message = format!("`{}` needs at least one formula", head.text());
+            let diagnostic = head.error(MISSING_PART, message, "").fix(head.span(), neutral);
+            Some(diagnostic.help(format!("write `({neutral})`")))
+        }
+        _ => {
+            let (body, agents) = rest.split_last()?;
+            let agents: Vec<_> = agents.iter().map(|agent| agent.text()).collect();
+            modal_word(head.first().text, head.span(), &agents.join(" "), *body)
+        }
+    }
+}
+
+fn is_term(found: Found<'_>) -> bool {
+    matches!(found.first().kind, TokenKind::Word | TokenKind::Variable)
+}
+
+/// The error for `(knows a φ)` and its like.
+pub(super) fn modal_word(word: &str, span: Span, agents: &str, body: Found<'_>) -> Option<Diagnostic> {
+    let folded = word.to_lowercase();
+    let (_, open, close) = MODAL_WORDS.iter().find(|(words, ..)| words.contains(&folded.as_str()))?;
+    let index = match agents {
+        "" => "All".into(),
+        several if several.contains(' ') && !several.starts_with('(') => format!("({several})"),
+        one => one.to_owned(),
+    };
+    body.is_group().then(|| {
+        Diagnostic::new(PDDL_HABIT, format!("EPDDL has no `{word}` operator"))
+            .at(span, "a modality is written in brackets")
+            .help(format!("write `({open}{index}{close} {})`", body.text()))
+    })
+}
+
+/// The error for something that is no term among the arguments of `name`.
+pub(super) fn argument(name: &str, found: Found<'_>) -> Diagnostic {
+    let diagnostic = found.not_a_name(&format!("an argument of `{name}`"));
+    match found.first().text {
+        "(" => diagnostic.help("an argument is a name or a variable, without parentheses"),
+        "-" => diagnostic.help("a type is given only where a variable is declared"),
+        _ => diagnostic,
+    }
+}
+
+fn modality(opener: Found<'_>, rest: &[Found<'_>]) -> Diagnostic {
+    let (open, wanted) = if opener.first().is("[") { ("[", "]") } else { ("<", ">") };
+    let shape = format!("({open}AGENT{wanted} FORMULA)");
+    let Some(end) = rest.iter().position(|it| it.first().is("]") || it.first().is(">")) else {
+        let diagnostic = opener.error(BAD_MODALITY, format!("this `{open}` has no `{wanted}`"), "");
+        return diagnostic.help(written(&shape));
+    };
+    let closer = rest[end];
+    if !closer.first().is(wanted) {
+        return closer
+            .error(BAD_MODALITY, format!("`{open}` is closed by `{}`", closer.text()), &format!("expected `{wanted}`"))
+            .also(opener.span(), "opened here")
+            .help("`[AGENT]` says that the agent knows, and `<AGENT>` that it considers possible")
+            .fix(closer.span(), wanted);
+    }
+    let whole = opener.span().to(closer.span());
+    let error = |message: &str| Diagnostic::new(BAD_MODALITY, message).at(whole, "");
+    let is_marked = |found: &Found<'_>| found.first().text.ends_with('.');
+    match &rest[rest[..end].iter().take(1).filter(|it| is_marked(it)).count()..end] {
+        [] => error("this modality names no agent").help(INDEX),
+        [mark, _] if mark.first().is("Kw") || mark.first().is("C") => {
+            let dotted = if mark.first().is("C") { "C." } else { "Kw." };
+            mark.error(BAD_MODALITY, format!("`{}` needs its dot", mark.text()), "").suggest(Some(dotted))
+        }
+        [mark, agent] if mark.first().is("K") || mark.first().is("B") => {
+            error("knowledge and belief need no letter").help(format!("write `{open}{}{wanted}`", agent.text()))
+        }
+        [first, .., last] if rest[..end].iter().skip(1).all(|it| is_term(*it)) => {
+            let span = first.span().to(last.span());
+            let agents = crate::diagnostic::shortened(&first.draft.text()[first.range().start..last.range().end]);
+            Diagnostic::new(BAD_MODALITY, "several agents go in parentheses").at(span, "").help(format!("write `({agents})`"))
+        }
+        [_] if end + 1 == rest.len() => error("this modality has no formula").help(written(&shape)),
+        _ => error("this is not a modality").help(INDEX),
+    }
+}

@@ -1,0 +1,215 @@
+//! Where in one section a parenthesis is missing or one too many.
+//!
+//! Counting only shows that one is. The indentation and the places where the grammar stumbles
+//! each suggest a few repairs, and the one after which most of the section parses is taken.
+
+use std::ops::Range;
+
+use crate::syntax::TokenKind;
+use crate::syntax::grammar::{self, Rule};
+use crate::syntax::tokens::Lexeme;
+
+/// These bound the trial parses of a section, and so keep the time linear.
+const SEPARATE_REPAIRS: usize = 3;
+const HINTS_FROM_LAYOUT: usize = 6;
+const HINTS_FROM_GRAMMAR: usize = 2;
+
+const TAB_WIDTH: usize = 4;
+
+/// Where a token stands on the page.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place {
+    pub(super) line: usize,
+    pub(super) column: usize,
+    /// The column of the first token on its line.
+    pub(super) indent: usize,
+}
+
+pub(super) fn places(text: &str, tokens: &[Lexeme<'_>]) -> Vec<Place> {
+    let (mut place, mut counted) = (Place::default(), 0);
+    let mut locate = |(index, token): (usize, &Lexeme<'_>)| {
+        let line = place.line;
+        for character in text[counted..token.start].chars() {
+            match character {
+                '\n' => (place.line, place.column) = (place.line + 1, 0),
+                '\t' => place.column = (place.column / TAB_WIDTH + 1) * TAB_WIDTH,
+                _ => place.column += 1,
+            }
+        }
+        counted = token.start;
+        if index == 0 || place.line != line {
+            place.indent = place.column;
+        }
+        place
+    };
+    tokens.iter().enumerate().map(&mut locate).collect()
+}
+
+/// What is done at one token.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Repair {
+    pub(super) open_before: bool,
+    pub(super) remove: bool,
+    pub(super) close_after: usize,
+}
+
+impl Repair {
+    /// By how much the token itself still changes the depth.
+    pub(super) fn step_of(&self, token: &Lexeme<'_>) -> isize {
+        if self.remove { 0 } else { token.step() }
+    }
+}
+
+pub(super) struct Part<'a> {
+    pub(super) tokens: &'a [Lexeme<'a>],
+    pub(super) places: &'a [Place],
+    /// What the part should parse as.
+    pub(super) rule: Rule,
+}
+
+impl Part<'_> {
+    /// A repair for each token that balances the part, and whether it then parses.
+    pub(super) fn balance(&self, mut repairs: Vec<Repair>) -> (Vec<Repair>, bool) {
+        let mut faults = self.faults(&repairs);
+        for _ in 0..SEPARATE_REPAIRS {
+            let excess = self.excess(&repairs);
+            if excess == 0 {
+                break;
+            }
+            // The layout wins a tie with doing nothing. The grammar has to do better.
+            let by_layout = self.layout_hints(&repairs, excess).into_iter().map(|it| (it, 1));
+            let by_grammar = self.grammar_hints(&faults, excess).into_iter().map(|it| (it, 0));
+            let mut best: Option<(Vec<Repair>, Vec<Range<usize>>)> = None;
+            for ((index, repair), slack) in by_layout.chain(by_grammar) {
+                let bar = best.as_ref().map_or(size(&faults) + slack, |(_, best)| size(best));
+                if bar == 0 {
+                    break;
+                }
+                let mut trial = repairs.clone();
+                trial[index].open_before |= repair.open_before;
+                trial[index].remove |= repair.remove;
+                trial[index].close_after += repair.close_after;
+                let left = self.faults(&trial);
+                if size(&left) < bar {
+                    best = Some((trial, left));
+                }
+            }
+            let Some(best) = best else { break };
+            (repairs, faults) = best;
+        }
+        (self.completed(&repairs), faults.is_empty())
+    }
+
+    /// How many more parentheses open than close.
+    fn excess(&self, repairs: &[Repair]) -> isize {
+        let step = |(token, repair): (&Lexeme<'_>, &Repair)| {
+            repair.step_of(token) + isize::from(repair.open_before) - repair.close_after as isize
+        };
+        self.tokens.iter().zip(repairs).map(step).sum()
+    }
+
+    /// Balances by force: keeps the part open until its last token, and closes all there.
+    fn completed(&self, repairs: &[Repair]) -> Vec<Repair> {
+        let mut excess = self.excess(repairs);
+        let mut repairs = repairs.to_vec();
+        let last_content = self.tokens.iter().rposition(|it| it.kind != TokenKind::Close);
+        let mut depth = 0;
+        for (index, (token, repair)) in self.tokens.iter().zip(&mut repairs).enumerate() {
+            depth += usize::from(repair.open_before) + usize::from(repair.step_of(token) > 0);
+            if repair.step_of(token) < 0 {
+                repair.remove = depth == 0 || depth == 1 && excess < 0 && Some(index) < last_content;
+                excess += isize::from(repair.remove);
+                depth -= usize::from(!repair.remove);
+            }
+            repair.close_after = repair.close_after.min(depth);
+            depth -= repair.close_after;
+        }
+        if let Some(last) = repairs.last_mut() {
+            last.close_after += depth;
+        }
+        repairs
+    }
+
+    /// The runs of tokens that the grammar cannot read after these repairs.
+    fn faults(&self, repairs: &[Repair]) -> Vec<Range<usize>> {
+        let (mut text, mut starts) = (String::new(), vec![]);
+        for (token, repair) in self.tokens.iter().zip(self.completed(repairs)) {
+            starts.push(text.len());
+            text.extend(repair.open_before.then_some('('));
+            text.push_str(if repair.remove { "" } else { token.text });
+            text.extend(std::iter::repeat_n(')', repair.close_after).chain([' ']));
+        }
+        let Some(pairs) = grammar::parse(self.rule, &text) else {
+            return std::iter::once(0..self.tokens.len()).collect();
+        };
+        let begun_before = |offset| starts.partition_point(|&start| start < offset);
+        let faults = pairs.flatten().filter(grammar::is_recovery).map(|it| grammar::range(&it));
+        faults.map(|fault| begun_before(fault.start + 1) - 1..begun_before(fault.end)).collect()
+    }
+
+    /// Repairs at the ends of lines whose next line is indented as if they had been made.
+    fn layout_hints(&self, repairs: &[Repair], excess: isize) -> Vec<(usize, Repair)> {
+        let (mut open, mut hints) = (vec![], vec![]);
+        for (index, pair) in self.places.windows(2).enumerate() {
+            let (token, repair, here, next) = (self.tokens[index], repairs[index], pair[0], pair[1]);
+            let opened = usize::from(repair.open_before) + usize::from(repair.step_of(&token) > 0);
+            open.extend(std::iter::repeat_n(here, opened));
+            let closed = if repair.step_of(&token) < 0 { open.pop() } else { None };
+            open.truncate(open.len().saturating_sub(repair.close_after));
+            if next.line == here.line {
+                continue;
+            }
+            let next_closes = self.tokens[index + 1].step() < 0;
+            let has_ended = |group: &&Place| match next_closes {
+                true => next.column < group.indent,
+                false if group.line == here.line && closed.is_some() => next.column <= group.column,
+                false => next.column <= group.indent || next.column == group.column,
+            };
+            if excess > 0 {
+                let ended = open.iter().rev().take(excess as usize).take_while(has_ended).count();
+                hints.extend((ended > 0).then(|| (index, close(ended))));
+            } else if closed.is_some_and(|group| next.column > group.column) {
+                hints.push((index, REMOVE));
+            }
+        }
+        hints.truncate(HINTS_FROM_LAYOUT);
+        hints
+    }
+
+    /// Repairs just before, and just inside, the first things that the grammar cannot read.
+    fn grammar_hints(&self, faults: &[Range<usize>], excess: isize) -> Vec<(usize, Repair)> {
+        let mut hints = vec![];
+        for fault in faults.iter().take(HINTS_FROM_GRAMMAR) {
+            let before = fault.start.checked_sub(1);
+            if excess > 0 {
+                hints.extend(before.map(|index| (index, close(1))));
+                hints.extend(before.filter(|_| excess > 1).map(|it| (it, close(excess as usize))));
+                // A doubled `(` is the one that is not closed.
+                let is_doubled = |&index: &usize| {
+                    self.tokens[index..].iter().take(2).map(Lexeme::step).sum::<isize>() == 2
+                };
+                let doubled = fault.clone().take(3).find(is_doubled);
+                hints.extend(doubled.map(|index| (index, REMOVE)));
+                continue;
+            }
+            let is_close = |&index: &usize| self.tokens[index].kind == TokenKind::Close;
+            let near = [Some(fault.start), Some(fault.start + 1), before];
+            let near = near.into_iter().flatten().filter(|&index| index < self.tokens.len());
+            hints.extend(before.filter(is_close).map(|index| (index, REMOVE)));
+            hints.extend(near.map(|index| (index, OPEN)));
+            hints.extend(fault.clone().rfind(is_close).map(|index| (index, REMOVE)));
+        }
+        hints
+    }
+}
+
+pub(super) const OPEN: Repair = Repair { open_before: true, remove: false, close_after: 0 };
+const REMOVE: Repair = Repair { open_before: false, remove: true, close_after: 0 };
+
+fn close(count: usize) -> Repair {
+    Repair { close_after: count, ..Repair::default() }
+}
+
+fn size(faults: &[Range<usize>]) -> usize {
+    faults.iter().map(Range::len).sum()
+}
