@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::limits;
 use crate::diagnostic::codes::input as codes;
@@ -11,6 +12,9 @@ use crate::load::{LARGEST_FILE, file_too_large};
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;
+
+/// The files that a task was loaded from, which no result may replace.
+static SOURCES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -44,6 +48,16 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     }
 }
 
+/// Keeps a file, given by its canonical path, from being replaced in this run.
+pub(super) fn protect(source: PathBuf) {
+    SOURCES.lock().iter_mut().for_each(|sources| sources.push(source.clone()));
+}
+
+fn is_protected(path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|path| SOURCES.lock().is_ok_and(|sources| sources.contains(&path)))
+}
+
 /// The entries of a folder, sorted; none if it cannot be read.
 pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
     let listing = fs::read_dir(openable(folder)).into_iter().flatten().flatten();
@@ -67,6 +81,8 @@ pub(crate) fn write_with(
         buffered(io::stdout().lock(), write)
     } else if is_stream(path) {
         File::options().append(true).open(path).and_then(|file| buffered(file, write))
+    } else if is_protected(path) {
+        Err(io::Error::other("it is one of the task's own files"))
     } else {
         replace(&link_target(path), write)
     };

@@ -91,6 +91,7 @@ impl Reader {
         if self.read.iter().any(|known| known.1 == identity) {
             return;
         }
+        files::protect(identity.clone());
         self.read.push((path.to_owned(), identity));
         let specification = match files::read(path) {
             Ok(bytes) => self.inputs.add(&files::name(path), &bytes),

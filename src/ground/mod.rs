@@ -22,7 +22,7 @@ mod observability;
 mod tests;
 mod theory;
 
-pub(crate) use doubts::doubts;
+pub(crate) use doubts::{doubts, no_type_holds, undecided_agent};
 use grounder::Grounder;
 pub(crate) use language::Language;
 pub(crate) use limits::grouped;

@@ -17,4 +17,5 @@ super::codes! {
     Error JSON_REPEATED_NAME = "E0513";
     Error JSON_TOO_DEEP = "E0514";
     Error EXPORT_TOO_LARGE = "E0515";
+    Error NO_TYPES = "E0516";
 }

@@ -53,13 +53,9 @@ impl<'a> Names<'a> {
         self.iter().map(|name| symbols.intern(name)).collect()
     }
 
-    pub(super) fn position(&self, name: &str) -> Option<usize> {
-        self.places.get_index_of(name)
-    }
-
     pub(super) fn find(&self, reference: Json) -> Result<usize, Diagnostic> {
         let name = reference.string()?;
-        self.position(&name).ok_or_else(|| {
+        self.places.get_index_of(&*name).ok_or_else(|| {
             let guess = closest(&name, self.iter()).map(|it| serde_json::json!(it).to_string());
             Diagnostic::new(codes::JSON_UNKNOWN_NAME, format!("unknown {} `{name}`", self.kind))
                 .at(reference.span(), format!("not among the {}s", self.kind))

@@ -197,24 +197,11 @@ impl<'a, 'n> Reader<'a, 'n> {
         Ok(Action {
             name: GroundName::new(self.symbols.intern(&name.string()?), []),
             owner: actor.map(|actor| self.agents.find(actor)).transpose()?.map(AgentId::new),
-            first_agent: self.first_agent(&name.string()?),
+            first_agent: None,
             events: self.events(action, &events, &owner)?,
             frame: shared(&mut self.frames, Arc::new(frame)),
             observability: shared(&mut self.observabilities, observability),
             span: Some(name.span()),
-        })
-    }
-
-    /// A ground name has lost its parameters, but the first argument that is an agent's name can
-    /// still be seen in it.
-    fn first_agent(&self, action: &str) -> Option<AgentId> {
-        action.match_indices('_').find_map(|(at, _)| {
-            let rest = &action[at + 1..];
-            let mut ends = rest.rmatch_indices('_').map(|(end, _)| end);
-            let whole = self.agents.position(rest);
-            whole
-                .or_else(|| ends.find_map(|end| self.agents.position(&rest[..end])))
-                .map(AgentId::new)
         })
     }
 

@@ -11,8 +11,8 @@ use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::format::json::{Json, Object};
 use crate::ground::Halt;
 
-/// Twice the nesting that EPDDL allows, so that every export can be read back.
-const DEEPEST: usize = 512;
+/// Well above what the deepest EPDDL grounds to, so that every export can be read back.
+const DEEPEST: usize = 1000;
 const CONNECTIVES: [&str; 4] = ["not", "and", "or", "imply"];
 
 pub(super) struct FormulaReader<'a, 'n> {

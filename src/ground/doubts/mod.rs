@@ -6,7 +6,8 @@ mod never_applies;
 use super::{Findings, Warnings};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    ActionId, AgentId, Checker, Memo, Observability, ObservabilityId, Relation, Task, WorldId, bits,
+    Action, ActionId, AgentId, Checker, Memo, Observability, ObservabilityId, Relation, Task,
+    WorldId, bits,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::grounding as codes;
@@ -116,42 +117,43 @@ fn check_first_step(
 ) -> Result<(), Stop> {
     let designated = task.initial.designated().words();
     for (id, action) in task.action_ids().zip(&task.actions) {
-        let Some(agent) = undecided_agent(task, id, checker, designated)? else { continue };
+        let Some(agent) = undecided_agent(action, checker, designated)? else { continue };
         let mut applicable = vec![0; designated.len()];
         for event in action.frame.designated() {
             bits::unite(&mut applicable, checker.truth(action.events[event.index()].precondition)?);
         }
         if bits::is_subset(designated, &applicable) {
-            let (agent, term) = (task.agent_name(agent), task.action_term(id));
-            let message =
-                format!("no observability condition of `{agent}` holds for `{term}` at the start");
-            let first = action.frame.get(ObservabilityId::default()).name();
-            findings.add(
-                Diagnostic::new(codes::NO_TYPE_HOLDS, message)
-                    .at(action.span, format!("`{agent}` gets the first type, `{first}`"))
-                    .help("a condition has to hold in all designated worlds, and so has an `else`"),
-            );
+            findings.add(no_type_holds(task, id, agent, "at the start"));
             break;
         }
     }
     Ok(())
 }
 
-fn undecided_agent(
-    task: &Task,
-    action: ActionId,
+/// The first agent none of whose observability conditions holds in all the `designated` worlds.
+pub(crate) fn undecided_agent(
+    action: &Action,
     checker: &mut Checker,
     designated: &[u64],
 ) -> Result<Option<AgentId>, Stop> {
-    'agents: for (agent, observability) in task.agent_ids().zip(&*task.action(action).observability)
-    {
+    'agents: for (agent, observability) in action.observability.iter().enumerate() {
         let Observability::Cases(cases) = observability else { continue };
         for &(_, condition) in cases {
             if checker.holds(condition, designated)? {
                 continue 'agents;
             }
         }
-        return Ok(Some(agent));
+        return Ok(Some(AgentId::new(agent)));
     }
     Ok(None)
+}
+
+/// The warning for such an agent. `when` completes the message, as in `at step 2`.
+pub(crate) fn no_type_holds(task: &Task, id: ActionId, agent: AgentId, when: &str) -> Diagnostic {
+    let (action, agent, term) = (task.action(id), task.agent_name(agent), task.action_term(id));
+    let message = format!("no observability condition of `{agent}` holds for `{term}` {when}");
+    let first = action.frame.get(ObservabilityId::default()).name();
+    Diagnostic::new(codes::NO_TYPE_HOLDS, message)
+        .at(action.span, format!("`{agent}` gets the first type, `{first}`"))
+        .help("a condition has to hold in all designated worlds, and so has an `else`")
 }
