@@ -138,13 +138,24 @@ fn facts(cards: usize, hands: &[Vec<usize>]) -> String {
     let pairs = |count| subsets(0..count, 2).into_iter().map(|pair| (pair[0], pair[1]));
     let lower = pairs(cards).map(|(c, d)| format!("(lower c{c} c{d})"));
     let before = pairs(hands.len()).map(|(g, h)| format!("(before {} {})", names[g], names[h]));
-    format!(" (first {}){}{}{}", names[0], wrapped(4, members), wrapped(4, lower), wrapped(4, before))
+    format!(
+        " (first {}){}{}{}",
+        names[0],
+        wrapped(4, members),
+        wrapped(4, lower),
+        wrapped(4, before)
+    )
 }
 
-fn problem(Deal { alice, bob, eve, hands: named }: Deal, name: &str, hands: &[Vec<usize>]) -> String {
+fn problem(
+    Deal { alice, bob, eve, hands: named }: Deal,
+    name: &str,
+    hands: &[Vec<usize>],
+) -> String {
     let players = [("alice", alice), ("bob", bob), ("eve", eve)];
     let holders = players.iter().flat_map(|&(player, count)| std::iter::repeat_n(player, count));
-    let dealt = wrapped(6, holders.zip(0..).map(|(player, card)| format!("(holds {player} c{card})")));
+    let dealt =
+        wrapped(6, holders.zip(0..).map(|(player, card)| format!("(holds {player} c{card})")));
     // Each has at least their share, and no card has two holders, so each has exactly their share.
     let shares = players.map(|(player, count)| {
         let (binder, held) = (rising_cards(count), holds_cards(player, count));

@@ -110,7 +110,8 @@ mod tests {
 
     #[test]
     fn two_rings_are_not_connected() {
-        let ring = |node: usize| BTreeSet::from([1, 2].map(|step| node / 3 * 3 + (node + step) % 3));
+        let ring =
+            |node: usize| BTreeSet::from([1, 2].map(|step| node / 3 * 3 + (node + step) % 3));
         assert!(is_connected(&(0..3).map(ring).collect()));
         assert!(!is_connected(&(0..6).map(ring).collect()));
     }

@@ -1,9 +1,14 @@
 //! Lowering: syntax trees in, a resolved and typed but still lifted [`Task`] out.
 
+mod built_in;
+mod lower;
+mod requirements;
 mod symbols;
 mod task;
 mod types;
 
+pub(crate) use built_in::is_built_in_library;
+pub(crate) use requirements::requirement_flags;
 pub(crate) use symbols::{Symbol, SymbolId, SymbolIndex, SymbolKind};
 pub(crate) use task::*;
 
@@ -21,26 +26,22 @@ pub(crate) struct Lowered {
 
 /// Checks a set of files together. A domain or library without a problem is checked as far as it
 /// can be. A problem without a domain, or a second domain or problem, is an error.
-pub(crate) fn lower(_sources: &Sources, _files: &[ast::File]) -> Lowered {
-    Lowered { task: None, diagnostics: vec![] }
+pub(crate) fn lower(sources: &Sources, files: &[ast::File]) -> Lowered {
+    lower::files(sources, files, false).0
 }
 
-/// Like [`lower`], and also records what each name refers to, even in files with errors.
+/// Like [`lower()`], and also records what each name refers to, even in files with errors.
 pub(crate) fn lower_with_symbols(sources: &Sources, files: &[ast::File]) -> (Lowered, SymbolIndex) {
-    (lower(sources, files), SymbolIndex::default())
+    lower::files(sources, files, true)
 }
 
 /// Parses and checks a file that holds one closed formula. There is a formula unless there are
 /// errors.
 pub(crate) fn lower_formula(
-    _sources: &Sources,
-    _file: FileId,
-    _task: &Task,
+    sources: &Sources,
+    file: FileId,
+    task: &Task,
 ) -> (Option<Formula>, Vec<Diagnostic>) {
-    (None, vec![])
-}
-
-/// Whether a library of this name is built in, and so need not be looked for.
-pub(crate) fn is_built_in_library(name: &str) -> bool {
-    matches!(name, "basic" | "intermediate")
+    let (formula, file) = crate::syntax::parse_formula(sources, file);
+    lower::lone_formula(formula.as_ref(), &file, task, sources)
 }

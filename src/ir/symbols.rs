@@ -28,6 +28,28 @@ pub(crate) enum SymbolKind {
     Variable,
 }
 
+impl SymbolKind {
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Domain => "domain",
+            Self::Problem => "problem",
+            Self::Library => "library",
+            Self::Type => "type",
+            Self::Object => "object",
+            Self::Agent => "agent",
+            Self::Group => "group",
+            Self::World => "world",
+            Self::Predicate => "predicate",
+            Self::Fact => "fact",
+            Self::Event => "event",
+            Self::Action => "action",
+            Self::ActionType => "action type",
+            Self::ObservabilityType => "observability type",
+            Self::Variable => "variable",
+        }
+    }
+}
+
 /// Something that is declared or built in.
 #[derive(Clone, Debug)]
 pub(crate) struct Symbol {

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::types::Hierarchy;
+use super::types::{Hierarchy, Sort};
 use crate::id::id;
 use crate::source::Span;
 pub(crate) use crate::syntax::ast::{Modality, Name, Quantifier};
@@ -108,7 +108,9 @@ pub(crate) struct Variable {
     pub(crate) range: Arc<[EntityId]>,
     /// Whether its type fits `agent`.
     pub(crate) is_agent: bool,
-    pub(super) sort: super::types::Sort,
+    pub(super) sort: Sort,
+    /// Whether its type is written out, and not the default.
+    pub(super) is_annotated: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -34,6 +34,10 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    pub(crate) fn contains(self, inner: Self) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// The empty span at the start of this one.
     pub(crate) fn before(self) -> Self {
         Self { end: self.start, ..self }

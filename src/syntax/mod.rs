@@ -71,7 +71,8 @@ fn read<T: Default>(
             (tree, file)
         }
         Err(refusal) => {
-            let file = ast::File { diagnostics: vec![refusal], damaged: true, ..Default::default() };
+            let file =
+                ast::File { diagnostics: vec![refusal], damaged: true, ..Default::default() };
             (T::default(), file)
         }
     }

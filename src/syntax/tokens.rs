@@ -80,6 +80,10 @@ impl Lexeme<'_> {
 pub(super) fn lexemes(text: &str, part: Range<usize>) -> Vec<Lexeme<'_>> {
     let (offset, text) = (part.start, &text[part]);
     let code = tokens(text).into_iter().filter(|token| token.kind != TokenKind::Comment);
-    code.map(|Token { kind, range }| Lexeme { kind, start: offset + range.start, text: &text[range] })
-        .collect()
+    code.map(|Token { kind, range }| Lexeme {
+        kind,
+        start: offset + range.start,
+        text: &text[range],
+    })
+    .collect()
 }

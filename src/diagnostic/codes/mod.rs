@@ -86,7 +86,7 @@ impl Code {
         Explanation { title: title.trim(), body: body.trim() }
     }
 
-    pub(super) fn is_error(self) -> bool {
+    pub(crate) fn is_error(self) -> bool {
         self.0.1 == Weight::Error
     }
 

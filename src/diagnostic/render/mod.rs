@@ -1,8 +1,12 @@
 //! Diagnostics as text for people and as JSON for programs.
 
+mod excerpt;
+mod plain;
+mod terminal;
+
 use serde_json::{Value, json};
 
-use super::{Diagnostic, printable};
+use super::Diagnostic;
 use crate::source::{Sources, Span};
 
 /// How diagnostics are laid out as text.
@@ -17,8 +21,12 @@ pub(crate) enum Style {
 }
 
 /// The text of one diagnostic, ending in a line break.
-pub(crate) fn render(diagnostic: &Diagnostic, _sources: &Sources, _style: Style) -> String {
-    format!("{}: {}\n", diagnostic.code, printable(&diagnostic.message))
+pub(crate) fn render(diagnostic: &Diagnostic, sources: &Sources, style: Style) -> String {
+    match style {
+        Style::Terminal { color } => terminal::render(diagnostic, sources, color),
+        Style::Plain { color } => plain::render(diagnostic, sources, color),
+        Style::Short => plain::short(diagnostic, sources),
+    }
 }
 
 /// One element of the `diagnostics` array. The place is null for a fault outside every file.

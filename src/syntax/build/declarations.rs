@@ -25,7 +25,9 @@ impl Builder<'_> {
                     parameters = Some(TypedList { damaged, ..list });
                 }
                 Rule::PRECONDITION => precondition = Some(this.formula(value)),
-                _ => effects = Some(Section { keyword: field.keyword, content: this.effects(value) }),
+                _ => {
+                    effects = Some(Section { keyword: field.keyword, content: this.effects(value) })
+                }
             }
         });
         let parameters = parameters.unwrap_or(TypedList { groups: vec![], damaged: !is_whole });
@@ -43,13 +45,17 @@ impl Builder<'_> {
                 Rule::OWNER => owner = Some(Section { keyword, content: this.name(value) }),
                 Rule::ACTION_TYPE => action_type = Some(this.instance(value, field)),
                 Rule::OUTCOMES => {
-                    outcomes = Some(Section { keyword, content: this.atoms(value, Expected::Calls) });
+                    outcomes =
+                        Some(Section { keyword, content: this.atoms(value, Expected::Calls) });
                 }
-                Rule::ALTERNATIVES => alternatives = Some((keyword, this.atoms(value, Expected::Calls))),
+                Rule::ALTERNATIVES => {
+                    alternatives = Some((keyword, this.atoms(value, Expected::Calls)))
+                }
                 _ => observers = Some(Section { keyword, content: this.observers(value) }),
             }
         });
-        let in_place = outcomes.as_ref().map(|it| it.keyword).or(alternatives.as_ref().map(|it| it.0));
+        let in_place =
+            outcomes.as_ref().map(|it| it.keyword).or(alternatives.as_ref().map(|it| it.0));
         match (&action_type, in_place) {
             (Some(instance), Some(keyword)) => {
                 self.faults += 1;
@@ -62,7 +68,17 @@ impl Builder<'_> {
             _ => {}
         }
         let (alternatives, damaged) = (alternatives.map(|it| it.1), self.faults > faults);
-        Action { name, parameters, owner, action_type, outcomes, alternatives, observers, span, damaged }
+        Action {
+            name,
+            parameters,
+            owner,
+            action_type,
+            outcomes,
+            alternatives,
+            observers,
+            span,
+            damaged,
+        }
     }
 
     fn instance(&mut self, name: Pair<'_>, mut field: Field<'_>) -> Instance {
@@ -78,20 +94,30 @@ impl Builder<'_> {
         let (mut events, mut observability_types, mut designated) = (vec![], vec![], vec![]);
         let (mut relations, mut conditions) = (vec![], None);
         let needed = [":events", ":observability-types", ":relations", ":designated"];
-        let is_whole = self.fields(parts, (&ACTION_TYPE, name.span), &needed, |this, field| {
-            match (field.rule, field.keyword) {
-                (Rule::EVENTS, _) => events = this.names(field),
-                (Rule::OBSERVABILITY_TYPES, _) => observability_types = this.names(field),
-                (Rule::RELATIONS, _) => relations = this.entries(field, Self::edges),
-                (Rule::DESIGNATED, _) => designated = this.names(field),
-                (_, keyword) => {
-                    let content = this.entries(field, Self::event_conditions);
-                    conditions = Some(Section { keyword, content });
+        let is_whole =
+            self.fields(parts, (&ACTION_TYPE, name.span), &needed, |this, field| {
+                match (field.rule, field.keyword) {
+                    (Rule::EVENTS, _) => events = this.names(field),
+                    (Rule::OBSERVABILITY_TYPES, _) => observability_types = this.names(field),
+                    (Rule::RELATIONS, _) => relations = this.entries(field, Self::edges),
+                    (Rule::DESIGNATED, _) => designated = this.names(field),
+                    (_, keyword) => {
+                        let content = this.entries(field, Self::event_conditions);
+                        conditions = Some(Section { keyword, content });
+                    }
                 }
-            }
-        });
+            });
         let damaged = !is_whole || self.faults > faults;
-        ActionType { name, events, observability_types, relations, designated, conditions, span, damaged }
+        ActionType {
+            name,
+            events,
+            observability_types,
+            relations,
+            designated,
+            conditions,
+            span,
+            damaged,
+        }
     }
 
     fn event_conditions(&mut self, pair: Pair<'_>) -> Conditions {
@@ -118,17 +144,18 @@ impl Builder<'_> {
     pub(super) fn explicit_state(&mut self, parts: Parts<'_>, keyword: Span) -> ExplicitState {
         let (mut state, faults) = (ExplicitState::default(), self.faults);
         let needed = [":worlds", ":relations", ":labels", ":designated"];
-        let is_whole = self.fields(parts, (&INIT, keyword), &needed, |this, field| match field.rule {
-            Rule::WORLDS => state.worlds = this.names(field),
-            Rule::RELATIONS => {
-                state.relations_keyword = Some(field.keyword);
-                state.relations = this.entries(field, Self::edges);
-            }
-            Rule::LABELS => {
-                state.labels = this.entries(field, |this, it| this.atoms(it, Expected::Label));
-            }
-            _ => state.designated = this.names(field),
-        });
+        let is_whole =
+            self.fields(parts, (&INIT, keyword), &needed, |this, field| match field.rule {
+                Rule::WORLDS => state.worlds = this.names(field),
+                Rule::RELATIONS => {
+                    state.relations_keyword = Some(field.keyword);
+                    state.relations = this.entries(field, Self::edges);
+                }
+                Rule::LABELS => {
+                    state.labels = this.entries(field, |this, it| this.atoms(it, Expected::Label));
+                }
+                _ => state.designated = this.names(field),
+            });
         ExplicitState { damaged: !is_whole || self.faults > faults, ..state }
     }
 

@@ -55,7 +55,8 @@ impl Builder<'_> {
                 self.report(grammar::range(&word), repeated(word.as_str(), keyword, first));
                 continue;
             }
-            if let Some(later) = (position..seen.len()).find(|&it| is_ordered && seen[it].is_some()) {
+            if let Some(later) = (position..seen.len()).find(|&it| is_ordered && seen[it].is_some())
+            {
                 is_ordered = false;
                 let diagnostic = out_of_order(kind, position, later).at(keyword, "move this up");
                 self.report(grammar::range(&word), diagnostic.also(seen[later], "before this"));
@@ -65,7 +66,8 @@ impl Builder<'_> {
             read(self, Field { rule: word.as_rule(), keyword, construct, parts });
         }
         let absent = kind.fields.iter().zip(&seen).filter(|(_, seen)| seen.is_none());
-        let missing: Vec<_> = absent.map(|it| it.0).filter(|it| needed.contains(&it.head)).collect();
+        let missing: Vec<_> =
+            absent.map(|it| it.0).filter(|it| needed.contains(&it.head)).collect();
         if is_whole && !missing.is_empty() {
             self.incomplete(owner, kind, &missing, "and");
         }

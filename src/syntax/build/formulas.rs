@@ -9,7 +9,10 @@ use crate::syntax::explain::{Expected, Within};
 use crate::syntax::grammar::{self, Pair, Pairs, Rule};
 use crate::syntax::vocabulary::CONNECTIVES;
 
-pub(in crate::syntax) fn lone_formula(builder: &mut Builder<'_>, pairs: Pairs<'_>) -> Option<Formula> {
+pub(in crate::syntax) fn lone_formula(
+    builder: &mut Builder<'_>,
+    pairs: Pairs<'_>,
+) -> Option<Formula> {
     let mut parts = Parts(pairs.peekable());
     let formula = builder.formula(parts.next());
     builder.close(parts, Within::LoneFormula);
@@ -67,14 +70,15 @@ impl Builder<'_> {
         let (brackets, is_box) = self.brackets(grammar::range(&inside));
         let mut inside = Parts::of(inside);
         let mark = inside.take(Rule::KNOWS_WHETHER).or_else(|| inside.take(Rule::COMMON));
-        let modality = match (mark.inspect(|mark| _ = self.keyword(mark)).map(|it| it.as_rule()), is_box) {
-            (None, true) => Modality::Box,
-            (None, false) => Modality::Diamond,
-            (Some(Rule::COMMON), true) => Modality::CommonBox,
-            (Some(Rule::COMMON), false) => Modality::CommonDiamond,
-            (Some(_), true) => Modality::KwBox,
-            (Some(_), false) => Modality::KwDiamond,
-        };
+        let modality =
+            match (mark.inspect(|mark| _ = self.keyword(mark)).map(|it| it.as_rule()), is_box) {
+                (None, true) => Modality::Box,
+                (None, false) => Modality::Diamond,
+                (Some(Rule::COMMON), true) => Modality::CommonBox,
+                (Some(Rule::COMMON), false) => Modality::CommonDiamond,
+                (Some(_), true) => Modality::KwBox,
+                (Some(_), false) => Modality::KwDiamond,
+            };
         let index = inside.next();
         let index = match index.as_rule() {
             Rule::ALL => Index::All,
@@ -101,7 +105,8 @@ impl Builder<'_> {
     /// An atom and its closing parenthesis.
     pub(super) fn atom(&mut self, mut parts: Parts<'_>, span: Span) -> Option<Atom> {
         let mut inside = Parts::of(parts.next());
-        let atom = Atom { name: self.name(inside.next()), arguments: self.terms(&mut inside), span };
+        let atom =
+            Atom { name: self.name(inside.next()), arguments: self.terms(&mut inside), span };
         self.close(parts, Within::Atom(&atom)).then_some(atom)
     }
 
@@ -116,7 +121,8 @@ impl Builder<'_> {
         let mut parts = Parts::of(pair);
         let mut variables = self.typed_list(parts.next());
         let guard = parts.take(Rule::formula).map(|guard| self.formula(guard));
-        let within = if guard.is_some() { Within::Guard } else { Within::Variables { guard: true } };
+        let within =
+            if guard.is_some() { Within::Guard } else { Within::Variables { guard: true } };
         variables.damaged = !self.close(parts, within);
         Binder { variables, guard, span }
     }

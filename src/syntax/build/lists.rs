@@ -75,7 +75,10 @@ impl<'d> Builder<'d> {
             return self.keyword(word);
         }
         let span = self.span(word);
-        self.report(grammar::range(word), explain::list_without_colon(span, word.as_str(), expected));
+        self.report(
+            grammar::range(word),
+            explain::list_without_colon(span, word.as_str(), expected),
+        );
         span
     }
 

@@ -54,7 +54,9 @@ impl<'i> Parts<'i> {
     }
 
     fn terms(&mut self) -> impl Iterator<Item = Pair<'i>> {
-        std::iter::from_fn(|| self.0.next_if(|it| matches!(it.as_rule(), Rule::name | Rule::variable)))
+        std::iter::from_fn(|| {
+            self.0.next_if(|it| matches!(it.as_rule(), Rule::name | Rule::variable))
+        })
     }
 }
 
@@ -149,7 +151,9 @@ impl<'d> Builder<'d> {
                 b';' => in_comment = true,
                 b'(' => depth += 1,
                 b')' => depth -= 1,
-                b':' => return ![":and", ":forall"].iter().any(|it| rest[offset..].starts_with(it)),
+                b':' => {
+                    return ![":and", ":forall"].iter().any(|it| rest[offset..].starts_with(it));
+                }
                 _ => {}
             }
             depth < 0

@@ -56,7 +56,9 @@ impl Builder<'_> {
         if kind == DefineKind::Problem && define.domain.is_none() && !define.sections.damaged {
             let message = format!("problem `{}` does not name its domain", define.name.text);
             let diagnostic = Diagnostic::new(MISSING_PART, message).at(define.name.span, "");
-            self.file.diagnostics.push(diagnostic.help("add `(:domain NAME)` as its first section"));
+            self.file
+                .diagnostics
+                .push(diagnostic.help("add `(:domain NAME)` as its first section"));
         }
         define
     }
@@ -74,13 +76,19 @@ impl Builder<'_> {
             Rule::ACTION => return sections.actions.push(self.action(parts, span)),
             Rule::ACTION_TYPE => return sections.action_types.push(self.action_type(parts, span)),
             Rule::TYPES => {
-                return sections.types.push(Section { keyword, content: self.names_section(parts) });
+                return sections
+                    .types
+                    .push(Section { keyword, content: self.names_section(parts) });
             }
             Rule::CONSTANTS => {
                 return sections.entities.push(Entities::Constants(self.names_section(parts)));
             }
-            Rule::OBJECTS => return sections.entities.push(Entities::Objects(self.names_section(parts))),
-            Rule::AGENTS => return sections.entities.push(Entities::Agents(self.names_section(parts))),
+            Rule::OBJECTS => {
+                return sections.entities.push(Entities::Objects(self.names_section(parts)));
+            }
+            Rule::AGENTS => {
+                return sections.entities.push(Entities::Agents(self.names_section(parts)));
+            }
             Rule::INIT if parts.rule() == Some(Rule::state_field) => {
                 let content = Init::Explicit(self.explicit_state(parts, keyword));
                 return sections.inits.push(Section { keyword, content });
@@ -95,7 +103,9 @@ impl Builder<'_> {
             }
             Rule::LIBRARIES => define.libraries.extend(self.terms(&mut parts)),
             Rule::PREDICATES => {
-                sections.predicates.extend(parts.all(Rule::predicate).filter_map(|it| self.predicate(it)));
+                sections
+                    .predicates
+                    .extend(parts.all(Rule::predicate).filter_map(|it| self.predicate(it)));
             }
             Rule::AGENT_GROUPS => {
                 let groups = parts.all(Rule::group).filter_map(|it| self.group(it));
@@ -119,7 +129,9 @@ impl Builder<'_> {
         }
         if define.sections.first.is_some() {
             let message = "`:domain` must be the first section of a problem";
-            self.file.diagnostics.push(Diagnostic::new(MISPLACED, message).at(keyword, "move this up"));
+            self.file
+                .diagnostics
+                .push(Diagnostic::new(MISPLACED, message).at(keyword, "move this up"));
         }
         define.domain = Some(name);
     }

@@ -18,14 +18,23 @@ const INDEX: &str = "a modality takes an agent, a group, `All` or a list such as
 
 pub(super) fn empty(found: Found<'_>, expected: Expected) -> Option<Diagnostic> {
     matches!(expected, Expected::Formula).then(|| {
-        found.instead_of("a formula").help("write `(true)`, which always holds").fix(found.span(), "(true)")
+        found
+            .instead_of("a formula")
+            .help("write `(true)`, which always holds")
+            .fix(found.span(), "(true)")
     })
 }
 
-pub(super) fn formula(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option<Diagnostic> {
+pub(super) fn formula(
+    head: Found<'_>,
+    rest: &[Found<'_>],
+    expected: Expected,
+) -> Option<Diagnostic> {
     let word = head.first().text.to_ascii_lowercase();
     let refuse = |help: &str| {
-        Some(head.error(UNEXPECTED, format!("`{}` is not a connective", head.text()), "").help(help))
+        Some(
+            head.error(UNEXPECTED, format!("`{}` is not a connective", head.text()), "").help(help),
+        )
     };
     match word.as_str() {
         "=" | "-" if rest.first().is_some_and(|next| next.first().is(">")) => {
@@ -61,9 +70,15 @@ fn is_term(found: Found<'_>) -> bool {
 }
 
 /// The error for `(knows a φ)` and its like.
-pub(super) fn modal_word(word: &str, span: Span, agents: &str, body: Found<'_>) -> Option<Diagnostic> {
+pub(super) fn modal_word(
+    word: &str,
+    span: Span,
+    agents: &str,
+    body: Found<'_>,
+) -> Option<Diagnostic> {
     let folded = word.to_lowercase();
-    let (_, open, close) = MODAL_WORDS.iter().find(|(words, ..)| words.contains(&folded.as_str()))?;
+    let (_, open, close) =
+        MODAL_WORDS.iter().find(|(words, ..)| words.contains(&folded.as_str()))?;
     let index = match agents {
         "" => "All".into(),
         several if several.contains(' ') && !several.starts_with('(') => format!("({several})"),
@@ -96,7 +111,11 @@ fn modality(opener: Found<'_>, rest: &[Found<'_>]) -> Diagnostic {
     let closer = rest[end];
     if !closer.first().is(wanted) {
         return closer
-            .error(BAD_MODALITY, format!("`{open}` is closed by `{}`", closer.text()), &format!("expected `{wanted}`"))
+            .error(
+                BAD_MODALITY,
+                format!("`{open}` is closed by `{}`", closer.text()),
+                &format!("expected `{wanted}`"),
+            )
             .also(opener.span(), "opened here")
             .help("`[AGENT]` says that the agent knows, and `<AGENT>` that it considers possible")
             .fix(closer.span(), wanted);
@@ -108,15 +127,21 @@ fn modality(opener: Found<'_>, rest: &[Found<'_>]) -> Diagnostic {
         [] => error("this modality names no agent").help(INDEX),
         [mark, _] if mark.first().is("Kw") || mark.first().is("C") => {
             let dotted = if mark.first().is("C") { "C." } else { "Kw." };
-            mark.error(BAD_MODALITY, format!("`{}` needs its dot", mark.text()), "").suggest(Some(dotted))
+            mark.error(BAD_MODALITY, format!("`{}` needs its dot", mark.text()), "")
+                .suggest(Some(dotted))
         }
         [mark, agent] if mark.first().is("K") || mark.first().is("B") => {
-            error("knowledge and belief need no letter").help(format!("write `{open}{}{wanted}`", agent.text()))
+            error("knowledge and belief need no letter")
+                .help(format!("write `{open}{}{wanted}`", agent.text()))
         }
         [first, .., last] if rest[..end].iter().skip(1).all(|it| is_term(*it)) => {
             let span = first.span().to(last.span());
-            let agents = crate::diagnostic::shortened(&first.draft.text()[first.range().start..last.range().end]);
-            Diagnostic::new(BAD_MODALITY, "several agents go in parentheses").at(span, "").help(format!("write `({agents})`"))
+            let agents = crate::diagnostic::shortened(
+                &first.draft.text()[first.range().start..last.range().end],
+            );
+            Diagnostic::new(BAD_MODALITY, "several agents go in parentheses")
+                .at(span, "")
+                .help(format!("write `({agents})`"))
         }
         [_] if end + 1 == rest.len() => error("this modality has no formula").help(written(&shape)),
         _ => error("this is not a modality").help(INDEX),

@@ -28,13 +28,19 @@ pub(in crate::syntax) fn mistake(
     let specific = match children.split_first() {
         _ if !found.is_group() => Some(bare(found, noun)),
         None => formulas::empty(found, expected),
-        Some((&head, rest)) => particular(head, rest, expected).or_else(|| general(head, rest, expected)),
+        Some((&head, rest)) => {
+            particular(head, rest, expected).or_else(|| general(head, rest, expected))
+        }
     };
     specific.unwrap_or_else(|| found.instead_of(noun).help(written(shape)))
 }
 
 /// The error for `and` or `forall` where a list needs `:and` or `:forall`.
-pub(in crate::syntax) fn list_without_colon(span: Span, word: &str, expected: Expected) -> Diagnostic {
+pub(in crate::syntax) fn list_without_colon(
+    span: Span,
+    word: &str,
+    expected: Expected,
+) -> Diagnostic {
     let keyword = format!(":{}", word.to_ascii_lowercase());
     let what = match expected {
         Expected::Effect | Expected::Literal => "effects",
@@ -72,10 +78,12 @@ fn particular(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option
             "an effect cannot be a modality",
             "agents learn from an event's precondition and from who observes the action",
         ),
-        (Expected::Effect | Expected::Literal, "or" | "oneof" | "exists" | "probabilistic") => refuse(
-            &format!("an effect cannot choose with `{word}`"),
-            "write one event for each outcome, and list them after the action's `:outcomes`",
-        ),
+        (Expected::Effect | Expected::Literal, "or" | "oneof" | "exists" | "probabilistic") => {
+            refuse(
+                &format!("an effect cannot choose with `{word}`"),
+                "write one event for each outcome, and list them after the action's `:outcomes`",
+            )
+        }
         (Expected::Effect, "if" | "imply") => {
             refuse(&format!("`{word}` is not an effect"), "write `(when FORMULA LITERAL)`")
         }
@@ -90,10 +98,14 @@ fn particular(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option
             refuse("`All` cannot stand in a list", "write it without parentheses: `[All]`")
         }
         (Expected::Predicate, ":fact") => Some(match rest.first() {
-            Some(name) => name.not_a_name("the name of a fact").help(written("(:fact NAME ?VARIABLE …)")),
+            Some(name) => {
+                name.not_a_name("the name of a fact").help(written("(:fact NAME ?VARIABLE …)"))
+            }
             None => head.error(MISSING_PART, "`:fact` needs a name", ""),
         }),
-        (Expected::Predicate | Expected::Group, _) if head.first().kind != TokenKind::Word || is_reserved(head) => {
+        (Expected::Predicate | Expected::Group, _)
+            if head.first().kind != TokenKind::Word || is_reserved(head) =>
+        {
             Some(head.not_a_name("a name").help(written(expected.description().1)))
         }
         (Expected::Observer, _) => observer(head, rest),
@@ -121,7 +133,12 @@ fn observer(head: Found<'_>, rest: &[Found<'_>]) -> Option<Diagnostic> {
     }
     match word.first().is("if") {
         true => Some(word.incomplete(&Construct { head: "if", shape: CHOICE })),
-        false if head.first().kind == TokenKind::Word && misspelt(head, Expected::Observer).is_some() => None,
+        false
+            if head.first().kind == TokenKind::Word
+                && misspelt(head, Expected::Observer).is_some() =>
+        {
+            None
+        }
         false => Some(word.instead_of("`if`").help(format!("write a type alone, or `{CHOICE}`"))),
     }
 }
@@ -151,7 +168,9 @@ fn general(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option<Di
             (false, false) => "join formulas with `(and …)` or `(or …)`, the connective first",
         };
         let opener = Found { tokens: &head.tokens[..1], ..head };
-        return Some(opener.error(UNEXPECTED, format!("expected {noun}, found `((`"), "").help(help));
+        return Some(
+            opener.error(UNEXPECTED, format!("expected {noun}, found `((`"), "").help(help),
+        );
     }
     let word = head.first().text;
     let as_list = expected.is_list().then(|| find(LISTS, &format!(":{word}"))).flatten();
@@ -168,8 +187,12 @@ fn general(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option<Di
     }
     let takes_arguments = head.first().kind == TokenKind::Word && shape.contains("ARGUMENT");
     match rest.first() {
-        Some(&next) if takes_arguments && !is_reserved(head) => Some(formulas::argument(word, next)),
-        _ if is_reserved(head) || takes_arguments => Some(head.instead_of(noun).help(written(shape))),
+        Some(&next) if takes_arguments && !is_reserved(head) => {
+            Some(formulas::argument(word, next))
+        }
+        _ if is_reserved(head) || takes_arguments => {
+            Some(head.instead_of(noun).help(written(shape)))
+        }
         _ => None,
     }
 }

@@ -166,7 +166,8 @@ impl<'a> Found<'a> {
 
     /// The error for a head after which something is missing.
     fn incomplete(self, construct: &Construct) -> Diagnostic {
-        self.error(MISSING_PART, format!("`{}` is incomplete", self.text()), "").help(written(construct.shape))
+        self.error(MISSING_PART, format!("`{}` is incomplete", self.text()), "")
+            .help(written(construct.shape))
     }
 }
 

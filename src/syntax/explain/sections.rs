@@ -25,7 +25,11 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
             word.error(MISPLACED, format!("`{}` is outside every `define`", word.text()), "")
         }
         [word, head, ..] if word.first().is("define") => match head.children()[..] {
-            [kind, ..] if !["domain", "problem", "action-type-library"].iter().any(|it| kind.first().is(it)) => {
+            [kind, ..]
+                if !["domain", "problem", "action-type-library"]
+                    .iter()
+                    .any(|it| kind.first().is(it)) =>
+            {
                 kind.instead_of("`domain`, `problem` or `action-type-library`")
             }
             [kind] => kind.error(MISSING_PART, format!("this {} needs a name", kind.text()), ""),
@@ -33,7 +37,9 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
             [_, _, extra, ..] => extra.instead_of("`)` after the name"),
             [] => head.instead_of("`(domain NAME)` or `(problem NAME)`"),
         },
-        [word, ..] if word.first().is("define") => word.error(MISSING_PART, "`define` is incomplete", ""),
+        [word, ..] if word.first().is("define") => {
+            word.error(MISSING_PART, "`define` is incomplete", "")
+        }
         [word, ..] => word.instead_of("`define`"),
         [] => return found.instead_of("`(define`").help("a comment begins with `;`"),
     };
@@ -42,7 +48,8 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
 
 pub(super) fn section(found: Found<'_>, kind: DefineKind) -> Diagnostic {
     let own = SECTIONS.iter().filter(|section| section.homes.contains(&kind));
-    let choices = format!("a {} has {}", kind.noun(), listed(own.map(|it| it.construct.head), "and"));
+    let choices =
+        format!("a {} has {}", kind.noun(), listed(own.map(|it| it.construct.head), "and"));
     let children = found.children();
     let Some((&head, rest)) = children.split_first() else {
         return found.instead_of("a section").help(choices);
@@ -52,17 +59,22 @@ pub(super) fn section(found: Found<'_>, kind: DefineKind) -> Diagnostic {
         return known_section(head, rest, section, kind);
     }
     match PDDL_SECTIONS.iter().find(|(keyword, _)| word.is(keyword)) {
-        Some((_, help)) => {
-            head.error(PDDL_HABIT, format!("EPDDL has no `{}`", word.text), "this is PDDL").help(*help)
-        }
-        None if word.kind == TokenKind::Keyword => {
-            head.error(UNKNOWN_KEYWORD, format!("unknown section `{}`", head.text()), "").help(choices)
-        }
+        Some((_, help)) => head
+            .error(PDDL_HABIT, format!("EPDDL has no `{}`", word.text), "this is PDDL")
+            .help(*help),
+        None if word.kind == TokenKind::Keyword => head
+            .error(UNKNOWN_KEYWORD, format!("unknown section `{}`", head.text()), "")
+            .help(choices),
         None => head.instead_of("a section").help(choices),
     }
 }
 
-fn known_section(head: Found<'_>, rest: &[Found<'_>], section: &SectionKind, kind: DefineKind) -> Diagnostic {
+fn known_section(
+    head: Found<'_>,
+    rest: &[Found<'_>],
+    section: &SectionKind,
+    kind: DefineKind,
+) -> Diagnostic {
     let construct = &section.construct;
     if !section.homes.contains(&kind) {
         let home = section.homes[0].noun();
@@ -76,7 +88,9 @@ fn known_section(head: Found<'_>, rest: &[Found<'_>], section: &SectionKind, kin
         return head.error(MISPLACED, message, "").help(help);
     }
     match rest.first() {
-        Some(next) if construct.shape.contains(" NAME") => next.not_a_name("a name").help(written(construct.shape)),
+        Some(next) if construct.shape.contains(" NAME") => {
+            next.not_a_name("a name").help(written(construct.shape))
+        }
         Some(next) => next.instead_of("`(`").help(written(construct.shape)),
         None => head.incomplete(construct),
     }
@@ -84,7 +98,8 @@ fn known_section(head: Found<'_>, rest: &[Found<'_>], section: &SectionKind, kin
 
 /// Whether a stray field of this kind of section is one that PDDL puts on an action.
 pub(in crate::syntax) fn is_event_field_in_action(kind: &SectionKind, field: &str) -> bool {
-    let starts_with = |it: &str| field.get(..it.len()).is_some_and(|start| start.eq_ignore_ascii_case(it));
+    let starts_with =
+        |it: &str| field.get(..it.len()).is_some_and(|start| start.eq_ignore_ascii_case(it));
     kind.construct.head == ":action" && (starts_with(":precondition") || starts_with(":effect"))
 }
 
@@ -97,15 +112,24 @@ pub(super) fn field(found: Found<'_>, kind: &'static SectionKind) -> Diagnostic 
         return malformed_field(head, trees.get(1).copied(), construct);
     }
     if is_event_field_in_action(kind, word.text) {
-        let own = if word.text.len() < ":precondition".len() { ":effects" } else { ":precondition" };
+        let own =
+            if word.text.len() < ":precondition".len() { ":effects" } else { ":precondition" };
         let value = trees.get(1).map_or("…".into(), |value| value.text());
         return head
-            .error(PDDL_HABIT, format!("an action has no `{}`", head.text()), "this belongs to an event")
-            .help(format!("move it to an event that the action calls: `(:event NAME {own} {value})`"));
+            .error(
+                PDDL_HABIT,
+                format!("an action has no `{}`", head.text()),
+                "this belongs to an event",
+            )
+            .help(format!(
+                "move it to an event that the action calls: `(:event NAME {own} {value})`"
+            ));
     }
     if kind.construct.head == ":event" && find(vocabulary::ACTION.fields, word.text).is_some() {
         let message = format!("an event has no `{}`", head.text());
-        return head.error(MISPLACED, message, "").help("move it to the action that calls the event");
+        return head
+            .error(MISPLACED, message, "")
+            .help("move it to the action that calls the event");
     }
     match head.children().first() {
         _ if word.kind == TokenKind::Keyword => {

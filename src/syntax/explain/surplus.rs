@@ -22,7 +22,9 @@ pub(in crate::syntax) enum Within<'a> {
     Atom(&'a Atom),
     Names,
     /// Typed variables, which a guard may or may not follow.
-    Variables { guard: bool },
+    Variables {
+        guard: bool,
+    },
     Guard,
     Choice,
     LoneFormula,
@@ -31,21 +33,36 @@ pub(in crate::syntax) enum Within<'a> {
 impl Within<'_> {
     /// Whether what is left over may declare names.
     pub(in crate::syntax) fn declares(self) -> bool {
-        matches!(self, Self::Names | Self::Variables { guard: false } | Self::Section(":action-type-libraries" | ":predicates"))
+        matches!(
+            self,
+            Self::Names
+                | Self::Variables { guard: false }
+                | Self::Section(":action-type-libraries" | ":predicates")
+        )
     }
 }
 
-pub(in crate::syntax) fn surplus(draft: &Draft<'_>, tokens: &[Lexeme<'_>], within: Within<'_>) -> Diagnostic {
+pub(in crate::syntax) fn surplus(
+    draft: &Draft<'_>,
+    tokens: &[Lexeme<'_>],
+    within: Within<'_>,
+) -> Diagnostic {
     let trees = Found { draft, tokens }.trees();
     let (first, next) = (trees[0], trees.get(1).copied());
-    let unexpected = |after: &str| first.error(UNEXPECTED, format!("unexpected `{}`{after}", first.text()), "");
+    let unexpected =
+        |after: &str| first.error(UNEXPECTED, format!("unexpected `{}`{after}", first.text()), "");
     let in_construct = |construct: Option<&Construct>| match construct {
-        Some(construct) => unexpected(&format!(" in `{}`", construct.head)).help(written(construct.shape)),
+        Some(construct) => {
+            unexpected(&format!(" in `{}`", construct.head)).help(written(construct.shape))
+        }
         None => unexpected(""),
     };
     match within {
-        Within::Section(keyword) => section(first, keyword).unwrap_or_else(|| in_construct(find_section(keyword).map(|it| &it.construct))),
-        Within::Field(construct) if construct.shape.contains("(?EVENT …)") => not_a_variable(first),
+        Within::Section(keyword) => section(first, keyword)
+            .unwrap_or_else(|| in_construct(find_section(keyword).map(|it| &it.construct))),
+        Within::Field(construct) if construct.shape.contains("(?EVENT …)") => {
+            not_a_variable(first)
+        }
         Within::Field(construct) => in_construct(Some(construct)),
         Within::Form(_, "[" | "<") => {
             unexpected(" after a modality's formula").help("join formulas with `(and …)`")
@@ -66,20 +83,33 @@ pub(in crate::syntax) fn surplus(draft: &Draft<'_>, tokens: &[Lexeme<'_>], withi
         Within::Choice => match (first.first().is("else"), next) {
             (true, Some(next)) if next.first().is("if") => {
                 let span = first.span().to(next.span());
-                Diagnostic::new(UNEXPECTED, "`else if` is one word").at(span, "").suggest(Some("else-if"))
+                Diagnostic::new(UNEXPECTED, "`else if` is one word")
+                    .at(span, "")
+                    .suggest(Some("else-if"))
             }
-            _ => unexpected(" in `if`").suggest(closest(first.first().text, ["else", "else-if"]).filter(|_| !first.first().is("else") && !first.first().is("else-if"))).help(written(CHOICE)),
+            _ => unexpected(" in `if`")
+                .suggest(
+                    closest(first.first().text, ["else", "else-if"])
+                        .filter(|_| !first.first().is("else") && !first.first().is("else-if")),
+                )
+                .help(written(CHOICE)),
         },
-        Within::LoneFormula => unexpected(" after the formula").help("join formulas with `(and …)`"),
+        Within::LoneFormula => {
+            unexpected(" after the formula").help("join formulas with `(and …)`")
+        }
     }
 }
 
 fn section(first: Found<'_>, keyword: &str) -> Option<Diagnostic> {
     let second = |message: &str, help: &str| {
-        first.is_group().then(|| first.error(UNEXPECTED, message, "this is a second one").help(help))
+        first
+            .is_group()
+            .then(|| first.error(UNEXPECTED, message, "this is a second one").help(help))
     };
     match keyword.to_ascii_lowercase().as_str() {
-        ":init" => second("`:init` takes one list", "join the formulas: `(:init (:and FORMULA …))`"),
+        ":init" => {
+            second("`:init` takes one list", "join the formulas: `(:init (:and FORMULA …))`")
+        }
         ":goal" => second("`:goal` takes one formula", "join them: `(:goal (and FORMULA …))`"),
         ":requirements" if first.first().kind == TokenKind::Word => {
             Some(first.instead_of("a requirement").suggest(Some(&format!(":{}", first.text()))))
@@ -95,7 +125,9 @@ fn variables(first: Found<'_>, next: Option<Found<'_>>, may_have_guard: bool) ->
         "|" => first
             .error(UNEXPECTED, "these parameters cannot have a guard", "")
             .help("only an action's parameters, `forall`, `exists` and `:forall` take one"),
-        "(" if may_have_guard => first.instead_of("a variable").help("a guard comes after a bar: `(?x - TYPE | GUARD)`"),
+        "(" if may_have_guard => {
+            first.instead_of("a variable").help("a guard comes after a bar: `(?x - TYPE | GUARD)`")
+        }
         _ => not_a_variable(first),
     }
 }
@@ -121,10 +153,18 @@ fn bad_type(dash: Found<'_>, next: Option<Found<'_>>, of_variables: bool) -> Dia
         _ if is_union => next
             .error(UNEXPECTED, "only a variable can have an `either` type", "")
             .help("declare a type for it, as a subtype of one of these"),
-        Lexeme { kind: TokenKind::Word, text, .. } if !crate::syntax::vocabulary::RESERVED.contains(&text) => {
-            dash.error(UNEXPECTED, format!("there is nothing before `- {}` to have that type", next.text()), "")
+        Lexeme { kind: TokenKind::Word, text, .. }
+            if !crate::syntax::vocabulary::RESERVED.contains(&text) =>
+        {
+            dash.error(
+                UNEXPECTED,
+                format!("there is nothing before `- {}` to have that type", next.text()),
+                "",
+            )
         }
-        Lexeme { kind: TokenKind::Variable, .. } if of_variables => dash.error(MISSING_PART, "`-` needs a type after it", ""),
+        Lexeme { kind: TokenKind::Variable, .. } if of_variables => {
+            dash.error(MISSING_PART, "`-` needs a type after it", "")
+        }
         _ => next.not_a_name("a type"),
     }
 }

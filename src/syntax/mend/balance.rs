@@ -117,7 +117,8 @@ impl Part<'_> {
         for (index, (token, repair)) in self.tokens.iter().zip(&mut repairs).enumerate() {
             depth += usize::from(repair.open_before) + usize::from(repair.step_of(token) > 0);
             if repair.step_of(token) < 0 {
-                repair.remove = depth == 0 || depth == 1 && excess < 0 && Some(index) < last_content;
+                repair.remove =
+                    depth == 0 || depth == 1 && excess < 0 && Some(index) < last_content;
                 excess += isize::from(repair.remove);
                 depth -= usize::from(!repair.remove);
             }
@@ -151,7 +152,8 @@ impl Part<'_> {
     fn layout_hints(&self, repairs: &[Repair], excess: isize) -> Vec<(usize, Repair)> {
         let (mut open, mut hints) = (vec![], vec![]);
         for (index, pair) in self.places.windows(2).enumerate() {
-            let (token, repair, here, next) = (self.tokens[index], repairs[index], pair[0], pair[1]);
+            let (token, repair, here, next) =
+                (self.tokens[index], repairs[index], pair[0], pair[1]);
             let opened = usize::from(repair.open_before) + usize::from(repair.step_of(&token) > 0);
             open.extend(std::iter::repeat_n(here, opened));
             let closed = if repair.step_of(&token) < 0 { open.pop() } else { None };

@@ -111,7 +111,10 @@ fn read(before: &str, token: &str, rest: &str) -> Reading {
     }
     let after = &rest[token.len()..];
     let word = after.trim_start_matches(' ');
-    if matches!(token, "?" | ":") && before.ends_with([' ', '(']) && word.starts_with(char::is_alphabetic) {
+    if matches!(token, "?" | ":")
+        && before.ends_with([' ', '('])
+        && word.starts_with(char::is_alphabetic)
+    {
         let message = format!("unexpected space after `{token}`");
         return reading(rest.len() - word.len(), token, message, "remove the space");
     }

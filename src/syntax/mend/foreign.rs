@@ -25,7 +25,9 @@ const EPISTEMIC: [&str; 11] = [
 pub(super) fn check(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Result<(), Diagnostic> {
     let is_landmark = |pair: &[Lexeme<'_>]| {
         pair[0].kind == TokenKind::Open
-            && (["define", "domain", "problem", "action-type-library"].iter().any(|it| pair[1].is(it))
+            && (["define", "domain", "problem", "action-type-library"]
+                .iter()
+                .any(|it| pair[1].is(it))
                 || find_section(pair[1].text).is_some())
     };
     if !tokens.windows(2).any(is_landmark) {
@@ -42,9 +44,10 @@ fn not_epddl(draft: &Draft<'_>, first: Option<&Lexeme<'_>>) -> Diagnostic {
     let (message, label) = match first {
         None => ("this file holds no domain, problem or library", "it is empty".into()),
         Some(_) if draft.text().contains('\0') => ("this is not a text file", String::new()),
-        Some(first) => {
-            ("this file is not EPDDL", format!("expected `(define`, found `{}`", shortened(first.text)))
-        }
+        Some(first) => (
+            "this file is not EPDDL",
+            format!("expected `(define`, found `{}`", shortened(first.text)),
+        ),
     };
     Diagnostic::new(NOT_EPDDL, message)
         .at(start, label)

@@ -50,11 +50,15 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
         };
         if let Some(guess) = guess {
             let message = match token.kind {
-                TokenKind::Word if guess.starts_with(':') => format!("`{}` needs a colon", token.text),
+                TokenKind::Word if guess.starts_with(':') => {
+                    format!("`{}` needs a colon", token.text)
+                }
                 _ => format!("unknown keyword `{}`", shortened(token.text)),
             };
             let diagnostic = Diagnostic::new(UNKNOWN_KEYWORD, message);
-            revision.diagnostics.push(diagnostic.at(draft.span(token.range()), "").suggest(Some(guess)));
+            revision
+                .diagnostics
+                .push(diagnostic.at(draft.span(token.range()), "").suggest(Some(guess)));
             revision.guesses.push(token.range());
             revision.edits.push((token.range(), guess.into()));
         }

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::balance::{OPEN, Part, Place, Repair, places};
-use crate::diagnostic::codes::syntax::{EXTRA_PARENTHESIS, MISSING_PARENTHESIS, TOO_DEEP};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::syntax::{EXTRA_PARENTHESIS, MISSING_PARENTHESIS, TOO_DEEP};
 use crate::syntax::draft::{Draft, Revision};
 use crate::syntax::grammar::Rule;
 use crate::syntax::tokens::Lexeme;
@@ -167,7 +167,9 @@ impl<'a> Mender<'a> {
         let message = format!("parentheses are nested more than {MAX_NESTING} deep");
         let diagnostic = Diagnostic::new(TOO_DEEP, message)
             .at(self.draft.span(deep.range()), "this one is past the limit")
-            .help("`and` and `or` take any number of operands, so a chain of them needs no nesting");
+            .help(
+                "`and` and `or` take any number of operands, so a chain of them needs no nesting",
+            );
         let words = tokens.iter().filter(|it| it.kind == TokenKind::Word).map(|it| it.text);
         let stub = format!("(- {})", words.collect::<Vec<_>>().join(" "));
         self.revision.diagnostics.push(diagnostic);

@@ -1,0 +1,177 @@
+//! Actions, and their calls of events.
+
+use super::names::Declaration;
+use super::scope::{Bound, signature};
+use super::terms::Wanted;
+use super::{Lowerer, Space};
+use crate::diagnostic::codes::lowering::{
+    EVENT_CONDITION, EVENT_COUNT, PLANK_BASIC_EFFECTS, PLANK_BINDS_BY_NAME, SOME_OWNERS,
+    UNKNOWN_EVENT,
+};
+use crate::diagnostic::{Diagnostic, count, listed};
+use crate::ir::built_in::BASIC;
+use crate::ir::{Action, ActionTypeId, Binder, Call, EventId, EventModel, List, SymbolKind};
+use crate::syntax::ast::{self, Define, TypedList};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn actions(&mut self, domain: &'a Define) -> Vec<Action> {
+        let actions = &self.enter(domain).actions;
+        for (index, action) in actions.iter().enumerate() {
+            let declaration =
+                Declaration::new(&action.name, SymbolKind::Action, index, action.span);
+            self.declare(Space::Action, declaration, || match &action.parameters {
+                Some(binder) => signature(&action.name.text, &binder.variables),
+                None => signature(&action.name.text, &TypedList::default()),
+            });
+        }
+        self.check_owners(actions);
+        actions.iter().filter_map(|it| self.scoped(it.span, |this| this.action(it))).collect()
+    }
+
+    fn check_owners(&mut self, actions: &[ast::Action]) {
+        let Some(owner) = actions.iter().find_map(|action| action.owner.as_ref()) else { return };
+        self.uses_extension = true;
+        self.need("owners", owner.keyword);
+        for name in actions.iter().filter(|it| it.owner.is_none() && !it.damaged).map(|it| &it.name)
+        {
+            self.report.once(SOME_OWNERS, name.span, Default::default(), || {
+                Diagnostic::new(SOME_OWNERS, format!("the action `{}` has no owner", name.text))
+                    .at(name.span, "")
+                    .also(owner.keyword, "but this one has")
+                    .help("either every action has an owner or none has: add `:owner AGENT` after `:parameters`")
+            });
+        }
+    }
+
+    fn action(&mut self, action: &'a ast::Action) -> Option<Action> {
+        let parameters = match &action.parameters {
+            Some(binder) => self.binder(binder, Bound::PARAMETER),
+            None => {
+                (self.uses_extension, self.scope.is_damaged) = (true, action.damaged);
+                Binder { variables: vec![], guard: None, span: action.name.span }
+            }
+        };
+        let wanted = Wanted::agent("an owner is the one agent who performs the action");
+        let owner = action.owner.as_ref().map(|owner| self.term(&owner.content, wanted));
+        let in_place = action.outcomes.as_ref().map(|outcomes| {
+            self.uses_extension = true;
+            self.need("outcomes", outcomes.keyword);
+            let alternatives = action.alternatives.as_ref().map(|list| self.calls(list));
+            EventModel::InPlace {
+                outcomes: self.calls(&outcomes.content),
+                alternatives: alternatives.unwrap_or_default(),
+            }
+        });
+        let model =
+            action.action_type.as_ref().map_or(in_place, |instance| self.instance(instance));
+        let observability = self.observability(action, model.as_ref());
+        Some(Action { name: action.name.clone(), parameters, owner, model: model?, observability })
+    }
+
+    fn calls(&mut self, list: &'a ast::List<ast::Atom>) -> List<Call> {
+        self.list(list, Bound::VARIABLE, &mut Self::call)
+    }
+
+    fn call(&mut self, call: &'a ast::Atom) -> Option<Call> {
+        let name = &call.name;
+        let symbol = self.look_up((Space::Event, UNKNOWN_EVENT), name, "event", |names| {
+            match names.exact(Space::Predicate, &name.text) {
+                Some(_) => format!("`{0}` is a predicate; call an event that has `({0} …)` as its precondition or effect", name.text),
+                None => format!("declare it: `(:event {} …)`", name.text),
+            }
+        });
+        let Some(symbol) = symbol else {
+            self.arguments(call, None, &[]);
+            return None;
+        };
+        let index = self.names[symbol].index;
+        let parameters = std::mem::take(&mut self.events[index].event.parameters);
+        let arguments = self.arguments(call, Some(symbol), &parameters);
+        self.events[index].event.parameters = parameters;
+        let call = Call { event: EventId::new(index), arguments, span: call.span };
+        (!self.names[symbol].is_damaged).then_some(call)
+    }
+
+    fn instance(&mut self, instance: &'a ast::Instance) -> Option<EventModel> {
+        let calls: Vec<_> = instance.calls.iter().map(|call| self.call(call)).collect();
+        let action_type = self.use_action_type(&instance.name, calls.len())?;
+        let entry = &self.library.entries[action_type.index()];
+        let is_whole = !instance.damaged && !self.names[entry.symbol].is_damaged;
+        if is_whole && entry.action_type.events.len() != calls.len() {
+            self.wrong_event_count(instance, action_type);
+        } else if is_whole {
+            self.check_conditions(&calls, action_type);
+        }
+        for (written, call) in instance.calls.iter().zip(&calls) {
+            call.iter().for_each(|call| self.compare_with_plank(written, call, action_type));
+        }
+        Some(EventModel::Typed { action_type, calls: calls.into_iter().flatten().collect() })
+    }
+
+    fn wrong_event_count(&mut self, instance: &ast::Instance, action_type: ActionTypeId) {
+        let entry = &self.library.entries[action_type.index()];
+        let variables: Vec<_> =
+            entry.action_type.events.iter().map(|it| &self.entities[it.index()].name).collect();
+        let (name, given) = (&instance.name, instance.calls.len());
+        let message = format!(
+            "`{}` takes {}, but is given {given}",
+            name.text,
+            count(variables.len(), "event")
+        );
+        let declared = self.names[entry.symbol].span;
+        let mut diagnostic = Diagnostic::new(EVENT_COUNT, message)
+            .at(name.span, "")
+            .also(declared, "declared here")
+            .help(format!("it takes one for {}", listed(&variables, "and")));
+        if given < variables.len() && variables.last().is_some_and(|last| *last == "?nil") {
+            diagnostic = diagnostic
+                .help("`?nil` is nothing happening: declare `(:event nothing)`, and call it last");
+        }
+        self.report.add(diagnostic);
+    }
+
+    /// Reports the first condition that is not met: swapped events or a wrong type fail several.
+    fn check_conditions(&mut self, calls: &[Option<Call>], action_type: ActionTypeId) {
+        let entry = &self.library.entries[action_type.index()];
+        let unmet = entry.requirements.iter().find_map(|requirement| {
+            let call = calls[requirement.position].as_ref()?;
+            Some((call, requirement, self.unmet(call, requirement, &entry.action_type.name)?))
+        });
+        if let Some((call, requirement, diagnostic)) = unmet {
+            let event = self.events[call.event.index()].event.name.span;
+            let cause = (Some(event), format!("{:?}", requirement.condition));
+            self.report.once(EVENT_CONDITION, call.span, cause, || diagnostic);
+        }
+    }
+
+    fn compare_with_plank(&mut self, written: &ast::Atom, call: &Call, action_type: ActionTypeId) {
+        let checked = &self.events[call.event.index()];
+        let pairs = checked.event.parameters.iter().zip(&written.arguments).zip(&checked.uses);
+        let mut pairs = pairs.filter(|(_, is_used)| **is_used).map(|(pair, _)| pair);
+        if let Some((parameter, argument)) =
+            pairs.find(|(parameter, it)| parameter.name.text != it.text)
+        {
+            let name = &parameter.name.text;
+            let label = match self.names.exact(Space::Variable, name) {
+                Some(_) => format!("plank passes the action's `{name}` instead"),
+                None => format!("plank looks for a parameter `{name}` of the action, and crashes"),
+            };
+            let diagnostic = Diagnostic::new(
+                PLANK_BINDS_BY_NAME,
+                format!("plank ignores the argument `{}`", argument.text),
+            )
+            .at(argument.span, label)
+            .also(parameter.name.span, "here it is bound to this, by position")
+            .help("for plank to agree, give the event's parameters the names of the arguments");
+            self.report.plank_differs(diagnostic);
+        }
+        let is_basic = self.library.entries[action_type.index()].action_type.name == BASIC;
+        if let Some(effects) = checked.effects().filter(|_| is_basic) {
+            let diagnostic = Diagnostic::new(PLANK_BASIC_EFFECTS, "plank does not apply the effects of a `basic` action")
+                .at(call.span, "")
+                .also(effects, "these are applied here, but not by plank's planner or validator")
+                .help("for plank to agree, use `public-ontic` with `:observability-conditions (default Fully)`");
+            self.report.plank_differs(diagnostic);
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! Formulas and atoms.
+
+use super::scope::Bound;
+use super::terms::Wanted;
+use super::{Lowerer, Space};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::lowering::{
+    COMMON_TO_ONE, FACT_CHANGED, NOT_STATIC, UNKNOWN_PREDICATE,
+};
+use crate::ir::requirements::Flag;
+use crate::ir::types::AGENT;
+use crate::ir::{
+    Atom, EntityId, Formula, FormulaKind, Index, List, Modality, Name, PredicateId, Quantifier,
+    SymbolId, Term,
+};
+use crate::source::Span;
+use crate::syntax::{ast, other_case};
+
+/// Where a formula stands. That decides what it may hold, and which flags it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    Precondition,
+    Postcondition,
+    Observability,
+    Goal,
+    Guard,
+    Theory,
+}
+
+/// Which predicates an atom may have.
+#[derive(Clone, Copy)]
+pub(super) enum Allowed {
+    Any,
+    /// With the name of the place.
+    Facts(&'static str),
+    /// With what the place would do to a fact.
+    Fluents(&'static str),
+}
+
+/// What has been met in formulas, for whoever is lowering something around them.
+#[derive(Default)]
+pub(super) struct Seen {
+    /// The first modality since this was last taken.
+    pub(super) modality: Option<Span>,
+    fluents: usize,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn formula(&mut self, formula: &'a ast::Formula, place: Place) -> Formula {
+        let head = formula.head;
+        self.need_for(&formula.kind, head, place);
+        if place == Place::Theory && self.is_refused_in_theory(formula) {
+            return Formula { kind: FormulaKind::Constant(true), span: formula.span };
+        }
+        let mut operand = |formula| Box::new(self.formula(formula, place));
+        let kind = match &formula.kind {
+            ast::FormulaKind::Hole => FormulaKind::Constant(true),
+            ast::FormulaKind::Constant(value) => FormulaKind::Constant(*value),
+            ast::FormulaKind::Atom(atom) => self.atomic(atom, place),
+            ast::FormulaKind::Not(body) => FormulaKind::Not(operand(body)),
+            ast::FormulaKind::Imply(pair) => {
+                FormulaKind::Imply(operand(&pair[0]), operand(&pair[1]))
+            }
+            ast::FormulaKind::And(operands) => FormulaKind::And(self.operands(operands, place)),
+            ast::FormulaKind::Or(operands) => FormulaKind::Or(self.operands(operands, place)),
+            ast::FormulaKind::Comparison { equal, terms } => {
+                let [left, right] = terms.each_ref().map(|term| self.term(term, Wanted::ANY));
+                let kind = FormulaKind::Equal(left, right);
+                if *equal {
+                    kind
+                } else {
+                    FormulaKind::Not(Box::new(Formula { kind, span: formula.span }))
+                }
+            }
+            ast::FormulaKind::Quantified(quantifier, inside) => self.scoped(formula.span, |this| {
+                let binder = this.binder(&inside.0, Bound::VARIABLE);
+                let body = Box::new(this.formula(&inside.1, place));
+                this.find_unused_variables(&binder.variables);
+                FormulaKind::Quantified(*quantifier, binder, body)
+            }),
+            ast::FormulaKind::Modal(modality, inside) => self.modal(*modality, inside, head, place),
+        };
+        Formula { kind, span: formula.span }
+    }
+
+    fn operands(&mut self, operands: &'a [ast::Formula], place: Place) -> Vec<Formula> {
+        operands.iter().map(|operand| self.formula(operand, place)).collect()
+    }
+
+    fn need_for(&mut self, formula: &ast::FormulaKind, head: Span, place: Place) {
+        let kind = match formula {
+            ast::FormulaKind::Hole
+            | ast::FormulaKind::Constant(_)
+            | ast::FormulaKind::Atom(_)
+            | ast::FormulaKind::And(_) => return,
+            ast::FormulaKind::Comparison { .. } => return self.need("equality", head),
+            ast::FormulaKind::Not(_) | ast::FormulaKind::Imply(_) => "negative",
+            ast::FormulaKind::Or(_) => "disjunctive",
+            ast::FormulaKind::Quantified(Quantifier::Exists, _) => "existential",
+            ast::FormulaKind::Quantified(Quantifier::Forall, _) => "universal",
+            ast::FormulaKind::Modal(..) => "modal",
+        };
+        let place = match place {
+            Place::Precondition => "preconditions",
+            Place::Postcondition => "postconditions",
+            Place::Observability => "obs-conditions",
+            Place::Goal => "goals",
+            Place::Guard => "list-formulas",
+            Place::Theory => return,
+        };
+        self.need_flag(Flag::Formula { kind, place }, head);
+    }
+
+    /// Whether a name is a reserved word in another letter case, and nothing that is declared.
+    pub(super) fn is_reserved(&mut self, name: &Name, word: &str, space: Space) -> bool {
+        let is_reserved =
+            name.text.eq_ignore_ascii_case(word) && self.names.exact(space, &name.text).is_none();
+        if is_reserved {
+            self.report.add(other_case(name.span, &name.text, word));
+        }
+        is_reserved
+    }
+
+    fn atomic(&mut self, atom: &ast::Atom, place: Place) -> FormulaKind {
+        for (word, value) in [("true", true), ("false", false)] {
+            let may_be_constant = atom.arguments.is_empty() && place != Place::Theory;
+            if may_be_constant && self.is_reserved(&atom.name, word, Space::Predicate) {
+                return FormulaKind::Constant(value);
+            }
+        }
+        let allowed = if place == Place::Guard { Allowed::Facts("a guard") } else { Allowed::Any };
+        self.atom(atom, allowed).map_or(FormulaKind::Constant(true), FormulaKind::Atom)
+    }
+
+    pub(super) fn atom(&mut self, atom: &ast::Atom, allowed: Allowed) -> Option<Atom> {
+        let name = &atom.name;
+        let symbol =
+            self.look_up((Space::Predicate, UNKNOWN_PREDICATE), name, "predicate", |names| {
+                match names
+                    .exact(Space::Event, &name.text)
+                    .or(names.exact(Space::Action, &name.text))
+                {
+                    Some(other) => format!(
+                        "`{}` is an {}, not a predicate",
+                        name.text,
+                        names[other].kind.noun()
+                    ),
+                    None => format!("declare it in the domain: `(:predicates ({} …))`", name.text),
+                }
+            });
+        let Some(symbol) = symbol else {
+            self.arguments(atom, None, &[]);
+            return None;
+        };
+        let index = self.names[symbol].index;
+        self.seen.fluents += usize::from(!self.predicates[index].is_fact);
+        self.check_allowed(name, symbol, allowed);
+        let parameters = std::mem::take(&mut self.predicates[index].parameters);
+        let arguments = self.arguments(atom, Some(symbol), &parameters);
+        self.predicates[index].parameters = parameters;
+        Some(Atom { predicate: PredicateId::new(index), arguments, span: atom.span })
+    }
+
+    fn check_allowed(&mut self, name: &Name, symbol: SymbolId, allowed: Allowed) {
+        let (declaration, text) = (&self.names[symbol], &name.text);
+        let diagnostic = match (allowed, self.predicates[declaration.index].is_fact) {
+            _ if declaration.is_damaged => return,
+            (Allowed::Facts(place), false) => Diagnostic::new(
+                NOT_STATIC,
+                format!("`{text}` is not a fact, so it cannot stand in {place}"),
+            )
+            .also(declaration.span, "declared without `:fact`")
+            .help(format!("if it never changes, declare it as `(:fact {text} …)`"))
+            .help(if place == "a guard" {
+                "if it does, test it in a precondition or in the formula itself"
+            } else {
+                "if it does, give it in `:init`"
+            }),
+            (Allowed::Fluents(deed), true) => {
+                Diagnostic::new(FACT_CHANGED, format!("{deed} the fact `{text}`"))
+                    .also(declaration.span, "declared as a fact here")
+                    .help("a fact is set once, in `:facts-init`; to let it vary, remove `:fact`")
+            }
+            (Allowed::Any, _) | (Allowed::Facts(_), true) | (Allowed::Fluents(_), false) => return,
+        };
+        let cause = (declaration.span, String::new());
+        self.report.once(diagnostic.code, name.span, cause, || diagnostic.at(name.span, ""));
+    }
+
+    fn modal(
+        &mut self,
+        modality: Modality,
+        (index, body): &'a (ast::Index, ast::Formula),
+        head: Span,
+        place: Place,
+    ) -> FormulaKind {
+        if place == Place::Guard {
+            let diagnostic = Diagnostic::new(NOT_STATIC, "a guard cannot have a modality")
+                .at(head, "a guard is decided once, before there is any state")
+                .help("test this in a precondition, or in the formula itself");
+            self.report.add(diagnostic);
+            self.formula(body, Place::Precondition);
+            return FormulaKind::Constant(true);
+        }
+        self.seen.modality.get_or_insert(head);
+        let is_common = matches!(modality, Modality::CommonBox | Modality::CommonDiamond);
+        let index = self.index(index, is_common);
+        if !matches!(index, Index::Term(_)) {
+            self.need("group-modalities", head);
+        }
+        let fluents = self.seen.fluents;
+        let body = Box::new(self.formula(body, place));
+        match modality {
+            Modality::Box | Modality::Diamond => {}
+            Modality::KwBox | Modality::KwDiamond => self.need("knowing-whether", head),
+            Modality::CommonBox | Modality::CommonDiamond => {
+                let is_static = self.seen.fluents == fluents;
+                self.need(
+                    if is_static { "static-common-knowledge" } else { "common-knowledge" },
+                    head,
+                );
+            }
+        }
+        FormulaKind::Modal(modality, index, body)
+    }
+
+    fn index(&mut self, index: &'a ast::Index, is_common: bool) -> Index {
+        let name = match index {
+            ast::Index::All => return Index::All,
+            ast::Index::List(list) => return Index::List(self.agents(list)),
+            ast::Index::Term(name) if self.is_reserved(name, "All", Space::Entity) => {
+                return Index::All;
+            }
+            ast::Index::Term(name) => name,
+        };
+        let Some((term, sort)) = self.try_term(name, Wanted::INDEX) else {
+            return Index::Term(Term::Entity(EntityId::default()));
+        };
+        if is_common && self.types.fits(&sort, &[AGENT]) && !self.types.is_unknown(&sort) {
+            let message =
+                format!("common knowledge needs a group, but `{}` is one agent", name.text);
+            let diagnostic = Diagnostic::new(COMMON_TO_ONE, message)
+                .at(name.span, "")
+                .help(format!("write `All`, or a list of agents such as `({})`", name.text))
+                .fix(name.span, format!("({})", name.text));
+            self.report.add(diagnostic);
+        }
+        Index::Term(term)
+    }
+
+    pub(super) fn agents(&mut self, list: &'a ast::List<Vec<Name>>) -> List<Vec<Term>> {
+        self.need("lists", list.span);
+        let wanted = Wanted::agent("a list of agents holds only agents");
+        self.list(list, Bound::AGENT, &mut |this, names: &Vec<Name>| {
+            Some(names.iter().map(|name| this.term(name, wanted)).collect())
+        })
+    }
+}

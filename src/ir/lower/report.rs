@@ -1,0 +1,107 @@
+//! Collects diagnostics so that one mistake earns one.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::codes::syntax::CLASSICAL_PDDL;
+use crate::diagnostic::{Code, Diagnostic, count};
+use crate::source::Span;
+use crate::syntax::{Guesses, ast};
+
+/// How many further places of one mistake are shown.
+const ALSO_SHOWN: usize = 3;
+
+/// The mistake behind a diagnostic: the declaration at fault, if any, and a name or a detail.
+pub(super) type Cause = (Option<Span>, String);
+
+pub(super) struct Report<'a> {
+    /// Each with the number of further places that have the same cause.
+    diagnostics: Vec<(Diagnostic, usize)>,
+    causes: FxHashMap<(Code, Cause), usize>,
+    /// Where plank would read a standard task differently.
+    differences: Vec<Diagnostic>,
+    guesses: Vec<&'a Guesses>,
+    unread: FxHashSet<&'a str>,
+    /// Those that were merged or held back count too.
+    errors: usize,
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(files: &'a [ast::File]) -> Self {
+        let mut report = Self {
+            diagnostics: vec![],
+            causes: FxHashMap::default(),
+            differences: vec![],
+            guesses: vec![],
+            unread: files.iter().flat_map(|file| &file.unread).map(String::as_str).collect(),
+            errors: 0,
+        };
+        for diagnostic in files.iter().flat_map(|file| &file.diagnostics).cloned() {
+            match diagnostic.span().filter(|_| diagnostic.code == CLASSICAL_PDDL) {
+                Some(span) => report.once(CLASSICAL_PDDL, span, Cause::default(), || diagnostic),
+                None => report.add(diagnostic),
+            }
+        }
+        report.guesses = files.iter().map(|file| &file.guesses).collect();
+        report
+    }
+
+    pub(super) fn errors(&self) -> usize {
+        self.errors
+    }
+
+    /// Whether a declaration that the parser could not read has this word in it.
+    pub(super) fn may_be_declared(&self, name: &str) -> bool {
+        self.unread.contains(name)
+    }
+
+    pub(super) fn add(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        if !diagnostic.span().is_some_and(|span| self.is_guessed(span)) {
+            self.diagnostics.push((diagnostic, 0));
+        }
+    }
+
+    /// Adds a diagnostic at `span`, or only that place to an earlier one with the same cause.
+    pub(super) fn once(
+        &mut self,
+        code: Code,
+        span: Span,
+        cause: Cause,
+        describe: impl FnOnce() -> Diagnostic,
+    ) {
+        self.errors += usize::from(code.is_error());
+        if self.is_guessed(span) {
+            return;
+        }
+        let index = *self.causes.entry((code, cause)).or_insert(self.diagnostics.len());
+        let Some((first, further)) = self.diagnostics.get_mut(index) else {
+            return self.diagnostics.push((describe(), 0));
+        };
+        *further += 1;
+        if *further <= ALSO_SHOWN {
+            first.secondary.push(crate::diagnostic::Label { span, message: "also here".into() });
+        }
+    }
+
+    pub(super) fn plank_differs(&mut self, diagnostic: Diagnostic) {
+        self.differences.push(diagnostic);
+    }
+
+    pub(super) fn finish(self, uses_extension: bool) -> Vec<Diagnostic> {
+        let with_count = |(diagnostic, further): (Diagnostic, usize)| match further {
+            0..=ALSO_SHOWN => diagnostic,
+            _ => diagnostic
+                .help(format!("the same holds in {}", count(further - ALSO_SHOWN, "more place"))),
+        };
+        let mut diagnostics: Vec<_> = self.diagnostics.into_iter().map(with_count).collect();
+        if !uses_extension && self.errors == 0 {
+            diagnostics.extend(self.differences);
+        }
+        diagnostics.sort_by_key(Diagnostic::span);
+        diagnostics
+    }
+
+    fn is_guessed(&self, span: Span) -> bool {
+        self.guesses.iter().any(|guesses| guesses.touch(span))
+    }
+}
