@@ -129,7 +129,8 @@ impl<'a> Lowerer<'a> {
             .help("end it with `else TYPE`, or add `(default TYPE)` to the list");
             self.report.add(diagnostic);
         }
-        if let Some(second) = entry.branches.get(1) {
+        let is_lost = |it: &ast::Formula| !matches!(it.kind, ast::FormulaKind::Constant(true));
+        if let Some(second) = entry.branches.get(1).filter(|it| is_lost(&it.content.0)) {
             let diagnostic =
                 Diagnostic::new(PLANK_ELSE_IF, "plank loses the condition of `else-if`")
                     .at(
