@@ -1,12 +1,13 @@
 //! Why something is no solution: at which step, for whom, and what shows it, in the source's terms.
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::Kind;
 use crate::del::{
-    ActionId, AgentId, AtomId, Conjunct, Event, FormulaId, Model, State, Task, WorldId,
+    ActionId, AgentId, AtomId, Conjunct, Event, Formula, FormulaId, Model, State, Task, WorldId,
 };
-use crate::diagnostic::{count, listed, shortened};
+use crate::diagnostic::{count, shortened};
 use crate::source::{Sources, Span};
 use crate::validate::{Doubt, Failure, Flaw, Witness};
 
@@ -190,8 +191,8 @@ impl<'a> Words<'a> {
                 };
                 let world = witness.state.at([witness.world]);
                 let conjunct = self.first_false(&task.goal_conjuncts, &world);
-                let text = self.cite(conjunct, task.goal, "the goal");
-                format!("{ending} short of the goal: `{text}` is false{}", self.shown_by(witness))
+                let falsity = self.cite(conjunct, task.goal, "the goal");
+                format!("{ending} short of the goal: {falsity}{}", self.shown_by(witness))
             }
             Flaw::ForeignAction { agent, action } => {
                 let owner = task.action(action).owner.map_or("nobody", |it| task.agent_name(it));
@@ -206,7 +207,7 @@ impl<'a> Words<'a> {
                 let cycle = self.run(&history[history.len() - period..]);
                 format!("the run need never end: it can repeat {cycle} for ever")
             }
-            Flaw::TreeLoops => "the tree loops: a branch has more actions than it has nodes".into(),
+            Flaw::TreeLoops => "the tree loops: a branch comes back to an earlier node".into(),
         }
     }
 
@@ -214,15 +215,11 @@ impl<'a> Words<'a> {
         let (task, world) = (self.task, witness.state.at([witness.world]));
         let events: Vec<_> = self.designated_events(action).collect();
         let cite = |event: &&Event| self.cite_precondition(event, &world);
-        let mut texts: Vec<_> = events.iter().take(MOST_EVENTS).map(cite).collect();
-        texts.dedup();
-        let reason = match &texts[..] {
-            [] => "it has no outcome".to_owned(),
-            _ if events.len() > MOST_EVENTS => {
-                format!("none of its {} outcomes is possible", events.len())
-            }
-            [only] => format!("`{only}` is false"),
-            _ => format!("{} are false", listed(&texts, "and")),
+        let falsities: IndexSet<_> = events.iter().take(MOST_EVENTS).map(cite).collect();
+        let reason = match events.len() {
+            0 => "it has no outcome".to_owned(),
+            1..=MOST_EVENTS => Vec::from_iter(falsities).join(" and "),
+            outcomes => format!("none of its {outcomes} outcomes is possible"),
         };
         let owner = task.action(action).owner.map(|it| format!(" for {}", task.agent_name(it)));
         let (action, owner) = (self.action(action), owner.unwrap_or_default());
@@ -245,7 +242,7 @@ impl<'a> Words<'a> {
             |atom| format!("`{}` is {}", task.atom_term(atom), model.is_true(doubt.imagined, atom));
         let differences: Vec<_> = differing.take(MOST_DIFFERENCES).map(value).collect();
         let difference = match self.designated_events(doubt.action).find(is_lost) {
-            Some(event) => format!("`{}` is false", self.cite_precondition(event, &imagined)),
+            Some(event) => self.cite_precondition(event, &imagined),
             None if differences.is_empty() => "the atoms are the same but not what is known".into(),
             None => differences.join(" and "),
         };
@@ -268,12 +265,15 @@ impl<'a> Words<'a> {
         self.cite(self.first_false(&event.conjuncts, world), event.precondition, &whole)
     }
 
-    /// The text of a conjunct of `formula`, after noting where it is written.
+    /// Says that a conjunct of `formula` fails, and notes where it is written.
     fn cite(&mut self, conjunct: Option<Conjunct>, formula: FormulaId, whole: &str) -> String {
         let conjunct = conjunct.unwrap_or(Conjunct { formula, span: None });
         let text = conjunct_text(self.task, self.sources, conjunct);
         self.notes.push((format!("{whole} needs `{text}`"), conjunct.span));
-        text
+        match self.task.formulas.get(conjunct.formula) {
+            Formula::Not(negated) => format!("`{}` is true", self.task.formula_text(negated)),
+            _ => format!("`{text}` is false"),
+        }
     }
 
     fn first_false(&self, conjuncts: &[Conjunct], world: &State) -> Option<Conjunct> {
