@@ -23,6 +23,7 @@ mod reasons;
 mod simulate;
 
 mod format;
+mod inspect;
 mod load;
 mod picture;
 

@@ -1,0 +1,190 @@
+//! Answers about a situation, as text that is safe on a terminal.
+
+use super::falsity::refutation;
+use super::{Knowledge, Link, Situation, by_agents};
+use crate::budget::{Budget, Stop};
+use crate::del::{ActionId, AgentId, FormulaId, State, Task, WorldId};
+use crate::diagnostic::{count, printable};
+use crate::format::solution::{Kind, explain, world_text};
+use crate::solution::{Coordination, Solution};
+use crate::source::Sources;
+use crate::validate::{Flaw, Verdict, validate};
+
+/// A list shows so many entries, and counts the rest.
+const MOST_ENTRIES: usize = 30;
+
+/// The lines of an answer, each ended and with its control characters spelt out.
+pub(crate) fn paragraph(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| format!("{}\n", printable(&line))).collect()
+}
+
+/// The first entries of a long list, and a line for the others.
+fn abridged(entries: impl ExactSizeIterator<Item = String>) -> impl Iterator<Item = String> {
+    let more = entries.len().saturating_sub(MOST_ENTRIES);
+    entries.take(MOST_ENTRIES).chain((more > 0).then(|| format!("… and {more} more")))
+}
+
+/// Puts questions to one situation.
+pub(crate) struct Inspector<'a> {
+    pub(crate) task: &'a Task,
+    pub(crate) situation: &'a Situation,
+    pub(crate) budget: &'a Budget,
+}
+
+impl Inspector<'_> {
+    fn state(&self) -> &State {
+        self.situation.state()
+    }
+
+    /// The chain of worlds that makes a formula false; none if it is true.
+    pub(crate) fn refute(&self, formula: FormulaId) -> Result<Vec<Link>, Stop> {
+        refutation(self.task, self.state(), formula, self.budget)
+    }
+
+    /// `true`, or `false` with the chain of worlds.
+    pub(crate) fn verdict(&self, chain: &[Link]) -> String {
+        paragraph([chain.is_empty().to_string()].into_iter().chain(self.chain(chain)))
+    }
+
+    fn chain(&self, chain: &[Link]) -> Vec<String> {
+        let name = |world| self.situation.world_name(self.task, world);
+        let mut lines = Vec::new();
+        for link in chain {
+            let world = name(link.world);
+            let arrival = match link.from {
+                None => format!("at the designated world {world}"),
+                Some((from, agent)) => {
+                    let (from, agent) = (name(chain[from].world), self.task.agent_name(agent));
+                    format!("at {from}, {agent} considers {world} possible")
+                }
+            };
+            lines.push(self.describe(&format!("  {arrival}"), link.world));
+            lines.extend(link.claims.iter().map(|claim| {
+                let remark = claim.remark.as_ref().map_or(String::new(), |it| format!(": {it}"));
+                format!("    {} is {}{remark}", self.task.formula_text(claim.formula), claim.holds)
+            }));
+        }
+        lines
+    }
+
+    /// Why the action is not applicable, or else why its owner cannot count on it, if either is so.
+    /// The first line says it, and the others back it.
+    pub(crate) fn obstacle(
+        &self,
+        action: ActionId,
+        sources: &Sources,
+    ) -> Result<Option<Vec<String>>, Stop> {
+        let (task, plan) = (self.task, Solution::Sequence(vec![action]));
+        for coordination in [Coordination::Central, Coordination::Implicit] {
+            match validate(task, self.state(), coordination, &plan, self.budget) {
+                Verdict::Invalid(failure) if matches!(failure.flaw, Flaw::NotApplicable { .. }) => {
+                    let mut lines = explain(task, sources, Kind::Plan, &failure).lines(sources);
+                    lines[0] = lines[0].trim_start_matches("step 1: ").to_owned();
+                    return Ok(Some(lines));
+                }
+                Verdict::Stopped(stop) => return Err(stop),
+                Verdict::Valid { .. } | Verdict::Invalid(_) | Verdict::Refused(_) => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// The words, and then the true atoms of the world.
+    fn describe(&self, words: &str, world: WorldId) -> String {
+        format!("{words}: {}", world_text(self.task, self.state().model(), world))
+    }
+
+    /// The worlds with their true atoms, the designated ones first.
+    pub(crate) fn worlds(&self) -> String {
+        let (task, state, model) = (self.task, self.state(), self.state().model());
+        let mut worlds: Vec<_> = model.worlds().collect();
+        worlds.sort_by_key(|&world| !state.designated().contains(world));
+        let entry = |world| {
+            let mark = if state.designated().contains(world) { '*' } else { ' ' };
+            self.describe(&format!("{mark} {}", self.situation.world_name(task, world)), world)
+        };
+        let heading = self.heading() + " (*)";
+        paragraph([heading].into_iter().chain(abridged(worlds.into_iter().map(entry))))
+    }
+
+    /// `the initial state: 2 worlds, 1 designated`
+    fn heading(&self) -> String {
+        let (caption, state) = (self.situation.caption(self.task), self.state());
+        let worlds = count(state.model().world_count(), "world");
+        format!("{caption}: {worlds}, {} designated", state.designated().len())
+    }
+
+    /// Which state this is, whether it is a goal state, and the outcomes to choose from.
+    pub(crate) fn status(&self) -> String {
+        let is_goal = self.state().satisfies(&self.task.formulas, self.task.goal);
+        let mut lines = vec![self.heading() + if is_goal { "; the goal holds" } else { "" }];
+        let choices = self.situation.choices(self.task);
+        if choices.len() > 1 {
+            lines.push(format!("{} outcomes are possible; `outcome` keeps one:", choices.len()));
+            let entry =
+                |(index, (name, _)): (usize, &(String, _))| format!("  {} {name}", index + 1);
+            lines.extend(abridged(choices.iter().enumerate().map(entry)));
+        }
+        paragraph(lines)
+    }
+
+    /// The applicable actions whose names contain `pattern`.
+    pub(crate) fn actions(&self, pattern: &str) -> Result<String, Stop> {
+        let task = self.task;
+        let mut applicable = self.situation.applicable(task, self.budget)?;
+        applicable.retain(|&(id, _)| {
+            task.action_term(id).contains(pattern) || task.action_name(id).contains(pattern)
+        });
+        let entry = |&(id, is_known): &(ActionId, bool)| {
+            let owner = task.action(id).owner.map(|owner| task.agent_name(owner));
+            match (task.action_term(id), owner, is_known) {
+                (term, None, _) => term,
+                (term, Some(owner), true) => format!("{term} by {owner}"),
+                (term, Some(owner), false) => format!("{term} by {owner}, who cannot count on it"),
+            }
+        };
+        let none = applicable.is_empty().then(|| match pattern {
+            "" => "no action is applicable".to_owned(),
+            _ => format!("no applicable action matches `{pattern}`"),
+        });
+        Ok(paragraph(abridged(applicable.iter().map(entry)).chain(none)))
+    }
+
+    /// What one agent, or every agent, knows and does not know.
+    pub(crate) fn knowledge(&self, only: Option<AgentId>) -> Result<String, Stop> {
+        let knowledge = Knowledge::of(self.task, self.state(), self.budget)?;
+        let groups = match only {
+            Some(agent) => vec![(self.task.agent_name(agent).to_owned(), knowledge.summary(agent))],
+            None => by_agents(self.task, |agent| knowledge.summary(agent)),
+        };
+        let mut lines = Vec::new();
+        for (names, statements) in groups {
+            lines.push(names);
+            lines.extend(
+                statements.is_empty().then(|| "  knows the value of every atom".to_owned()),
+            );
+            lines.extend(
+                statements.iter().map(|(verb, texts)| format!("  {verb} {}", texts.join(" "))),
+            );
+        }
+        Ok(paragraph(lines))
+    }
+
+    /// Each conjunct of the goal with its value, and why the first false one is false.
+    pub(crate) fn goal(&self) -> Result<String, Stop> {
+        let task = self.task;
+        let mut values = Vec::new();
+        for conjunct in &task.goal_conjuncts {
+            self.budget.check()?;
+            values
+                .push((self.state().satisfies(&task.formulas, conjunct.formula), conjunct.formula));
+        }
+        values.sort_by_key(|&(holds, _)| holds);
+        let chain = self.refute(values.first().map_or(task.goal, |&(_, formula)| formula))?;
+        let headline = if chain.is_empty() { "the goal holds" } else { "the goal does not hold" };
+        let entry =
+            |&(holds, formula): &(bool, _)| format!("{holds:5} {}", task.formula_text(formula));
+        let lines = [headline.to_owned()].into_iter().chain(self.chain(&chain));
+        Ok(paragraph(lines.chain(abridged(values.iter().map(entry)))))
+    }
+}

@@ -1,0 +1,177 @@
+//! What each agent knows in a state, and how that differs from an earlier state.
+//!
+//! The *topics* are the atoms, and the compound formulas that the goal wants someone to know or not
+//! to know. A belief that is true counts as knowledge.
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::budget::{Budget, Stop};
+use crate::del::{
+    AgentId, AtomId, Checker, Formula, FormulaId, Memo, State, Task, WorldId, WorldSet,
+};
+
+const MOST_GOAL_TOPICS: usize = 64;
+/// A statement names so many formulas, and counts the rest.
+const MOST_LISTED: usize = 24;
+
+/// How an agent stands towards a topic, over all designated worlds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Attitude {
+    Knows(bool),
+    /// It believes in this value, and some designated world has the other.
+    Mistaken(bool),
+    /// It is sure in every designated world, of a value that depends on the world.
+    KnowsWhether,
+    /// It is sure in some designated worlds only.
+    MayKnow,
+    Unsure,
+    /// It considers no world possible.
+    Lost,
+}
+
+impl Attitude {
+    fn verb(self) -> &'static str {
+        match self {
+            Self::Knows(_) => "knows",
+            Self::Mistaken(_) => "wrongly believes",
+            Self::KnowsWhether => "knows whether",
+            Self::MayKnow => "may know whether",
+            Self::Unsure => "does not know whether",
+            Self::Lost => "has no consistent belief about",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Topic {
+    Atom(AtomId),
+    Formula(FormulaId),
+}
+
+/// A verb such as "knows whether", and the formulas that it applies to.
+pub(crate) type Statement = (&'static str, Vec<String>);
+
+pub(crate) struct Knowledge<'a> {
+    task: &'a Task,
+    topics: Vec<Topic>,
+    /// For each topic, whether it has one value in the whole model.
+    settled: Vec<bool>,
+    /// For each agent, its attitude to each topic.
+    attitudes: Vec<Vec<Attitude>>,
+}
+
+impl<'a> Knowledge<'a> {
+    pub(crate) fn of(task: &'a Task, state: &State, budget: &Budget) -> Result<Self, Stop> {
+        let (model, topics) = (state.model(), topics(task));
+        let mut memo = Memo::default();
+        let mut checker = Checker::new(&task.formulas, model, budget, &mut memo);
+        let cells: Vec<_> = model.agents().map(|agent| cells(state, agent)).collect();
+        let (mut settled, mut attitudes) = (Vec::new(), vec![Vec::new(); cells.len()]);
+        for &topic in &topics {
+            let truth = match topic {
+                Topic::Formula(formula) => WorldSet::from_words(checker.truth(formula)?),
+                Topic::Atom(atom) => {
+                    let worlds = model.worlds().filter(|&world| model.is_true(world, atom));
+                    WorldSet::new(model.world_count(), worlds)
+                }
+            };
+            settled.push(truth.is_empty() || truth.len() == model.world_count());
+            for (cells, attitudes) in cells.iter().zip(&mut attitudes) {
+                budget.spend(model.world_count())?;
+                attitudes.push(attitude(state, cells, &truth));
+            }
+        }
+        Ok(Self { task, topics, settled, attitudes })
+    }
+
+    /// What the agent knows and does not know, less what is the same in all worlds.
+    pub(crate) fn summary(&self, agent: AgentId) -> Vec<Statement> {
+        self.statements(agent, |topic, now| !self.settled[topic] || now == Attitude::Lost)
+    }
+
+    /// The attitudes of the agent that are not what they were `before`.
+    pub(crate) fn changes(&self, agent: AgentId, before: &Self) -> Vec<Statement> {
+        self.statements(agent, |topic, now| now != before.attitudes[agent.index()][topic])
+    }
+
+    /// The doubts and mistakes that the agent has kept since `before`.
+    pub(crate) fn lasting_gaps(&self, agent: AgentId, before: &Self) -> Vec<Statement> {
+        self.statements(agent, |topic, now| {
+            matches!(now, Attitude::Unsure | Attitude::Mistaken(_))
+                && now == before.attitudes[agent.index()][topic]
+        })
+    }
+
+    fn statements(
+        &self,
+        agent: AgentId,
+        is_wanted: impl Fn(usize, Attitude) -> bool,
+    ) -> Vec<Statement> {
+        let attitudes = self.attitudes[agent.index()].iter().copied().enumerate();
+        let mut wanted: Vec<_> = attitudes.filter(|&(topic, now)| is_wanted(topic, now)).collect();
+        wanted.sort_by_key(|&(_, attitude)| (attitude != Attitude::Knows(true), attitude));
+        let mut by_verb = IndexMap::<_, Vec<_>>::new();
+        wanted.into_iter().for_each(|it| by_verb.entry(it.1.verb()).or_default().push(it));
+        let statement = |(verb, topics): (_, Vec<_>)| {
+            let listed = topics.iter().take(MOST_LISTED).map(|&(topic, now)| self.text(topic, now));
+            let more = topics.len().saturating_sub(MOST_LISTED);
+            (verb, listed.chain((more > 0).then(|| format!("and {more} more"))).collect())
+        };
+        by_verb.into_iter().map(statement).collect()
+    }
+
+    fn text(&self, topic: usize, attitude: Attitude) -> String {
+        let text = match self.topics[topic] {
+            Topic::Atom(atom) => self.task.atom_term(atom),
+            Topic::Formula(formula) => self.task.formula_text(formula),
+        };
+        let is_denial = matches!(attitude, Attitude::Knows(false) | Attitude::Mistaken(false));
+        if is_denial { format!("(not {text})") } else { text }
+    }
+}
+
+fn topics(task: &Task) -> Vec<Topic> {
+    let formulas = &task.formulas;
+    let (mut met, mut known) = (IndexSet::from([task.goal]), IndexSet::new());
+    let mut next = 0;
+    while let Some(&formula) = met.get_index(next) {
+        next += 1;
+        met.extend(formulas.operands(formula));
+        if let Formula::Modal(_, _, operand) = formulas.get(formula) {
+            let is_negation = matches!(formulas.get(operand), Formula::Not(_));
+            known.insert(if is_negation { formulas.operands(operand)[0] } else { operand });
+        }
+    }
+    let compound = known.into_iter().filter(|&it| !formulas.operands(it).is_empty());
+    let atoms = AtomId::range(task.atoms.len()).map(Topic::Atom);
+    atoms.chain(compound.take(MOST_GOAL_TOPICS).map(Topic::Formula)).collect()
+}
+
+/// The distinct, inhabited cells that the agent has at the designated worlds.
+fn cells(state: &State, agent: AgentId) -> Vec<&[u32]> {
+    let relation = state.model().relation(agent);
+    let cells = state.designated().iter().map(|world| relation.cell_of(world.index()));
+    let cells = cells.collect::<IndexSet<_>>().into_iter().map(|cell| relation.cells().get(cell));
+    cells.filter(|members| !members.is_empty()).collect()
+}
+
+fn attitude(state: &State, cells: &[&[u32]], truth: &WorldSet) -> Attitude {
+    let (mut sure_of_it, mut sure_against, mut unsure) = (false, false, false);
+    for cell in cells {
+        let has = |value| cell.iter().any(|&it| truth.contains(WorldId::new(it as usize)) == value);
+        match (has(true), has(false)) {
+            (true, true) => unsure = true,
+            (true, false) => sure_of_it = true,
+            (false, _) => sure_against = true,
+        }
+    }
+    let is_right = || state.designated().iter().all(|world| truth.contains(world) == sure_of_it);
+    match (sure_of_it, sure_against, unsure) {
+        (false, false, false) => Attitude::Lost,
+        (false, false, true) => Attitude::Unsure,
+        (_, _, true) => Attitude::MayKnow,
+        (true, true, false) => Attitude::KnowsWhether,
+        _ if is_right() => Attitude::Knows(sure_of_it),
+        _ => Attitude::Mistaken(sure_of_it),
+    }
+}

@@ -1,0 +1,61 @@
+//! The explorer's way through a task: moves that can be taken back, and made again in a new task.
+
+use super::{Move, Situation};
+use crate::budget::{Budget, Stop};
+use crate::del::{EventId, Task};
+
+pub(crate) struct Session {
+    current: Situation,
+    earlier: Vec<Situation>,
+}
+
+impl Session {
+    pub(crate) fn new(task: &Task) -> Self {
+        Self { current: Situation::initial(task), earlier: Vec::new() }
+    }
+
+    pub(crate) fn situation(&self) -> &Situation {
+        &self.current
+    }
+
+    /// Makes the move and says so, or changes nothing if it is impossible or the budget ends.
+    pub(crate) fn make(&mut self, task: &Task, made: Move, budget: &Budget) -> Result<bool, Stop> {
+        let Some(next) = self.current.after(task, made, budget)? else { return Ok(false) };
+        self.earlier.push(std::mem::replace(&mut self.current, next));
+        Ok(true)
+    }
+
+    /// Takes the last move back, and returns it.
+    pub(crate) fn undo(&mut self) -> Option<Move> {
+        let undone = std::mem::replace(&mut self.current, self.earlier.pop()?);
+        undone.moves().last().copied()
+    }
+
+    /// A session on the task `new` that has made the moves of the same names, up to the first that
+    /// is impossible there.
+    pub(crate) fn replayed(&self, old: &Task, new: &Task, budget: &Budget) -> Result<Self, Stop> {
+        let mut session = Self::new(new);
+        for made in self.current.moves().iter().map_while(|&made| namesake(made, old, new)) {
+            if !session.make(new, made, budget)? {
+                break;
+            }
+        }
+        Ok(session)
+    }
+}
+
+fn namesake(made: Move, old: &Task, new: &Task) -> Option<Move> {
+    let action = |action| {
+        let name = old.action_name(action);
+        new.action_ids().find(|&other| new.action_name(other) == name)
+    };
+    Some(match made {
+        Move::Perform(performed) => Move::Perform(action(performed)?),
+        Move::Choose(performed, event) => {
+            let (name, same) = (&old.event_names(performed)[event.index()], action(performed)?);
+            let event = new.event_names(same).iter().position(|other| other == name)?;
+            Move::Choose(same, EventId::new(event))
+        }
+        Move::Shift(agent) => Move::Shift(new.agent_named(old.agent_name(agent))?),
+    })
+}
