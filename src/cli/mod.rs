@@ -6,6 +6,7 @@
 mod commands;
 pub(crate) mod files;
 mod input;
+mod inspecting;
 mod limits;
 pub(crate) mod nearby;
 pub(crate) mod output;

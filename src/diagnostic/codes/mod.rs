@@ -27,12 +27,13 @@
 
 pub(crate) mod grounding;
 pub(crate) mod input;
+pub(crate) mod inspection;
 pub(crate) mod lowering;
 pub(crate) mod planning;
 pub(crate) mod syntax;
 
-const AREAS: [Area; 5] =
-    [syntax::AREA, lowering::AREA, grounding::AREA, input::AREA, planning::AREA];
+const AREAS: [Area; 6] =
+    [syntax::AREA, lowering::AREA, grounding::AREA, input::AREA, planning::AREA, inspection::AREA];
 
 /// Declares an area: its file of explanations, then `Weight NAME = "code";` for each code.
 macro_rules! codes {

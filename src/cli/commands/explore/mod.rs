@@ -1,0 +1,83 @@
+//! `epddl explore`: a shell that steps through a task, on a terminal or from a script.
+
+mod commands;
+mod editor;
+mod explorer;
+
+use std::io::{self, BufRead, IsTerminal, Read};
+
+use explorer::Explorer;
+
+use crate::cli::limits::while_waiting;
+use crate::cli::{Exit, Format, Input, Limits, output};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::input as codes;
+use crate::inspect::paragraph;
+use crate::load::LARGEST_FILE;
+use crate::source::decode;
+
+/// Step through a task, and ask what the agents know
+#[derive(clap::Args)]
+#[command(after_help = "\
+Type `help` for the commands. If standard input is no terminal, they are read from it, one on a
+line. The limits hold for each command by itself.
+
+Examples:
+  epddl explore problem.epddl
+  echo 'knows bob' | epddl explore problem.epddl")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(args: Args) -> Exit {
+    if args.input.uses_standard_input() {
+        let message = "the task cannot come from standard input, which holds the commands";
+        return output::fail(Diagnostic::new(codes::UNREADABLE, message), Format::Text);
+    }
+    let explorer = match Explorer::open(args.input, args.limits) {
+        Ok(explorer) => explorer,
+        Err(failure) => return output::fail(failure, Format::Text),
+    };
+    let ended = if io::stdin().is_terminal() {
+        editor::converse(explorer)
+    } else {
+        follow_script(explorer)
+    };
+    ended.map_or_else(
+        |error| {
+            let message = format!("cannot read standard input: {error}");
+            output::fail(Diagnostic::new(codes::UNREADABLE, message), Format::Text)
+        },
+        |()| Exit::Yes,
+    )
+}
+
+/// Echoes and runs each line as it arrives, so that a program can hold a dialogue through pipes.
+fn follow_script(mut explorer: Explorer) -> io::Result<()> {
+    loop {
+        let bytes = while_waiting(next_lines)?;
+        for line in decode(&bytes).lines().map(str::trim).filter(|line| !line.is_empty()) {
+            if !output::print(&paragraph([format!("> {line}")]))
+                || explorer.execute(line).is_break()
+            {
+                return Ok(());
+            }
+        }
+        if bytes.is_empty() {
+            return Ok(());
+        }
+    }
+}
+
+/// One line or, of UTF-16, which cannot be split at a byte, all that is left.
+fn next_lines() -> io::Result<Vec<u8>> {
+    let (mut input, mut bytes) = (io::stdin().lock().take(LARGEST_FILE as u64), Vec::new());
+    input.read_until(b'\n', &mut bytes)?;
+    if bytes.contains(&0) || bytes.starts_with(&[0xFF, 0xFE]) {
+        input.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
