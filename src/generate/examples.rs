@@ -34,3 +34,11 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "doorbell": "Lazy agents deadlock",
     "lever": "Agents who replan livelock",
 };
+
+impl Example {
+    /// The first of the commands that the problem's comment lists, as `; COMMAND => RESULT`.
+    pub(crate) fn first_command(self) -> &'static str {
+        let command = self.problem.lines().find_map(|line| line.split_once("=>"));
+        command.expect("every example lists a command").0.trim_start_matches(';').trim()
+    }
+}
