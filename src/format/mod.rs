@@ -2,5 +2,9 @@
 
 pub(crate) mod ground_json;
 pub(crate) mod json;
+pub(crate) mod simulation;
 pub(crate) mod solution;
 pub(crate) mod specification;
+
+/// The version of the JSON results.
+pub(crate) const JSON_FORMAT: u32 = 1;

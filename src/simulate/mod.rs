@@ -1,1 +1,183 @@
-//! The `simulate` layer.
+//! Agents who each plan alone, run together.
+//!
+//! A task with owners and a real world come in, and a [`Run`] goes out. No agent is told the real
+//! world or another's policy: each searches for an implicitly coordinated policy from its own view.
+
+mod minds;
+mod scheduler;
+mod situations;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use scheduler::Queue;
+pub(crate) use scheduler::Scheduler;
+use situations::{SituationId, Situations};
+
+use crate::budget::{Budget, Stop};
+use crate::del::{ActionId, AgentId, EventId, State, Task, WorldId};
+use crate::search;
+use crate::solution::Refusal;
+
+/// How many positions are tried in proving that a run cannot end. Past that, the run just goes on.
+const MOST_POSITIONS: usize = 1000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    /// Who leaves the work to others where that is as short. Everyone else is eager.
+    pub(crate) lazy: Vec<AgentId>,
+    pub(crate) scheduler: Scheduler,
+    pub(crate) max_steps: usize,
+    /// How agents search. The solution concept and the preference are the simulation's to set.
+    pub(crate) search: search::Options,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    /// The real world, of the task's initial state.
+    pub(crate) world: WorldId,
+    pub(crate) seed: u64,
+    /// Every agent's first search, unless the goal holds at the start.
+    pub(crate) plans: Vec<Planning>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) ending: Ending,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub(crate) agent: AgentId,
+    /// What the agent knew when it acted.
+    pub(crate) view: State,
+    pub(crate) action: ActionId,
+    pub(crate) event: EventId,
+    /// The other agents who wanted to act.
+    pub(crate) passed_over: Vec<AgentId>,
+    /// The searches that the action caused.
+    pub(crate) plans: Vec<Planning>,
+}
+
+/// One agent's search from its view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Planning {
+    pub(crate) agent: AgentId,
+    /// Whether the agent had a policy, which did not foresee what happened.
+    pub(crate) replanned: bool,
+    /// The length of the policy that it found, if it found one.
+    pub(crate) length: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// The goal holds in the real world.
+    Success,
+    /// Nobody wants to act.
+    Deadlock,
+    /// The run is back where it was after `repeats` steps, and no choice that the scheduler could
+    /// make would ever end it.
+    Livelock { repeats: usize },
+    /// The run used up its steps, which counts as a livelock.
+    StepLimit,
+}
+
+/// Why a run has no ending.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Stopped(Stop),
+    Refused(Refusal),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// All that the rest of a run depends on, but for chance.
+type Position = (SituationId, Queue);
+
+/// Runs share their searches, so that many runs cost little more than one.
+pub(crate) struct Simulator<'a> {
+    task: &'a Task,
+    options: &'a Options,
+    budget: &'a Budget,
+    situations: Situations<'a>,
+    /// For positions that a run has come back to, whether no end can be reached from them.
+    endless: FxHashMap<Position, bool>,
+}
+
+impl<'a> Simulator<'a> {
+    pub(crate) fn new(task: &'a Task, options: &'a Options, budget: &'a Budget) -> Self {
+        let situations = Situations::new(task, options, budget);
+        Self { task, options, budget, situations, endless: FxHashMap::default() }
+    }
+
+    /// The number of searches so far.
+    pub(crate) fn searches(&self) -> usize {
+        self.situations.searches()
+    }
+
+    /// Runs in one of the `worlds`. The seed chooses it, and then who acts and what comes of it;
+    /// those later choices do not depend on how many worlds there were to choose from.
+    pub(crate) fn run(&mut self, worlds: &[WorldId], seed: u64) -> Result<Run, Halt> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let world = *pick(worlds, &mut random.fork());
+        let (mut situation, plans) = self.situations.start(world)?;
+        let mut queue = self.options.scheduler.queue(self.task, &mut random);
+        let (mut steps, mut visited) = (Vec::new(), FxHashMap::default());
+        let ending = loop {
+            self.budget.check()?;
+            if let Some(ending) = self.situations.ending(situation)? {
+                break ending;
+            }
+            let position = (situation, queue.clone());
+            let repeats = *visited.entry(position.clone()).or_insert(steps.len());
+            if repeats < steps.len() && self.is_endless(position)? {
+                break Ending::Livelock { repeats };
+            }
+            if steps.len() == self.options.max_steps {
+                break Ending::StepLimit;
+            }
+            let volunteers = self.situations.volunteers(situation).to_vec();
+            let (agent, action) = *pick(&queue.choices(&volunteers), &mut random);
+            let view = self.situations.real(situation).view(agent);
+            let next = pick(self.situations.successors(situation, action)?, &mut random).clone();
+            let passed_over = volunteers.iter().map(|it| it.0).filter(|&it| it != agent).collect();
+            steps.push(Step {
+                agent,
+                view,
+                action,
+                event: next.event,
+                passed_over,
+                plans: next.plans,
+            });
+            (situation, queue) = (next.situation, queue.after(agent));
+        };
+        Ok(Run { world, seed, plans, steps, ending })
+    }
+
+    /// Whether every continuation goes on for ever. Coming back to a position does not show that:
+    /// the scheduler may choose otherwise next time.
+    fn is_endless(&mut self, from: Position) -> Result<bool, Halt> {
+        if let Some(&endless) = self.endless.get(&from) {
+            return Ok(endless);
+        }
+        let mut seen = FxHashSet::from_iter([from.clone()]);
+        let mut open = std::collections::VecDeque::from([from.clone()]);
+        let endless = loop {
+            let Some((situation, queue)) = open.pop_front() else { break true };
+            if self.situations.volunteers(situation).is_empty() || seen.len() > MOST_POSITIONS {
+                break false;
+            }
+            for (agent, action) in queue.choices(self.situations.volunteers(situation)) {
+                let successors = self.situations.successors(situation, action)?.iter();
+                let positions = successors.map(|next| (next.situation, queue.after(agent)));
+                open.extend(positions.filter(|position| seen.insert(position.clone())));
+            }
+        };
+        self.endless.insert(from, endless);
+        Ok(endless)
+    }
+}
+
+/// Draws 64 bits whatever the machine's word, so that a seed means the same everywhere.
+fn pick<'a, T>(choices: &'a [T], random: &mut fastrand::Rng) -> &'a T {
+    &choices[random.u64(..choices.len() as u64) as usize]
+}

@@ -30,10 +30,18 @@ pub(crate) mod input;
 pub(crate) mod inspection;
 pub(crate) mod lowering;
 pub(crate) mod planning;
+pub(crate) mod simulation;
 pub(crate) mod syntax;
 
-const AREAS: [Area; 6] =
-    [syntax::AREA, lowering::AREA, grounding::AREA, input::AREA, planning::AREA, inspection::AREA];
+const AREAS: [Area; 7] = [
+    syntax::AREA,
+    lowering::AREA,
+    grounding::AREA,
+    input::AREA,
+    planning::AREA,
+    simulation::AREA,
+    inspection::AREA,
+];
 
 /// Declares an area: its file of explanations, then `Weight NAME = "code";` for each code.
 macro_rules! codes {

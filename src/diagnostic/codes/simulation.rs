@@ -1,0 +1,6 @@
+//! Simulation: 07xx.
+
+super::codes! {
+    "simulation.md";
+    Error NO_SUCH_WORLD = "E0701";
+}
