@@ -1,4 +1,35 @@
 //! A compiler and planner for multi-agent epistemic planning.
+//!
+//! [`Sources`] holds the text of a task in EPDDL or ground JSON, and grounds it to a [`Task`].
+//! Solving that gives a [`Solution`]: a sequence of actions, a [`Policy`] or a tree. A [`State`]
+//! lets a program follow what the agents know as actions happen. The library reads no files and
+//! prints nothing.
+//!
+//! ```
+//! use epddl::{Coordination, Options, Sources};
+//!
+//! let task = Sources::new()
+//!     .with("domain.epddl", include_str!("../domains/apartment/domain.epddl"))
+//!     .with("problem.epddl", include_str!("../domains/apartment/problem.epddl"))
+//!     .ground()?;
+//!
+//! // Bob does not know that the key is under the mat, so Anne has to tell him.
+//! let implicit = task.solve(&Options::new())?.solution().unwrap();
+//! assert_eq!(implicit.sequence().unwrap(), ["announce", "try-take"]);
+//!
+//! // A central planner just sends him.
+//! let options = Options::new().coordination(Coordination::Central);
+//! assert_eq!(task.solve(&options)?.solution().unwrap().length(), 1);
+//!
+//! let told = task.initial_state().apply("announce")?.unwrap();
+//! assert!(told.satisfies("([bob] (key-under-mat))")?);
+//! # Ok::<(), epddl::Error>(())
+//! ```
+//!
+//! Actions are returned under their ground names, such as `pass_a1_a2`. They may be given in that
+//! form or as `(pass a1 a2)`.
+//!
+//! Whether a plan exists is undecidable, so a search may never end. [`Limits`] bound every call.
 
 #![allow(dead_code, unused_imports)]
 
@@ -31,6 +62,11 @@ mod api;
 mod cli;
 mod lsp;
 
-pub use api::*;
+#[doc(hidden)]
+pub use api::benchmark;
+pub use api::{
+    Coordination, Diagnostic, Error, Flaw, Limit, Limits, Location, Options, Outcome, Policy,
+    Search, Solution, Sources, State, Task, Verdict,
+};
 #[doc(hidden)]
 pub use cli::run as run_command_line;

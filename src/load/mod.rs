@@ -7,6 +7,7 @@ mod inputs;
 mod lookup;
 mod plan;
 mod question;
+mod setting;
 
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ pub(crate) use inputs::{Inputs, LARGEST_FILE, Wanted, file_too_large};
 pub(crate) use lookup::{ActionNames, agent};
 pub(crate) use plan::Stored;
 pub(crate) use question::Question;
+pub(crate) use setting::setting;
 
 use crate::budget::Stop;
 use crate::del::Task;

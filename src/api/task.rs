@@ -1,0 +1,180 @@
+//! The ground task.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::{Diagnostic, Error, Limits, Options, Outcome, State, Verdict, example};
+use crate::budget::Budget;
+use crate::del::{self, ActionId, AgentId, FormulaId, Formulas};
+use crate::diagnostic;
+use crate::format::ground_json::{Export, stop_of};
+use crate::format::solution::owner_not_inferred;
+use crate::load::{self, ActionNames, Failure, Loaded};
+
+/// A ground planning task. It never changes, a clone is cheap, and threads may share it.
+#[derive(Clone)]
+pub struct Task {
+    shared: Arc<Shared>,
+    pub(super) limits: Limits,
+    pub(super) has_inferred_owners: bool,
+}
+
+struct Shared {
+    loaded: Loaded,
+    actions: OnceLock<HashMap<String, ActionId>>,
+    /// Made when the first formula is asked about.
+    questions: Mutex<Option<Questions>>,
+}
+
+/// Grounding a formula adds to a task, so it is done on a copy that no search is reading.
+struct Questions {
+    copy: Loaded,
+    asked: HashMap<String, FormulaId>,
+}
+
+impl Task {
+    /// The same task, on which each call has these limits. So do calls on its states and solutions.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self { limits, ..self.clone() }
+    }
+
+    /// The task in which each action without an owner belongs to its first parameter of an agent
+    /// type, or else to the only agent. It fails if some action has neither.
+    pub fn with_inferred_owners(&self) -> Result<Self, Error> {
+        let mut loaded = self.loaded().clone();
+        let inferred = loaded.task.infer_owners();
+        inferred.map_err(|action| self.error(owner_not_inferred(self.inner(), action)))?;
+        Ok(Self { has_inferred_owners: true, ..Self::new(loaded, self.limits.clone()) })
+    }
+
+    /// The warnings that may bear on a result. [`Sources::check`](crate::Sources::check) finds all.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        Diagnostic::all(self.loaded().diagnostics.clone(), self.loaded().sources.clone())
+    }
+
+    /// The names of the agents, in the order of their declaration.
+    pub fn agents(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.inner().agent_ids().map(|agent| self.inner().agent_name(agent))
+    }
+
+    /// The ground names of the actions.
+    pub fn actions(&self) -> impl ExactSizeIterator<Item = String> {
+        self.inner().action_ids().map(|action| self.inner().action_name(action))
+    }
+
+    /// The agent who performs an action, if the task has owners. It fails if there is no such action.
+    pub fn owner(&self, action: &str) -> Result<Option<&str>, Error> {
+        let task = self.inner();
+        Ok(task.action(self.action(action)?).owner.map(|agent| task.agent_name(agent)))
+    }
+
+    /// The initial state as it was written, not contracted.
+    pub fn initial_state(&self) -> State {
+        State { task: self.clone(), inner: self.inner().initial.clone() }
+    }
+
+    /// The task as ground JSON, which other planners and [`Sources`](crate::Sources) read. It fails
+    /// if that would be too large.
+    pub fn export(&self) -> Result<String, Error> {
+        let (budget, mut bytes) = (self.limits.budget()?, Vec::new());
+        let export = Export::new(self.inner(), &self.loaded().provenance);
+        export.map_err(|error| self.error(error))?.write(&mut bytes, &budget).map_err(|error| {
+            Error::stopped(stop_of(&error).expect("only a limit stops writing to memory"))
+        })?;
+        Ok(String::from_utf8(bytes).expect("JSON is text"))
+    }
+
+    /// Searches from the initial state. It fails if a limit is reached, or if the solution concept
+    /// is not defined for this task: a policy needs S5, for one.
+    ///
+    #[doc = example!("letter")]
+    /// use epddl::{Options, Outcome};
+    ///
+    /// // What a2 has to do depends on what it will read, so no sequence works from its view.
+    /// let options = Options::new().agent("a2");
+    /// assert!(matches!(task.solve(&options)?, Outcome::Unsolvable));
+    /// assert_eq!(task.solve(&options.policy(true))?.solution().unwrap().length(), 2);
+    /// # Ok::<(), epddl::Error>(())
+    /// ```
+    pub fn solve(&self, options: &Options) -> Result<Outcome, Error> {
+        self.initial_state().solve(options)
+    }
+
+    /// Checks a text plan, a JSON array of actions or a JSON result, by the definitions.
+    ///
+    /// Of the options, the coordination and the agent count. Those that are not set come from the
+    /// result, if it has them. It fails where [`Task::solve`] would, or if `plan` cannot be read.
+    ///
+    #[doc = example!("apartment")]
+    /// use epddl::{Options, Verdict};
+    ///
+    /// let options = Options::new();
+    /// assert!(matches!(task.validate("(announce) (try-take)", &options)?, Verdict::Valid(_)));
+    /// let Verdict::Invalid(flaw) = task.validate("(try-take)", &options)? else { panic!() };
+    /// assert!(flaw.to_string().contains("bob"));
+    /// # Ok::<(), epddl::Error>(())
+    /// ```
+    pub fn validate(&self, plan: impl AsRef<[u8]>, options: &Options) -> Result<Verdict, Error> {
+        self.initial_state().validate(plan, options)
+    }
+}
+
+impl Task {
+    pub(super) fn new(loaded: Loaded, limits: Limits) -> Self {
+        let shared = Shared { loaded, actions: OnceLock::new(), questions: Mutex::new(None) };
+        Self { shared: Arc::new(shared), limits, has_inferred_owners: false }
+    }
+
+    pub(super) fn loaded(&self) -> &Loaded {
+        &self.shared.loaded
+    }
+
+    pub(super) fn inner(&self) -> &del::Task {
+        &self.loaded().task
+    }
+
+    pub(super) fn error(&self, error: diagnostic::Diagnostic) -> Error {
+        let sources = self.loaded().sources.clone();
+        Error::failed(Failure { sources, diagnostics: vec![error], stop: None })
+    }
+
+    pub(super) fn agent(&self, name: &str) -> Result<AgentId, Error> {
+        load::agent(self.inner(), name).map_err(|error| self.error(error))
+    }
+
+    pub(super) fn action(&self, name: &str) -> Result<ActionId, Error> {
+        let ids = || self.actions().zip(self.inner().action_ids()).collect();
+        match self.shared.actions.get_or_init(ids).get(name) {
+            Some(&action) => Ok(action),
+            None => ActionNames::new(self.inner()).find(name, None).map_err(|it| self.error(it)),
+        }
+    }
+
+    /// Grounds a formula, and hands it to `answer` with the graph that it is in.
+    pub(super) fn ask<T>(
+        &self,
+        text: &str,
+        budget: &Budget,
+        answer: impl FnOnce(&Formulas, FormulaId) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut questions = self.shared.questions.lock().unwrap_or_else(PoisonError::into_inner);
+        let fresh = || Questions { copy: self.loaded().clone(), asked: HashMap::new() };
+        let Questions { copy, asked } = questions.get_or_insert_with(fresh);
+        if !asked.contains_key(text) {
+            let question = copy.question("<formula>", text, budget).map_err(Error::failed)?;
+            asked.insert(text.to_owned(), question.formula);
+        }
+        answer(&copy.task.formulas, asked[text])
+    }
+}
+
+impl fmt::Debug for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Task")
+            .field("domain", &self.inner().domain)
+            .field("problem", &self.inner().problem)
+            .finish_non_exhaustive()
+    }
+}
