@@ -1,5 +1,6 @@
 //! Reading a solution that was stored or typed: a text plan, a JSON array or a JSON result.
 
+mod observers;
 mod result;
 
 use super::{ActionNames, Loaded};
