@@ -11,29 +11,28 @@ use crate::del::{
 };
 use crate::inspect::by_agents;
 
-const EVENT_COLUMNS: usize = 36;
-const PART_LINES: usize = 7;
+const EVENT_COLUMNS: usize = 40;
+const PART_LINES: usize = 12;
 const NOTE_LINES: usize = 24;
 
 impl Picture {
     pub(crate) fn of_action(task: &Task, id: ActionId) -> Self {
         let action = task.action(id);
-        let subtitle = match action.owner {
-            Some(owner) => format!("an action of {}", task.agent_name(owner)),
-            None => format!("an action of type {}", action.frame.action_type()),
-        };
+        let owner = action.owner.map(|it| format!(" of an action of {}", task.agent_name(it)));
+        let subtitle = format!("the event model{}", owner.unwrap_or_default());
         let mut picture = Self::new(&task.action_term(id), &subtitle, Arrangement::Network);
         let observers = by_agents(task, |agent| &action.observability[agent.index()]);
-        let lines = observers.into_iter().flat_map(|(names, observability)| {
-            let text = format!("{names}: {}", observability_text(task, action, observability));
-            Line::wrapped(Font::Small, &text, NOTE_COLUMNS, 5)
+        let texts = observers.iter().flat_map(|(names, observability)| {
+            cases(task, action, observability).into_iter().map(move |it| format!("{names}: {it}"))
         });
+        let lines = texts.flat_map(|text| Line::hanging(Font::Small, &text, NOTE_COLUMNS, 3));
         picture.note("Observability", at_most(lines.collect(), NOTE_LINES));
 
         let relations = relations(task, action);
         let frame = Frame {
             task,
             noun: "event",
+            sizes: &[9, 6, 4],
             points: relevant_events(action, &relations),
             designated: action.frame.designated().map(EventId::index).collect(),
             relations,
@@ -42,7 +41,7 @@ impl Picture {
         let node = |&event: &usize| {
             let designated = action.frame.is_designated(EventId::new(event));
             let shape = if designated { Shape::Designated } else { Shape::Plain };
-            Node::new(shape, event_lines(task, &action.events[event]))
+            Node { is_listing: true, ..Node::new(shape, event_lines(task, &action.events[event])) }
         };
         frame.draw(&mut picture, |picture, shown| picture.nodes.extend(shown.iter().map(node)));
         picture.explain(Shape::Designated, None, "designated event");
@@ -91,30 +90,32 @@ fn relevant_events(action: &Action, relations: &[(Observer<'_>, &Relation)]) -> 
     events.into_iter().collect()
 }
 
-fn observability_text(task: &Task, action: &Action, observability: &Observability) -> String {
+/// `Fully`, or `Fully if (near anne)` and so on.
+fn cases(task: &Task, action: &Action, observability: &Observability) -> Vec<String> {
     let name = |id| action.frame.get(id).name();
     match observability {
-        Observability::Always(id) => name(*id).to_owned(),
+        Observability::Always(id) => vec![name(*id).to_owned()],
         Observability::Cases(cases) => {
-            let case = |&(id, condition): &_| {
-                format!("{} if {}, ", name(id), task.formula_text(condition))
-            };
-            let cases: String = cases.iter().map(case).collect();
-            format!("{cases}else {}", name(ObservabilityId::default()))
+            let case =
+                |&(id, condition): &_| format!("{} if {}", name(id), task.formula_text(condition));
+            let fallback = ObservabilityId::default();
+            let rest = cases.iter().all(|&(id, _)| id != fallback);
+            let rest = rest.then(|| format!("{} otherwise", name(fallback)));
+            cases.iter().map(case).chain(rest).collect()
         }
     }
 }
 
 fn event_lines(task: &Task, event: &Event) -> Vec<Line> {
     let part = |heading, texts: Vec<String>| {
-        let lines = texts.iter().flat_map(|text| Line::wrapped(Font::Code, text, EVENT_COLUMNS, 4));
+        let lines = texts.iter().flat_map(|text| Line::hanging(Font::Code, text, EVENT_COLUMNS, 4));
         let heading = (!texts.is_empty()).then(|| Line::new(Font::Prose, heading));
         heading.into_iter().chain(at_most(lines.collect(), PART_LINES))
     };
     let conjuncts = task.formulas.conjuncts(&event.precondition);
     let precondition = conjuncts.iter().map(|&conjunct| task.formula_text(conjunct)).collect();
     let effects = event.effects.iter().map(|effect| effect_text(task, effect)).collect();
-    let mut lines = Line::wrapped(Font::Strong, &task.symbols.term(&event.name), EVENT_COLUMNS, 2);
+    let mut lines = Line::hanging(Font::Strong, &task.symbols.term(&event.name), EVENT_COLUMNS, 2);
     lines.extend(part("precondition", precondition).chain(part("effects", effects)));
     lines
 }

@@ -12,21 +12,31 @@ impl Picture {
         let title = label(&self.title, "left");
         let mut statements = vec![
             format!("graph [label={title}, labelloc=t, labeljust=l, rankdir={direction}]"),
-            "graph [pad=0.2, nodesep=0.35, ranksep=0.4]".to_owned(),
+            "graph [pad=0.2, nodesep=0.35, ranksep=0.4, newrank=true]".to_owned(),
             "node [shape=box, margin=\"0.16,0.08\", height=0.3]".to_owned(),
             "edge [arrowsize=0.8, penwidth=1.3]".to_owned(),
         ];
         let nodes = self.nodes.iter().enumerate();
         statements.extend(nodes.map(|(index, it)| format!("n{index} [{}]", node(it))));
         statements.extend(self.edges.iter().map(edge));
-        if !self.notes.is_empty() {
-            let rows = self.notes.iter().map(|note| rows(note, "left"));
-            let rows = rows.collect::<Vec<_>>().join("<tr><td height=\"10\"></td></tr>");
-            statements.push(format!("notes [shape=plaintext, label={}]", table(&rows)));
-        }
-        let key = self.key.iter().enumerate();
-        statements.extend(key.map(|(index, it)| format!("key{index} [{}]", node(it))));
+        statements.extend(self.side());
         format!("digraph {{\n  {};\n}}\n", statements.join(";\n  "))
+    }
+
+    /// The key and the notes in a box of their own, after all ranks of the graph.
+    fn side(&self) -> Option<String> {
+        let key = self.key.iter().enumerate().rev();
+        let mut nodes: Vec<_> =
+            key.map(|(index, it)| format!("key{index} [{}]", node(it))).collect();
+        if !self.notes.is_empty() {
+            let rows: Vec<_> = self.notes.iter().map(|note| rows(note, "left")).collect();
+            let rows = rows.join("<tr><td height=\"10\"></td></tr>");
+            nodes.push(format!("notes [shape=plaintext, label={}]", table(&rows)));
+        }
+        let style = "label=\"\"; style=rounded; color=\"#d9dee7\"; rank=sink";
+        (!nodes.is_empty()).then(|| {
+            format!("subgraph cluster_notes {{\n    {style};\n    {};\n  }}", nodes.join(";\n    "))
+        })
     }
 }
 
@@ -39,7 +49,7 @@ fn node(node: &Node) -> String {
         Shape::Designated => "style=\"rounded,filled\", peripheries=2",
         Shape::Omitted => "style=\"rounded,dashed\"",
     };
-    let label = label(&node.lines, "center");
+    let label = label(&node.lines, if node.is_listing { "left" } else { "center" });
     format!("{border}, color=\"{}\", fillcolor=\"{fill}\", label={label}", stroke.0)
 }
 

@@ -1,23 +1,31 @@
-//! Which points and edges of a Kripke frame are drawn, for worlds and for events alike.
-//!
-//! A class of an equivalence is drawn as a tree of plain lines. So is a belief set, and a point
-//! outside it has one arrow into it. Any other relation is drawn edge by edge.
+//! Draws a Kripke frame, of worlds or of events: all of it or a readable part, with its notes.
 
-use std::collections::BTreeMap;
+use indexmap::IndexSet;
 
-use indexmap::{IndexMap, IndexSet};
-
+use super::links::{Kind, Links, links};
 use super::text::{Font, Ink, Line};
-use super::{Edge, Heads, NOTE_COLUMNS, Picture};
+use super::{Edge, NOTE_COLUMNS, Picture};
 use crate::del::{AgentId, Relation, Task};
 use crate::inspect::agents_text;
 
-/// A frame is drawn whole up to the first size. A part has the first size with few enough edges.
-const SIZES: [usize; 5] = [20, 12, 8, 6, 4];
 const MOST_EDGES: usize = 34;
 /// A longer label is replaced by the name of a group, which a note spells out.
 const LONGEST_LABEL: usize = 26;
 const MOST_GROUPS: usize = 8;
+
+const CONVENTIONS: [(Kind, &str, &str); 3] = [
+    (
+        Kind::Knowledge,
+        "Knowledge",
+        "A line joins points that look alike. Reflexive and transitive edges are left out.",
+    ),
+    (
+        Kind::Belief,
+        "Belief",
+        "An arrow leads to the points held possible: one, and all that lines join to it.",
+    ),
+    (Kind::Arbitrary, "Arbitrary relations", "Every edge is drawn."),
+];
 
 /// Whose relation it is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,6 +39,9 @@ pub(super) struct Frame<'a> {
     pub(super) task: &'a Task,
     /// `world` or `event`.
     pub(super) noun: &'static str,
+    /// Decreasing. The frame is drawn whole up to the first size, if it has few enough edges, and
+    /// else a part of the largest other size that has.
+    pub(super) sizes: &'static [usize],
     pub(super) points: Vec<usize>,
     pub(super) designated: Vec<usize>,
     pub(super) relations: Vec<(Observer<'a>, &'a Relation)>,
@@ -38,17 +49,7 @@ pub(super) struct Frame<'a> {
     pub(super) distance: &'a dyn Fn(usize, usize) -> u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Knowledge,
-    Belief,
-    Other,
-}
-
-/// The observers of each edge, by its ends among the shown points and its heads.
-type Links<'a> = BTreeMap<(usize, usize, Heads), Vec<Observer<'a>>>;
-
-impl<'a> Frame<'a> {
+impl Frame<'_> {
     /// Draws the frame, with notes on how to read it, and returns the points that are shown.
     /// `add_nodes` adds a node for each of them.
     pub(super) fn draw(
@@ -56,12 +57,15 @@ impl<'a> Frame<'a> {
         picture: &mut Picture,
         add_nodes: impl FnOnce(&mut Picture, &[usize]),
     ) -> Vec<usize> {
-        let kinds: Vec<_> = self.relations.iter().map(|(_, relation)| kind(relation)).collect();
-        let whole = (self.points.len() <= SIZES[0]).then(|| self.points.clone());
-        let parts = SIZES[1..].iter().map(|&size| self.neighbourhood(size));
-        let mut choices = whole.into_iter().chain(parts).map(|it| (self.links(&it, &kinds), it));
+        let kinds: Vec<_> = self.relations.iter().map(|&(_, it)| (Kind::of(it), it)).collect();
+        let whole = (self.points.len() <= self.sizes[0]).then(|| self.points.clone());
+        let parts = self.sizes[1..].iter().map(|&size| self.neighbourhood(size));
+        let mut choices =
+            whole.into_iter().chain(parts).map(|it| (links(&kinds, &it, self.distance), it));
         let (links, shown) = choices
-            .find(|(links, shown)| links.len() <= MOST_EDGES || shown.len() <= SIZES[4])
+            .find(|(links, shown)| {
+                links.len() <= MOST_EDGES || Some(&shown.len()) <= self.sizes.last()
+            })
             .expect("the smallest part is taken");
         if shown.len() < self.points.len() {
             let (noun, total) = (self.noun, self.points.len());
@@ -69,10 +73,13 @@ impl<'a> Frame<'a> {
             let text =
                 format!("They lie around a designated {noun}. Edges to the rest are left out.");
             picture.remark(&heading, &text);
+            picture.notes.rotate_right(1);
         }
         add_nodes(picture, &shown);
         self.add_edges(links, picture);
-        self.add_conventions(&kinds, picture);
+        if !picture.edges.is_empty() {
+            self.add_conventions(&kinds, picture);
+        }
         shown
     }
 
@@ -101,71 +108,10 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn links(&self, shown: &[usize], kinds: &[Kind]) -> Links<'a> {
-        let mut links = Links::new();
-        let mut classes = IndexMap::<Vec<usize>, Vec<Observer<'a>>>::new();
-        for (&(observer, relation), &kind) in self.relations.iter().zip(kinds) {
-            let relates = |from: usize, to: usize| relation.relates(shown[from], shown[to]);
-            for from in 0..shown.len() {
-                let cell: Vec<_> = (0..shown.len()).filter(|&to| relates(from, to)).collect();
-                let mut link =
-                    |to, heads| links.entry((from, to, heads)).or_default().push(observer);
-                match (kind, &cell[..]) {
-                    (Kind::Other, _) => {
-                        for &to in &cell {
-                            match (relates(to, from), from.cmp(&to)) {
-                                (true, std::cmp::Ordering::Less) => link(to, Heads::Both),
-                                (true, std::cmp::Ordering::Greater) => {}
-                                _ => link(to, Heads::Forward),
-                            }
-                        }
-                    }
-                    (Kind::Belief, &[only]) => link(only, Heads::Forward),
-                    _ if !relates(from, from) => {
-                        let distance = |&&to: &&usize| (self.distance)(shown[from], shown[to]);
-                        cell.iter().min_by_key(distance).inspect(|&&to| link(to, Heads::Forward));
-                    }
-                    _ if cell[0] == from => classes.entry(cell).or_default().push(observer),
-                    _ => {}
-                }
-            }
-        }
-        // The lines of small classes are forced, and the trees of larger ones can then share them.
-        classes.sort_by(|left, _, right, _| left.len().cmp(&right.len()));
-        for (class, observers) in classes {
-            self.span(shown, class, &observers, &mut links);
-        }
-        links
-    }
-
-    /// Joins a class by a tree that prefers lines already drawn, then like points with few lines.
-    fn span(
-        &self,
-        shown: &[usize],
-        class: Vec<usize>,
-        who: &[Observer<'a>],
-        links: &mut Links<'a>,
-    ) {
-        let mut parts: Vec<_> = (0..shown.len()).collect();
-        let pairs = class.iter().flat_map(|&from| class.iter().map(move |&to| (from, to)));
-        loop {
-            let mut degrees = vec![0; shown.len()];
-            links.keys().flat_map(|&(from, to, _)| [from, to]).for_each(|end| degrees[end] += 1);
-            let cost = |&(from, to): &(usize, usize)| {
-                let is_new = !links.contains_key(&(from, to, Heads::None));
-                (is_new, (self.distance)(shown[from], shown[to]), degrees[from].max(degrees[to]))
-            };
-            let joining = pairs.clone().filter(|&(from, to)| from < to && parts[from] != parts[to]);
-            let Some((from, to)) = joining.min_by_key(cost) else { return };
-            links.entry((from, to, Heads::None)).or_default().extend(who);
-            let (kept, merged) = (parts[from], parts[to]);
-            parts.iter_mut().filter(|part| **part == merged).for_each(|part| *part = kept);
-        }
-    }
-
-    fn add_edges(&self, links: Links<'_>, picture: &mut Picture) {
+    fn add_edges(&self, links: Links, picture: &mut Picture) {
         let mut groups = IndexSet::new();
-        for ((from, to, heads), observers) in links {
+        for ((from, to, heads), indices) in links {
+            let observers: Vec<_> = indices.iter().map(|&index| self.relations[index].0).collect();
             let ink = match observers[..] {
                 [Observer::Agent(only)] => Ink::of(only),
                 _ => Ink::NEUTRAL,
@@ -182,40 +128,20 @@ impl<'a> Frame<'a> {
             picture.edges.push(Edge { from, to, heads, ink, label });
         }
         let spelt_out = groups.iter().take(MOST_GROUPS).zip(1..).flat_map(|(names, number)| {
-            Line::wrapped(Font::Small, &format!("{number}: {names}"), NOTE_COLUMNS, 3)
+            Line::hanging(Font::Small, &format!("{number}: {names}"), NOTE_COLUMNS, 3)
         });
         picture.note("Groups", spelt_out.collect());
     }
 
-    fn add_conventions(&self, kinds: &[Kind], picture: &mut Picture) {
-        let noun = self.noun;
-        let having = |wanted| {
-            let observers = self.relations.iter().zip(kinds).filter(|&(_, &kind)| kind == wanted);
-            let observers: Vec<_> = observers.map(|(&(observer, _), _)| observer).collect();
-            (!observers.is_empty()).then(|| self.names(&observers))
-        };
-        let conventions = [
-            (
-                Kind::Knowledge,
-                "Knowledge",
-                format!(
-                    "A line joins {noun}s that look alike. Reflexive and transitive edges are left out."
-                ),
-            ),
-            (
-                Kind::Belief,
-                "Belief",
-                format!(
-                    "An arrow leads to a {noun} held possible, and to all that lines join to it."
-                ),
-            ),
-            (Kind::Other, "Arbitrary relations", "Every edge is drawn.".to_owned()),
-        ];
-        for (kind, heading, text) in conventions {
-            match having(kind) {
-                Some(_) if kinds.iter().all(|&it| it == kind) => picture.remark(heading, &text),
-                Some(names) => picture.remark(heading, &format!("For {names}. {text}")),
-                None => {}
+    fn add_conventions(&self, kinds: &[(Kind, &Relation)], picture: &mut Picture) {
+        for (wanted, heading, text) in CONVENTIONS {
+            let having = self.relations.iter().zip(kinds).filter(|(_, (kind, _))| *kind == wanted);
+            let observers: Vec<_> = having.map(|(&(observer, _), _)| observer).collect();
+            let text = text.replace("point", self.noun);
+            if observers.len() == kinds.len() {
+                picture.remark(heading, &text);
+            } else if !observers.is_empty() {
+                picture.remark(heading, &format!("For {}. {text}", self.names(&observers)));
             }
         }
     }
@@ -231,13 +157,5 @@ impl<'a> Frame<'a> {
         agents.sort_unstable();
         names.splice(..0, (!agents.is_empty()).then(|| agents_text(self.task, &agents)));
         names.join(", ")
-    }
-}
-
-fn kind(relation: &Relation) -> Kind {
-    match (relation.is_introspective(), relation.is_reflexive()) {
-        (true, true) => Kind::Knowledge,
-        (true, false) => Kind::Belief,
-        (false, _) => Kind::Other,
     }
 }

@@ -7,6 +7,7 @@ mod action;
 mod dot;
 mod frame;
 mod layout;
+mod links;
 mod report;
 mod solution;
 mod state;
@@ -41,6 +42,8 @@ enum Arrangement {
 struct Node {
     shape: Shape,
     lines: Vec<Line>,
+    /// Whether the lines start at the top left, and are not centred.
+    is_listing: bool,
     /// The colour of the agent in whose view the node is.
     halo: Option<Ink>,
 }
@@ -94,13 +97,13 @@ impl Picture {
     }
 
     fn explain(&mut self, shape: Shape, halo: Option<Ink>, meaning: &str) {
-        self.key.push(Node { shape, halo, lines: vec![Line::new(Font::Prose, meaning)] });
+        self.key.push(Node { halo, ..Node::new(shape, vec![Line::new(Font::Prose, meaning)]) });
     }
 }
 
 impl Node {
     fn new(shape: Shape, lines: Vec<Line>) -> Self {
-        Self { shape, lines, halo: None }
+        Self { shape, lines, is_listing: false, halo: None }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::diagnostic::count;
 use crate::inspect::{Situation, by_agents, distance};
 
 /// Where no more atoms than this tell the worlds apart, a world lists its false ones too.
-const MOST_NEGATED: usize = 3;
+const MOST_NEGATED: usize = 4;
 const WORLD_COLUMNS: usize = 28;
 const WORLD_LINES: usize = 9;
 const NOTE_LINES: usize = 14;
@@ -49,6 +49,7 @@ impl Picture {
         let frame = Frame {
             task,
             noun: "world",
+            sizes: &[20, 12, 8, 6, 4],
             points: (0..model.world_count()).collect(),
             designated: state.designated().iter().map(WorldId::index).collect(),
             relations: model.agents().map(|it| (Observer::Agent(it), model.relation(it))).collect(),
@@ -133,7 +134,7 @@ fn possibilities(task: &Task, state: &State) -> Vec<Line> {
     let designated = format!("designated: {}", count(state.designated().len(), "world"));
     let views = sizes.into_iter().map(|(names, size)| format!("{names}: {}", count(size, "world")));
     let lines = [designated].into_iter().chain(views);
-    let lines = lines.flat_map(|text| Line::wrapped(Font::Small, &text, NOTE_COLUMNS, 3));
+    let lines = lines.flat_map(|text| Line::hanging(Font::Small, &text, NOTE_COLUMNS, 3));
     let heading = Line::new(Font::Heading, "Sizes of the views");
     at_most([heading].into_iter().chain(lines).collect(), NOTE_LINES)
 }

@@ -1,6 +1,6 @@
 //! A picture as SVG. It paints its own background, so it reads on dark pages as on light ones.
 
-use super::layout::{HALO, Layout, Point, Rect, Route, node_size, point};
+use super::layout::{HALO, Layout, PADDING, Point, Rect, Route, node_size, point};
 use super::text::{Ink, Line, block_size};
 use super::{Edge, Heads, Node, Picture, Shape};
 
@@ -53,8 +53,8 @@ impl Picture {
         let title: Vec<_> = self.title.iter().map(Line::markup).collect();
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"{MONO}\" role=\"img\" \
-             aria-label=\"{}\">\n{body}</svg>\n",
+             viewBox=\"0 0 {width} {height}\" font-family=\"{MONO}\" xml:space=\"preserve\" \
+             role=\"img\" aria-label=\"{}\">\n{body}</svg>\n",
             title.join(", ")
         )
     }
@@ -115,7 +115,10 @@ impl Svg {
         if node.shape == Shape::Designated {
             self.rect(rect.grown(-3.5), 6.0, &paint);
         }
-        self.centred(&node.lines, rect);
+        match node.is_listing {
+            true => self.lines(&node.lines, rect.top_left() + PADDING, "start"),
+            false => self.centred(&node.lines, rect),
+        }
         self.add("</g>");
     }
 

@@ -1,5 +1,7 @@
 //! Lines of text in a picture: safe to show, of bounded length, and of known size.
 
+use std::cmp::Reverse;
+
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::del::AgentId;
@@ -86,22 +88,25 @@ impl Line {
     }
 
     /// The text broken at spaces into at most `most` lines of about `columns` columns.
-    pub(super) fn wrapped(font: Font, text: &str, columns: usize, most: usize) -> Vec<Self> {
-        let mut rows: Vec<String> = Vec::new();
-        for word in text.split(' ') {
-            let full = rows.len() == most;
-            match rows.last_mut() {
-                Some(row) if row.width() + 1 + word.width() <= columns => {
-                    *row += &format!(" {word}")
-                }
-                Some(row) if full => {
-                    *row += " …";
-                    break;
-                }
-                _ => rows.push(word.to_owned()),
+    pub(super) fn wrapped(font: Font, mut text: &str, columns: usize, most: usize) -> Vec<Self> {
+        let mut lines = Vec::new();
+        while let Some(space) = best_break(text, columns) {
+            if lines.len() + 1 == most {
+                lines.push(Self::new(font, &format!("{} …", &text[..space])));
+                return lines;
             }
+            lines.push(Self::new(font, &text[..space]));
+            text = &text[space + 1..];
         }
-        rows.iter().map(|row| Self::new(font, row)).collect()
+        lines.push(Self::new(font, text));
+        lines
+    }
+
+    /// Like [`Line::wrapped`], with all lines but the first indented.
+    pub(super) fn hanging(font: Font, text: &str, columns: usize, most: usize) -> Vec<Self> {
+        let mut lines = Self::wrapped(font, text, columns, most);
+        lines[1..].iter_mut().for_each(|line| line.text.insert_str(0, "\u{A0}\u{A0}"));
+        lines
     }
 
     pub(super) fn inked(self, ink: Ink) -> Self {
@@ -140,6 +145,19 @@ pub(super) fn at_most(mut lines: Vec<Line>, most: usize) -> Vec<Line> {
         lines.push(Line::new(Font::Small, &format!("… {more} more lines")));
     }
     lines
+}
+
+/// Where to break a text that is too wide: at the last of the spaces that fit and lie in the fewest
+/// parentheses, or else at the first space.
+fn best_break(text: &str, columns: usize) -> Option<usize> {
+    let room = fitting(text, columns);
+    let mut depth = 0;
+    let spaces = text.char_indices().take_while(|&(at, _)| at <= room).filter_map(|(at, it)| {
+        depth += i32::from(it == '(') - i32::from(it == ')');
+        (it == ' ' && at > columns / 4).then_some((depth, Reverse(at)))
+    });
+    let best = spaces.min().map(|(_, Reverse(at))| at).or_else(|| text.find(' '));
+    best.filter(|_| room < text.len())
 }
 
 /// The length in bytes of the longest start of `text` that fits in `columns`.

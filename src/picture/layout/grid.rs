@@ -8,7 +8,8 @@ use crate::picture::Edge;
 /// A column and a row.
 pub(super) type Cell = (i32, i32);
 
-const RESTARTS: u64 = 4;
+const LONGEST_ROW: usize = 5;
+const RESTARTS: u64 = 5;
 const MOVES_PER_NODE: usize = 400;
 const FIRST_THRESHOLD: usize = 160;
 /// Costs: of the square of an edge's length, of a crossing, and of an edge through a node.
@@ -21,15 +22,18 @@ pub(super) fn place(nodes: usize, edges: &[Edge]) -> Vec<Cell> {
     let mut links: Vec<_> = edges.iter().map(ends).filter(|(from, to)| from != to).collect();
     links.sort_unstable();
     links.dedup();
-    let columns = (nodes as i32).isqrt() + 2;
+    // Boxes are wider than high, so a grid has more rows than columns unless one row holds all.
+    let rows = (nodes as i32).isqrt() + 2;
+    let columns = if nodes <= LONGEST_ROW { nodes as i32 } else { rows - 1 };
     let cells: Vec<_> = (0..nodes as i32).map(|node| (node % columns, node / columns)).collect();
-    let search = |seed| Grid { links: &links, columns, cells: cells.clone() }.improved(seed);
+    let search = |seed| Grid { links: &links, columns, rows, cells: cells.clone() }.improved(seed);
     (0..RESTARTS).map(search).min_by_key(Grid::total_cost).map_or(Vec::new(), |grid| grid.cells)
 }
 
 struct Grid<'a> {
     links: &'a [(usize, usize)],
     columns: i32,
+    rows: i32,
     cells: Vec<Cell>,
 }
 
@@ -39,13 +43,29 @@ impl Grid<'_> {
         let nodes = self.cells.len();
         let moves = nodes * MOVES_PER_NODE.min(nodes * 50);
         for left in (0..moves).rev() {
-            // The last fifth of the moves only go downhill.
-            let threshold = FIRST_THRESHOLD * left.saturating_sub(moves / 5) / moves;
-            let node = random.u32(..nodes as u32) as usize;
-            let target = (random.i32(0..self.columns), random.i32(0..self.columns));
+            // The last fifth of the moves only go downhill, and so does the first search.
+            let threshold =
+                FIRST_THRESHOLD * seed.min(1) as usize * left.saturating_sub(moves / 5) / moves;
+            let (node, target) = self.propose(&mut random);
             self.try_move(node, target, threshold as i32);
         }
         self
+    }
+
+    /// Any node to any cell or, more often, one end of an edge to a cell beside the other end.
+    fn propose(&self, random: &mut fastrand::Rng) -> (usize, Cell) {
+        let mut below = |bound: usize| random.u32(..bound as u32) as usize;
+        if self.links.is_empty() || below(3) == 0 {
+            let (column, row) = (below(self.columns as usize), below(self.rows as usize));
+            return (below(self.cells.len()), (column as i32, row as i32));
+        }
+        let (from, to) = self.links[below(self.links.len())];
+        let (node, anchor) = [(from, to), (to, from)][below(2)];
+        let mut beside = |at: i32, end: i32| (at + below(3) as i32 - 1).clamp(0, end - 1);
+        (
+            node,
+            (beside(self.cells[anchor].0, self.columns), beside(self.cells[anchor].1, self.rows)),
+        )
     }
 
     /// Moves a node, in exchange for the one at the target, unless that costs over `threshold`.

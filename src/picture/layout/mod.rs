@@ -15,6 +15,8 @@ use super::{Arrangement, Edge, Node, Picture};
 
 /// The room around a node in which its halos are drawn.
 pub(super) const HALO: f64 = 13.0;
+/// The room between a node's border and its text.
+pub(super) const PADDING: Point = Point { x: 14.0, y: 9.0 };
 
 pub(super) struct Layout {
     pub(super) nodes: Vec<Rect>,
@@ -51,7 +53,7 @@ impl Layout {
 
 pub(super) fn node_size(node: &Node) -> Point {
     let (width, height) = block_size(&node.lines);
-    point((width + 28.0).max(52.0), height + 18.0)
+    point(width.max(24.0), height) + PADDING * 2.0
 }
 
 fn label_size(edge: &Edge) -> Point {

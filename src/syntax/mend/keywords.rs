@@ -63,7 +63,8 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
             revision.edits.push((token.range(), guess.into()));
         }
         previous = [previous[1], guess.unwrap_or(token.text)];
-        let is_field = previous[1].eq_ignore_ascii_case(":action-type") && next != Some(TokenKind::Word);
+        let is_field =
+            previous[1].eq_ignore_ascii_case(":action-type") && next != Some(TokenKind::Word);
         if (opens || depth <= 1) && !is_field {
             section = find_section(previous[1]).or(section);
         }
