@@ -14,10 +14,14 @@ use crate::budget::Budget;
 /// Whether the process is blocked on input, where it would never look at its budget.
 static WAITING: AtomicBool = AtomicBool::new(false);
 
+/// Whether the process is a shell, which only its user ends.
+static OUTLIVES: AtomicBool = AtomicBool::new(false);
+
 /// Raised by Ctrl-C. A second Ctrl-C ends the process at once.
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let handler = || {
-        if INTERRUPTED.swap(true, Relaxed) || WAITING.load(Relaxed) {
+        let is_second = INTERRUPTED.swap(true, Relaxed) && !OUTLIVES.load(Relaxed);
+        if is_second || WAITING.load(Relaxed) {
             std::process::exit(Exit::Interrupted as i32);
         }
     };
@@ -43,6 +47,11 @@ impl Limits {
         let memory = self.memory_limit.or_else(|| Some(memory_at_hand()? / 4 * 3));
         Budget::new(self.time_limit, memory, INTERRUPTED.clone())
     }
+}
+
+/// From now on, Ctrl-C stops the work at hand however often it is pressed, and not the process.
+pub(crate) fn outlive_interrupts() {
+    OUTLIVES.store(true, Relaxed);
 }
 
 /// Runs something that may block, during which Ctrl-C ends the process.

@@ -12,8 +12,7 @@ const FOLDERS: usize = 3;
 /// The file nearest to `start` that defines what is wanted. Two in one folder are
 /// an error, unless they are copies.
 pub(crate) fn find(start: &Path, wanted: &Wanted) -> Result<Option<PathBuf>, Diagnostic> {
-    let folders = std::iter::successors(start.parent().map(Path::to_owned), |it| Some(above(it)));
-    for folder in folders.take(FOLDERS) {
+    for folder in folders(start) {
         let candidates = files::entries(&folder).into_iter().filter(|path| may_be_epddl(path));
         let read = candidates.filter_map(|path| files::read(&path).ok().map(|bytes| (path, bytes)));
         let mut found: Vec<_> = read.filter(|(_, bytes)| wanted.is_in(bytes)).collect();
@@ -31,6 +30,11 @@ pub(crate) fn find(start: &Path, wanted: &Wanted) -> Result<Option<PathBuf>, Dia
     Ok(None)
 }
 
+/// The folders that are searched for a file's sake, the nearest first.
+pub(crate) fn folders(start: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    std::iter::successors(start.parent().map(Path::to_owned), |it| Some(above(it))).take(FOLDERS)
+}
+
 fn above(folder: &Path) -> PathBuf {
     match (folder.components().next_back(), folder.parent()) {
         (Some(Component::Normal(_)), Some(parent)) => parent.to_owned(),
@@ -38,7 +42,7 @@ fn above(folder: &Path) -> PathBuf {
     }
 }
 
-fn may_be_epddl(path: &Path) -> bool {
+pub(crate) fn may_be_epddl(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
     ["epddl", "pddl"].iter().any(|known| extension.eq_ignore_ascii_case(known))

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Checked, Failure, Loaded, Times, Warnings};
+use super::{Checked, Failure, Loaded, Times, Wanted, Warnings};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
@@ -11,13 +11,13 @@ use crate::format::json;
 use crate::format::specification::Specification;
 use crate::ground::{self, Halt};
 use crate::source::{FileId, Sources, decode};
-use crate::syntax::ast::{self, DefineKind};
+use crate::syntax::ast;
 use crate::{ir, syntax};
 
 /// The most bytes in any input file.
 pub(crate) const LARGEST_FILE: usize = 1 << 30;
 /// The most bytes of EPDDL in one file, whose syntax tree is many times its size.
-const LARGEST_EPDDL: usize = 16 << 20;
+pub(crate) const LARGEST_EPDDL: usize = 16 << 20;
 
 /// The files of one task, in any order.
 #[derive(Debug, Default)]
@@ -28,13 +28,6 @@ pub(crate) struct Inputs {
     /// Errors that leave the set of files incomplete, so that checking it would only mislead.
     refusals: Vec<Diagnostic>,
     times: Times,
-}
-
-/// A domain or library that is named, but is in none of the files.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Wanted {
-    pub(crate) kind: DefineKind,
-    pub(crate) name: String,
 }
 
 impl Inputs {
@@ -76,21 +69,8 @@ impl Inputs {
         Ok(specification)
     }
 
-    /// What the files name and do not hold: the problem's domain, or else the domain's libraries,
-    /// less the built-in ones. Without a problem, only libraries can be wanted.
     pub(crate) fn wanted(&self) -> Vec<Wanted> {
-        let defines = || self.epddl.iter().flat_map(|file| &file.defines);
-        let want = |kind, name: &ast::Name| Wanted { kind, name: name.text.clone() };
-        if !defines().any(|define| define.kind == DefineKind::Domain) {
-            let named = defines().find_map(|define| define.domain.as_ref());
-            return named.map(|name| want(DefineKind::Domain, name)).into_iter().collect();
-        }
-        let named = defines().flat_map(|define| &define.libraries);
-        named
-            .filter(|name| !ir::is_built_in_library(&name.text))
-            .map(|name| want(DefineKind::Library, name))
-            .filter(|wanted| !defines().any(|define| wanted.is(define)))
-            .collect()
+        Wanted::by(self.epddl.iter().flat_map(|file| &file.defines))
     }
 
     /// Finds every mistake, and grounds the task if there is a problem.
@@ -162,25 +142,6 @@ impl Inputs {
             times,
             lifted: Some((lifted, grounded.language)),
         })))
-    }
-}
-
-impl Wanted {
-    /// Whether a file defines it, and holds no problem that would clash with the given one.
-    pub(crate) fn is_in(&self, bytes: &[u8]) -> bool {
-        let text = decode(bytes);
-        if text.len() > LARGEST_EPDDL || !text.to_lowercase().contains(&self.name.to_lowercase()) {
-            return false;
-        }
-        let mut sources = Sources::default();
-        let file = sources.add("", text);
-        let defines = syntax::parse(&sources, file).defines;
-        defines.iter().any(|define| self.is(define))
-            && defines.iter().all(|define| define.kind != DefineKind::Problem)
-    }
-
-    fn is(&self, define: &ast::Define) -> bool {
-        define.kind == self.kind && define.name.text.to_lowercase() == self.name.to_lowercase()
     }
 }
 

@@ -50,6 +50,11 @@ impl<'a> ActionNames<'a> {
 
     fn advise(&self, error: Diagnostic, joined: &str, as_term: bool) -> Diagnostic {
         let task = self.task;
+        let error = match joined.chars().find(|it| !it.is_ascii() && !it.is_alphanumeric()) {
+            Some(stray) => error
+                .help(format!("`{stray}` (U+{:04X}) probably came with pasted text", stray as u32)),
+            None => error,
+        };
         let shown = |id| if as_term { task.action_term(id) } else { task.action_name(id) };
         let names: Vec<_> = task.action_ids().map(|id| task.action_name(id)).collect();
         if let Some(guess) = closest(joined, names.iter().map(String::as_str)) {

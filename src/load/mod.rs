@@ -8,14 +8,17 @@ mod lookup;
 mod plan;
 mod question;
 mod setting;
+mod untyped;
+mod wanted;
 
 use std::time::Duration;
 
-pub(crate) use inputs::{Inputs, LARGEST_FILE, Wanted, file_too_large};
+pub(crate) use inputs::{Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large};
 pub(crate) use lookup::{ActionNames, agent};
 pub(crate) use plan::Stored;
 pub(crate) use question::Question;
 pub(crate) use setting::setting;
+pub(crate) use wanted::Wanted;
 
 use crate::budget::Stop;
 use crate::del::Task;

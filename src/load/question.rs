@@ -1,13 +1,14 @@
 //! Grounding a further formula against a task that is already loaded.
 
 use super::inputs::halted;
-use super::{Failure, Loaded};
+use super::{Failure, Loaded, untyped};
 use crate::budget::Budget;
 use crate::del::{Conjunct, FormulaId};
 use crate::diagnostic::Diagnostic;
 use crate::ground::{self, Halt};
 use crate::ir;
 use crate::source::decode;
+use crate::syntax::{self, ast};
 
 /// A formula that a user asks about.
 #[derive(Clone, Debug)]
@@ -29,18 +30,27 @@ impl Loaded {
         budget: &Budget,
     ) -> Result<Question, Failure> {
         let file = self.sources.add(name, decode(text.as_bytes()));
-        let mut warnings = Vec::new();
-        let conjuncts = match &self.lifted {
+        let (conjuncts, warnings) = match &self.lifted {
             Some((lifted, language)) => {
-                let formula;
-                (formula, warnings) = ir::lower_formula(&self.sources, file, lifted);
-                formula.ok_or(Halt::Refused(Vec::new())).and_then(|formula| {
-                    ground::conjuncts(lifted, language, &formula, &mut self.task.formulas, budget)
-                })
+                let (formula, diagnostics) = ir::lower_formula(&self.sources, file, lifted);
+                let formulas = &mut self.task.formulas;
+                (
+                    formula.map(|it| ground::conjuncts(lifted, language, &it, formulas, budget)),
+                    diagnostics,
+                )
             }
-            None => Err(Halt::Refused(Vec::new())),
+            None => {
+                let (formula, ast::File { diagnostics, .. }) =
+                    syntax::parse_formula(&self.sources, file);
+                let formula = formula.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+                (
+                    formula
+                        .map(|it| untyped::conjuncts(&mut self.task, &it).map_err(Halt::Refused)),
+                    diagnostics,
+                )
+            }
         };
-        match conjuncts {
+        match conjuncts.unwrap_or(Err(Halt::Refused(Vec::new()))) {
             Ok(conjuncts) => {
                 let formula = self.task.formulas.and(conjuncts.iter().map(|part| part.formula));
                 Ok(Question { formula, conjuncts, warnings })

@@ -1,1 +1,81 @@
-//! Tests of grounding.
+//! What a task means once it is ground, above all where plank reads it otherwise, and the errors,
+//! warnings and refusals of grounding.
+
+mod meaning;
+mod refusals;
+mod warnings;
+
+use serde_json::Value;
+
+use crate::support::Folder;
+
+const ONE_WORLD: &str =
+    "(:init :worlds (w) :relations (a (w w) b (w w)) :labels () :designated (w))";
+
+/// A task with the agents `a` and `b`. It has one world and a true goal unless `problem` says
+/// otherwise.
+struct Task(Folder);
+
+impl Task {
+    fn new(domain: &str, problem: &str) -> Self {
+        let init = if problem.contains("(:init") { "" } else { ONE_WORLD };
+        let goal = if problem.contains("(:goal") { "" } else { "(:goal (true))" };
+        let text = format!(
+            "(define (domain d) (:action-type-libraries intermediate) {domain})\n\
+             (define (problem t) (:domain d) (:agents a b) {problem} {init} {goal})\n"
+        );
+        Self(Folder::new().with("task.epddl", text))
+    }
+
+    /// A task whose action `act`, over `?i` and `?j`, has these observability conditions.
+    fn observed(entries: &str) -> Self {
+        let domain = format!(
+            "(:predicates (c) (d)) (:event e) (:event nil)
+             (:action act :parameters (?i ?j - agent)
+               :action-type (quasi-private-announcement (e) (nil) (nil))
+               :observability-conditions {entries})"
+        );
+        Self::new(&domain, "")
+    }
+
+    fn export(&self) -> Value {
+        self.0.run(&["export", "task.epddl"]).json()
+    }
+
+    fn check(&self) -> Value {
+        self.0.run(&["check", "task.epddl", "--format", "json"]).json()
+    }
+
+    /// The errors, and the warnings of grounding.
+    fn findings(&self) -> Vec<Value> {
+        let is_wanted = |it: &&Value| {
+            it["severity"] == "error" || it["code"].as_str().unwrap().starts_with("W04")
+        };
+        self.check()["diagnostics"].as_array().unwrap().iter().filter(is_wanted).cloned().collect()
+    }
+
+    #[track_caller]
+    fn assert_clean(&self) {
+        assert_eq!(self.findings(), [] as [Value; 0]);
+    }
+
+    /// Asserts that there is one finding, with this code and all these words, and returns the text
+    /// that it marks.
+    #[track_caller]
+    fn assert_one(&self, code: &str, words: &[&str]) -> String {
+        let findings = self.findings();
+        let [finding] = &findings[..] else { panic!("{findings:#?}") };
+        assert_eq!(finding["code"], code, "{finding:#}");
+        assert!(words.iter().all(|word| finding.to_string().contains(word)), "{finding:#}");
+        crate::input::marked(&self.0.read("task.epddl"), finding)
+    }
+}
+
+fn keys(object: &Value) -> Vec<&str> {
+    object.as_object().unwrap().keys().map(String::as_str).collect()
+}
+
+/// The section that declares `o0`, `o1` and so on.
+pub fn objects(count: usize) -> String {
+    (0..count).fold("(:objects".to_owned(), |text, number| format!("{text} o{number}")) + ")"
+}
