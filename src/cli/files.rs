@@ -58,6 +58,18 @@ fn is_protected(path: &Path) -> bool {
         .is_ok_and(|path| SOURCES.lock().is_ok_and(|sources| sources.contains(&path)))
 }
 
+/// Whether an output path means a folder. A new one does if it ends in a separator or has no
+/// extension.
+pub(crate) fn is_folder(path: &Path) -> bool {
+    match path.metadata() {
+        _ if is_standard_stream(path) => false,
+        Ok(metadata) => metadata.is_dir(),
+        Err(_) => {
+            path.extension().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
+        }
+    }
+}
+
 /// The entries of a folder, sorted; none if it cannot be read.
 pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
     let listing = fs::read_dir(openable(folder)).into_iter().flatten().flatten();

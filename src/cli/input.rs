@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, count};
 use crate::load::{Checked, Failure, Inputs, Loaded, Warnings};
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct Input {
@@ -46,16 +46,7 @@ impl Input {
             Ok(Checked::Part(sources, diagnostics)) => (&*sources, diagnostics),
             Err(failure) => (&failure.sources, &mut failure.diagnostics),
         };
-        if denied && !diagnostics.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
-            let message =
-                format!("{} under `--deny-warnings`", count(diagnostics.len(), "warning"));
-            let (sources, diagnostics) = (sources.clone(), std::mem::take(diagnostics));
-            let failure = Failure { sources, diagnostics, stop: None };
-            return Err(failure.with(Diagnostic::new(codes::DENIED_WARNINGS, message)));
-        }
-        if output::is_quiet() {
-            diagnostics.retain(Diagnostic::is_error);
-        }
+        screen(sources, diagnostics)?;
         checked
     }
 
@@ -75,6 +66,21 @@ impl Input {
         reader.complete();
         reader.inputs
     }
+}
+
+/// Applies `--deny-warnings`, and then `--quiet`.
+pub(crate) fn screen(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Result<(), Failure> {
+    let only_warnings = !diagnostics.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);
+    if output::denies_warnings() && only_warnings {
+        let message = format!("{} under `--deny-warnings`", count(diagnostics.len(), "warning"));
+        let (sources, diagnostics) = (sources.clone(), std::mem::take(diagnostics));
+        let failure = Failure { sources, diagnostics, stop: None };
+        return Err(failure.with(Diagnostic::new(codes::DENIED_WARNINGS, message)));
+    }
+    if output::is_quiet() {
+        diagnostics.retain(Diagnostic::is_error);
+    }
+    Ok(())
 }
 
 #[derive(Default)]

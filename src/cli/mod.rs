@@ -7,7 +7,7 @@ mod commands;
 pub(crate) mod files;
 mod input;
 mod inspecting;
-mod limits;
+pub(crate) mod limits;
 pub(crate) mod nearby;
 pub(crate) mod output;
 pub(crate) mod searching;
@@ -15,7 +15,7 @@ pub(crate) mod searching;
 use std::process::ExitCode;
 
 use clap::Parser;
-pub(crate) use input::Input;
+pub(crate) use input::{Input, screen};
 pub(crate) use limits::Limits;
 pub(crate) use output::Format;
 

@@ -10,11 +10,9 @@ use serde_json::{Value, json};
 use super::Exit;
 use crate::budget::Stop;
 use crate::diagnostic::{self, Diagnostic, Style, printable};
+use crate::format::JSON_FORMAT;
 use crate::load::Failure;
 use crate::source::Sources;
-
-/// The version of the JSON that commands print.
-pub(super) const JSON_FORMAT: u32 = 1;
 
 static OPTIONS: OnceLock<Options> = OnceLock::new();
 /// Whether standard output failed for another reason than a closed pipe.

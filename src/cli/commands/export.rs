@@ -35,7 +35,7 @@ fn export(args: &Args) -> Result<(), Failure> {
     let export =
         Export::new(&loaded.task, &loaded.provenance).map_err(|error| loaded.fail([error]))?;
     let path = match &args.output {
-        Some(folder) if is_folder(folder) => in_folder(folder, &loaded)?,
+        Some(folder) if files::is_folder(folder) => in_folder(folder, &loaded)?,
         Some(file) => file.clone(),
         None => PathBuf::from("-"),
     };
@@ -44,17 +44,6 @@ fn export(args: &Args) -> Result<(), Failure> {
         export.write(out, &budget).inspect_err(|error| stop = stop_of(error))
     });
     written.map_err(|error| stop.map_or_else(|| error.into(), |stop| loaded.stopped(stop)))
-}
-
-/// A path that is not there yet is a folder if it ends in a separator or has no extension.
-fn is_folder(path: &Path) -> bool {
-    match path.metadata() {
-        _ if files::is_standard_stream(path) => false,
-        Ok(metadata) => metadata.is_dir(),
-        Err(_) => {
-            path.extension().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
-        }
-    }
 }
 
 /// Makes the folder, and names the export after the problem's file, as plank does.

@@ -88,7 +88,7 @@ impl Answer {
             Exit::BadInput => "error",
             Exit::Limit | Exit::Interrupted => "limit",
         };
-        let mut out = format!(r#"{{"format":{}"#, output::JSON_FORMAT);
+        let mut out = format!(r#"{{"format":{}"#, crate::format::JSON_FORMAT);
         let add =
             |out: &mut String, key: &str, value: Value| *out += &format!(r#","{key}":{value}"#);
         add(&mut out, "status", json!(status));
