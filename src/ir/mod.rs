@@ -2,6 +2,8 @@
 
 mod built_in;
 mod lower;
+#[cfg(test)]
+mod mutation_tests;
 mod requirements;
 mod symbols;
 mod task;

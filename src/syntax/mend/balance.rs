@@ -12,7 +12,8 @@ use crate::syntax::tokens::Lexeme;
 /// These bound the trial parses of a section, and so keep the time linear.
 const SEPARATE_REPAIRS: usize = 3;
 const HINTS_FROM_LAYOUT: usize = 6;
-const HINTS_FROM_GRAMMAR: usize = 2;
+const FAULTS_TRIED: usize = 2;
+const HINTS_WITHIN: usize = 4;
 
 const TAB_WIDTH: usize = 4;
 
@@ -78,7 +79,9 @@ impl Part<'_> {
             }
             // The layout wins a tie with doing nothing. The grammar has to do better.
             let by_layout = self.layout_hints(&repairs, excess).into_iter().map(|it| (it, 1));
-            let by_grammar = self.grammar_hints(&faults, excess).into_iter().map(|it| (it, 0));
+            let first_faults = faults.iter().take(FAULTS_TRIED).cloned();
+            let by_grammar =
+                first_faults.flat_map(|it| self.grammar_hints(it, excess)).map(|it| (it, 0));
             let mut best: Option<(Vec<Repair>, Vec<Range<usize>>)> = None;
             for ((index, repair), slack) in by_layout.chain(by_grammar) {
                 let bar = best.as_ref().map_or(size(&faults) + slack, |(_, best)| size(best));
@@ -144,7 +147,10 @@ impl Part<'_> {
             return std::iter::once(0..self.tokens.len()).collect();
         };
         let begun_before = |offset| starts.partition_point(|&start| start < offset);
-        let faults = pairs.flatten().filter(grammar::is_recovery).map(|it| grammar::range(&it));
+        let faults = pairs
+            .flatten()
+            .filter(|it| grammar::is_recovery(it) || is_formula_as_list(it))
+            .map(|it| grammar::range(&it));
         faults.map(|fault| begun_before(fault.start + 1) - 1..begun_before(fault.end)).collect()
     }
 
@@ -170,38 +176,51 @@ impl Part<'_> {
             if excess > 0 {
                 let ended = open.iter().rev().take(excess as usize).take_while(has_ended).count();
                 hints.extend((ended > 0).then(|| (index, close(ended))));
-            } else if closed.is_some_and(|group| next.column > group.column) {
+            } else if closed.is_some_and(|group| next.column > group.column)
+                && !self.joins_terms(index)
+            {
                 hints.push((index, REMOVE));
             }
         }
         hints.truncate(HINTS_FROM_LAYOUT);
+        // The layout tells the line, but the parenthesis may belong before its last operands.
+        if let Some(&(end, _)) = hints.first().filter(|_| excess > 0) {
+            let line =
+                (0..end).rev().take_while(|&it| self.places[it].line == self.places[end].line);
+            let between = line.filter(|&it| self.step(it) < 0 && self.step(it + 1) > 0);
+            hints.extend(between.take(HINTS_WITHIN).map(|index| (index, close(1))));
+        }
         hints
     }
 
-    /// Repairs just before, and just inside, the first things that the grammar cannot read.
-    fn grammar_hints(&self, faults: &[Range<usize>], excess: isize) -> Vec<(usize, Repair)> {
+    /// Repairs just before, and just inside, something that the grammar cannot read.
+    fn grammar_hints(&self, fault: Range<usize>, excess: isize) -> Vec<(usize, Repair)> {
+        let (first, before) = (fault.start, fault.start.checked_sub(1));
         let mut hints = vec![];
-        for fault in faults.iter().take(HINTS_FROM_GRAMMAR) {
-            let before = fault.start.checked_sub(1);
-            if excess > 0 {
-                hints.extend(before.map(|index| (index, close(1))));
-                hints.extend(before.filter(|_| excess > 1).map(|it| (it, close(excess as usize))));
-                // A doubled `(` is the one that is not closed.
-                let is_doubled = |&index: &usize| {
-                    self.tokens[index..].iter().take(2).map(Lexeme::step).sum::<isize>() == 2
-                };
-                let doubled = fault.clone().take(3).find(is_doubled);
-                hints.extend(doubled.map(|index| (index, REMOVE)));
-                continue;
+        if excess > 0 {
+            hints.extend(before.map(|index| (index, close(1))));
+            hints.extend(before.filter(|_| excess > 1).map(|it| (it, close(excess as usize))));
+            for opener in fault.filter(|&it| self.step(it) > 0).take(HINTS_WITHIN) {
+                hints.extend((opener > first).then(|| (opener - 1, close(1))));
+                hints.push((opener, REMOVE));
             }
-            let is_close = |&index: &usize| self.tokens[index].kind == TokenKind::Close;
-            let near = [Some(fault.start), Some(fault.start + 1), before];
-            let near = near.into_iter().flatten().filter(|&index| index < self.tokens.len());
-            hints.extend(before.filter(is_close).map(|index| (index, REMOVE)));
-            hints.extend(near.map(|index| (index, OPEN)));
-            hints.extend(fault.clone().rfind(is_close).map(|index| (index, REMOVE)));
+        } else {
+            hints.push((first, OPEN));
+            hints.extend(before.filter(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
+            hints.extend(fault.clone().nth(1).into_iter().chain(before).map(|it| (it, OPEN)));
+            hints.extend(fault.rev().find(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
         }
         hints
+    }
+
+    /// Whether removing a token would make what follows it an argument of what precedes it.
+    fn joins_terms(&self, index: usize) -> bool {
+        self.tokens[..index].last().is_some_and(|it| it.step() == 0)
+            && self.tokens[index + 1].kind == TokenKind::Word
+    }
+
+    fn step(&self, index: usize) -> isize {
+        self.tokens[index].step()
     }
 }
 
@@ -214,4 +233,11 @@ fn close(count: usize) -> Repair {
 
 fn size(faults: &[Range<usize>]) -> usize {
     faults.iter().map(Range::len).sum()
+}
+
+/// The grammar lets `and` stand for `:and`, which is no reason to prefer a repair.
+fn is_formula_as_list(pair: &grammar::Pair<'_>) -> bool {
+    let head = || pair.clone().into_inner().next().map(|head| head.as_rule());
+    matches!(pair.as_rule(), Rule::effects | Rule::literals | Rule::atoms)
+        && matches!(head(), Some(Rule::AND | Rule::FORALL))
 }

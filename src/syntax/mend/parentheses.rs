@@ -184,10 +184,12 @@ impl<'a> Mender<'a> {
             let (index, token) = (start + offset, self.tokens[start + offset]);
             if repair.open_before {
                 open.push(index);
+                self.revision.guesses.push(token.range());
                 self.revision.edits.push((token.start..token.start, " (".into()));
                 self.revision.diagnostics.push(self.unopened(&token));
             }
             if repair.remove {
+                self.revision.guesses.push(token.range());
                 self.revision.edits.push((token.range(), " ".into()));
                 if offset == 0 || !repairs[offset - 1].remove {
                     let run = repairs[offset..].iter().take_while(|it| it.remove).count();
