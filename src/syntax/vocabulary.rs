@@ -26,6 +26,9 @@ pub(crate) const RESERVED: [&str; 20] = [
     "All",
 ];
 
+/// The words that can follow `(define (`.
+pub(crate) const DEFINE_KINDS: [&str; 3] = ["domain", "problem", "action-type-library"];
+
 /// Something that begins with a fixed word, keyword or sign.
 #[derive(Debug)]
 pub(crate) struct Construct {

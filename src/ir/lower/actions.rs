@@ -86,7 +86,9 @@ impl<'a> Lowerer<'a> {
         };
         let index = self.names[symbol].index;
         let parameters = std::mem::take(&mut self.events[index].event.parameters);
-        let arguments = self.arguments(call, Some(symbol), &parameters);
+        let lacks_parameter =
+            self.events[index].has_unbound && call.arguments.len() > parameters.len();
+        let arguments = self.arguments(call, (!lacks_parameter).then_some(symbol), &parameters);
         self.events[index].event.parameters = parameters;
         let call = Call { event: EventId::new(index), arguments, span: call.span };
         (!self.names[symbol].is_damaged).then_some(call)

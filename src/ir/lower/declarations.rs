@@ -147,6 +147,8 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.ranges.index(&self.entities, &self.types);
+        let may_be_agent = |entity: &Entity| self.types.fits(&[entity.type_id], &[AGENT]);
+        self.lacks_agents = !self.entities.iter().any(may_be_agent);
         members
     }
 

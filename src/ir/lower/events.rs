@@ -15,6 +15,8 @@ pub(super) struct Checked {
     pub(super) event: Event,
     /// For each parameter, whether the body mentions it.
     pub(super) uses: Vec<bool>,
+    /// Whether the body has an unknown variable, which may be a parameter that was left out.
+    pub(super) has_unbound: bool,
     /// Absent where the event has errors.
     traits: Option<[Trait; 2]>,
 }
@@ -52,7 +54,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn event(&mut self, event: &'a ast::Event) -> Checked {
-        let first_symbol = self.names.all().len();
+        let (first_symbol, unbound) = (self.names.all().len(), self.seen.unbound);
         let parameters = self.bind(&event.parameters, Bound::PARAMETER);
         self.seen.modality = None;
         let precondition =
@@ -86,6 +88,7 @@ impl<'a> Lowerer<'a> {
                 precondition,
                 effects: effects.unwrap_or_default(),
             },
+            has_unbound: self.seen.unbound > unbound,
             traits: (!event.damaged).then_some([before, after]),
         }
     }

@@ -42,6 +42,9 @@ pub(super) enum Allowed {
 pub(super) struct Seen {
     /// The first modality since this was last taken.
     pub(super) modality: Option<Span>,
+    /// How many unknown variables.
+    pub(super) unbound: usize,
+    /// How many atoms that are not facts.
     fluents: usize,
 }
 

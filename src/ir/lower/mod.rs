@@ -39,6 +39,8 @@ struct Lowerer<'a> {
     /// Where one is absent, any name that it could declare is taken on trust.
     has_domain: bool,
     has_problem: bool,
+    /// Whether there is no agent, nor anything of an unknown type that could be one.
+    lacks_agents: bool,
     types: Hierarchy,
     entities: Vec<Entity>,
     ranges: scope::Ranges,
@@ -85,11 +87,12 @@ impl<'a> Lowerer<'a> {
     fn new(sources: &'a Sources, files: &'a [ast::File], record: bool) -> Self {
         Self {
             sources,
-            report: Report::new(files),
+            report: Report::new(sources, files),
             names: Names::new(record),
             scope: scope::Scope::default(),
             has_domain: true,
             has_problem: true,
+            lacks_agents: false,
             types: Hierarchy::new(&[]),
             entities: vec![],
             ranges: scope::Ranges::default(),

@@ -110,7 +110,10 @@ impl<'a> Lowerer<'a> {
             .agent
             .as_ref()
             .filter(|_| context.defaults.binary_search(&entry.span).is_err())?;
-        let agent = self.term(agent, Wanted::agent("only an agent observes"));
+        let agent = self.term(
+            agent,
+            Wanted { word: Some("default"), ..Wanted::agent("only an agent observes") },
+        );
         let named = |this: &mut Self, name| {
             this.observability_type(name, context.has_types).unwrap_or_default()
         };

@@ -8,7 +8,7 @@ use crate::diagnostic::codes::lowering::{
     MISSING_SECTION, NO_RELATION, REPEATED_KEY, SECOND_SECTION,
 };
 use crate::diagnostic::{Diagnostic, listed};
-use crate::ir::types::{self, WORLD};
+use crate::ir::types::WORLD;
 use crate::ir::{
     Edge, EntityId, EntityKind, ExplicitState, Fact, Formula, Group, Init, List, Name, Relation,
     State, Term,
@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
         agents: &[EntityId],
     ) -> Option<Problem> {
         let sections = self.enter(problem);
-        self.check_sections(problem, agents);
+        self.check_sections(problem);
         let groups = groups
             .iter()
             .map(|group| Group { members: group.map(|it| self.group(it)).unwrap_or_default() });
@@ -42,12 +42,9 @@ impl<'a> Lowerer<'a> {
         Some(Problem { groups, facts, init: inits.into_iter().next()?, goals })
     }
 
-    fn check_sections(&mut self, Define { name, sections, .. }: &Define, agents: &[EntityId]) {
-        let may_be_agent = |type_id| self.types.is_unknown(&types::sort(type_id));
-        let may_have_agents = !agents.is_empty()
-            || !self.has_domain
-            || self.report.may_be_declared("agent")
-            || self.entities.iter().any(|entity| may_be_agent(entity.type_id));
+    fn check_sections(&mut self, Define { name, sections, .. }: &Define) {
+        let may_have_agents =
+            !self.lacks_agents || !self.has_domain || self.report.may_be_declared("agent");
         for (is_there, what, shape) in [
             (may_have_agents, "agents", "(:agents NAME …)"),
             (!sections.inits.is_empty(), "`:init`", "(:init ([C. All] FORMULA))"),

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::codes::syntax::CLASSICAL_PDDL;
-use crate::diagnostic::{Code, Diagnostic, count};
-use crate::source::Span;
+use crate::diagnostic::codes::syntax::{CLASSICAL_PDDL, RESERVED_WORD};
+use crate::diagnostic::{Code, Diagnostic, Label, count};
+use crate::source::{Sources, Span};
 use crate::syntax::{Guesses, ast};
 
 /// How many further places of one mistake are shown.
@@ -26,7 +26,7 @@ pub(super) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(files: &'a [ast::File]) -> Self {
+    pub(super) fn new(sources: &Sources, files: &'a [ast::File]) -> Self {
         let mut report = Self {
             diagnostics: vec![],
             causes: FxHashMap::default(),
@@ -35,10 +35,20 @@ impl<'a> Report<'a> {
             unread: files.iter().flat_map(|file| &file.unread).map(String::as_str).collect(),
             errors: 0,
         };
-        for diagnostic in files.iter().flat_map(|file| &file.diagnostics).cloned() {
-            match diagnostic.span().filter(|_| diagnostic.code == CLASSICAL_PDDL) {
-                Some(span) => report.once(CLASSICAL_PDDL, span, Cause::default(), || diagnostic),
-                None => report.add(diagnostic),
+        let syntax = files.iter().flat_map(|file| &file.diagnostics);
+        let text =
+            |diagnostic: &Diagnostic| diagnostic.span().map_or("", |span| sources.slice(span));
+        // A reserved word that is declared as a name trips the parser again at each use.
+        let (declared, others): (Vec<_>, Vec<_>) = syntax.partition(|it| it.code == RESERVED_WORD);
+        let reserved: FxHashSet<_> = declared.iter().map(|it| text(it)).collect();
+        for diagnostic in declared.into_iter().chain(others) {
+            let (code, detail) = match text(diagnostic) {
+                word if diagnostic.is_error() && reserved.contains(word) => (RESERVED_WORD, word),
+                _ => (diagnostic.code, ""),
+            };
+            match diagnostic.span().filter(|_| [RESERVED_WORD, CLASSICAL_PDDL].contains(&code)) {
+                Some(span) => report.once(code, span, (None, detail.into()), || diagnostic.clone()),
+                None => report.add(diagnostic.clone()),
             }
         }
         report.guesses = files.iter().map(|file| &file.guesses).collect();
@@ -79,7 +89,7 @@ impl<'a> Report<'a> {
         };
         *further += 1;
         if *further <= ALSO_SHOWN {
-            first.secondary.push(crate::diagnostic::Label { span, message: "also here".into() });
+            first.secondary.push(Label { span, message: "also here".into() });
         }
     }
 

@@ -12,21 +12,26 @@ use crate::syntax::ast;
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'w> {
     pub(super) sort: &'w [TypeId],
-    /// Why, or the parameter that says so.
-    pub(super) reason: Result<&'w Variable, &'static str>,
+    /// Why, in words.
+    pub(super) reason: &'static str,
+    /// The parameter that says so.
+    pub(super) parameter: Option<&'w Variable>,
+    /// A reserved word that could stand here too.
+    pub(super) word: Option<&'static str>,
 }
 
 impl Wanted<'_> {
-    pub(super) const ANY: Self = Self { sort: &[UNKNOWN], reason: Err("") };
-    pub(super) const WORLD: Self = Self { sort: &[WORLD], reason: Err("") };
-    pub(super) const EVENT: Self = Self { sort: &[EVENT], reason: Err("") };
+    pub(super) const ANY: Self = Self { sort: &[UNKNOWN], reason: "", parameter: None, word: None };
+    pub(super) const WORLD: Self = Self { sort: &[WORLD], ..Self::ANY };
+    pub(super) const EVENT: Self = Self { sort: &[EVENT], ..Self::ANY };
     pub(super) const INDEX: Self = Self {
         sort: &[AGENT, GROUP],
-        reason: Err("a modality takes an agent or a group of agents"),
+        word: Some("All"),
+        ..Self::agent("a modality takes an agent or a group of agents")
     };
 
     pub(super) const fn agent(reason: &'static str) -> Self {
-        Self { sort: &[AGENT], reason: Err(reason) }
+        Self { sort: &[AGENT], reason, ..Self::ANY }
     }
 
     fn noun(self) -> Option<&'static str> {
@@ -42,7 +47,7 @@ impl Wanted<'_> {
 impl<'a> Lowerer<'a> {
     /// A term, or nothing after an error or where only an absent problem could declare it.
     pub(super) fn try_term(&mut self, name: &Name, wanted: Wanted<'_>) -> Option<(Term, Sort)> {
-        let space = if name.text.starts_with('?') { Space::Variable } else { Space::Entity };
+        let space = space_of(name);
         let Some(id) = self.resolve(space, name) else {
             match space {
                 Space::Variable => self.unbound(name),
@@ -79,7 +84,11 @@ impl<'a> Lowerer<'a> {
     ) -> Vec<Term> {
         let callee = callee.filter(|&id| !self.names[id].is_damaged);
         if callee.is_some() && parameters.len() == atom.arguments.len() {
-            let wanted = parameters.iter().map(|it| Wanted { sort: &it.sort, reason: Ok(it) });
+            let wanted = parameters.iter().map(|it| Wanted {
+                sort: &it.sort,
+                parameter: Some(it),
+                ..Wanted::ANY
+            });
             return atom
                 .arguments
                 .iter()
@@ -87,10 +96,13 @@ impl<'a> Lowerer<'a> {
                 .map(|(it, wanted)| self.term(it, wanted))
                 .collect();
         }
-        if let Some(callee) = callee {
-            self.wrong_arity(atom, callee, parameters);
-        }
-        atom.arguments.iter().map(|argument| self.term(argument, Wanted::ANY)).collect()
+        let Some(callee) = callee else {
+            return atom.arguments.iter().map(|it| self.term(it, Wanted::ANY)).collect();
+        };
+        // An argument too many may be anything, so these are only recorded as uses.
+        self.wrong_arity(atom, callee, parameters);
+        atom.arguments.iter().for_each(|argument| _ = self.resolve(space_of(argument), argument));
+        vec![]
     }
 
     fn meaning(&self, declaration: &Declaration<'_>) -> (Term, Sort) {
@@ -110,6 +122,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn unbound(&mut self, name: &Name) {
+        self.seen.unbound += 1;
         let region = self.scope.forms.map(|(outermost, _)| outermost);
         self.unknown((Space::Variable, UNBOUND_VARIABLE), name, region, |names| {
             unbound(name, names)
@@ -119,7 +132,9 @@ impl<'a> Lowerer<'a> {
     fn undeclared(&mut self, name: &Name, wanted: Wanted<'_>) {
         let variable = format!("?{}", name.text);
         let is_variable = self.names.exact(Space::Variable, &variable).is_some();
-        if !is_variable && (!self.has_domain || !self.has_problem) {
+        // A problem with no agents at all gets one error for that, not one for each.
+        let is_covered = self.lacks_agents && self.types.fits(&[AGENT], wanted.sort);
+        if !is_variable && (!self.has_domain || !self.has_problem || is_covered) {
             return;
         }
         let fitting = self.fitting(Space::Entity, wanted);
@@ -128,7 +143,7 @@ impl<'a> Lowerer<'a> {
             let diagnostic = Diagnostic::new(UNKNOWN_ENTITY, format!("unknown {noun} `{}`", name.text))
                 .at(name.span, "not declared");
             let guess = is_variable.then_some(variable.as_str());
-            let guess = guess.or_else(|| closest(&name.text, fitting.iter().copied()));
+            let guess = guess.or_else(|| closest(&name.text, fitting.iter().copied().chain(wanted.word)));
             match guess.or_else(|| names.closest(Space::Entity, &name.text)) {
                 None if wanted.noun().is_some() && !fitting.is_empty() => {
                     diagnostic.help(format!("expected {}", listed(fitting, "or")))
@@ -150,16 +165,16 @@ impl<'a> Lowerer<'a> {
         };
         let message = format!("expected {expectation}, found `{}` of type `{found}`", name.text);
         let mut diagnostic = Diagnostic::new(TYPE_MISMATCH, message)
-            .at(name.span, wanted.reason.err().unwrap_or_default())
+            .at(name.span, wanted.reason)
             .also(declaration.span, format!("declared with type `{found}` here"));
         let mut cause = (declaration.span, expected.clone());
-        if let Ok(parameter) = wanted.reason {
+        if let Some(parameter) = wanted.parameter {
             diagnostic = diagnostic
                 .also(parameter.name.span, format!("this parameter has type `{expected}`"));
         }
         let is_variable = declaration.kind == SymbolKind::Variable;
-        match wanted.reason {
-            Ok(parameter) if !parameter.is_annotated => {
+        match wanted.parameter {
+            Some(parameter) if !parameter.is_annotated => {
                 cause = (Some(parameter.name.span), found.clone());
                 let name = &parameter.name.text;
                 diagnostic = diagnostic.help(format!(
@@ -204,6 +219,10 @@ impl<'a> Lowerer<'a> {
                 .help(format!("it is declared as `({name}{})`", typed.collect::<String>()))
         });
     }
+}
+
+fn space_of(term: &Name) -> Space {
+    if term.text.starts_with('?') { Space::Variable } else { Space::Entity }
 }
 
 fn unbound(name: &Name, names: &Names<'_>) -> Diagnostic {

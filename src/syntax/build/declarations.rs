@@ -54,6 +54,8 @@ impl Builder<'_> {
                 _ => observers = Some(Section { keyword, content: this.observers(value) }),
             }
         });
+        // What has the fields of an event may be called as one.
+        self.file.unread.extend((!is_whole).then(|| name.text.clone()));
         let in_place =
             outcomes.as_ref().map(|it| it.keyword).or(alternatives.as_ref().map(|it| it.0));
         match (&action_type, in_place) {

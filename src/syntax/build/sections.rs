@@ -46,11 +46,19 @@ impl Builder<'_> {
         };
         let (name, sections) = (self.name(parts.next()), Sections::default());
         let mut define = Define { kind, name, span, domain: None, libraries: vec![], sections };
+        let mut has_misplaced = false;
         for section in parts.0 {
-            let span = self.span(&section);
-            match self.open(section, Expected::Section(kind)) {
-                Some(parts) => self.section(parts, span, &mut define),
-                None => define.sections.damaged = true,
+            let (span, reported) = (self.span(&section), self.file.diagnostics.len());
+            if let Some(parts) = self.open(section, Expected::Section(kind)) {
+                self.section(parts, span, &mut define);
+                continue;
+            }
+            define.sections.damaged = true;
+            // Where several sections belong to another kind of file, the head is what is wrong.
+            if self.file.diagnostics.get(reported).is_some_and(|it| it.code == MISPLACED)
+                && std::mem::replace(&mut has_misplaced, true)
+            {
+                self.file.diagnostics.pop();
             }
         }
         if kind == DefineKind::Problem && define.domain.is_none() && !define.sections.damaged {

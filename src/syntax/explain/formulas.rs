@@ -42,6 +42,7 @@ pub(super) fn formula(
         }
         "[" | "<" => Some(modality(head, rest)),
         "iff" => refuse("write `(and (imply A B) (imply B A))`; `iff` is a conditional effect"),
+        "implies" => Some(head.instead_of("a formula").suggest(Some("imply"))),
         "when" | "if" => refuse("write `(imply FORMULA FORMULA)`"),
         ":and" | ":forall" if matches!(expected, Expected::Formula) => {
             let message = format!("`{}` makes a list, not a formula", head.text());

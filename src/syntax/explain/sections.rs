@@ -5,7 +5,9 @@ use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART, PDDL_HABIT, UNKN
 use crate::diagnostic::{Diagnostic, listed};
 use crate::syntax::TokenKind;
 use crate::syntax::ast::DefineKind;
-use crate::syntax::vocabulary::{self, Construct, SECTIONS, SectionKind, find, find_section};
+use crate::syntax::vocabulary::{
+    self, Construct, DEFINE_KINDS, SECTIONS, SectionKind, find, find_section,
+};
 
 /// Sections of PDDL that EPDDL lacks, and what to do instead.
 const PDDL_SECTIONS: [(&str, &str); 5] = [
@@ -25,11 +27,7 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
             word.error(MISPLACED, format!("`{}` is outside every `define`", word.text()), "")
         }
         [word, head, ..] if word.first().is("define") => match head.children()[..] {
-            [kind, ..]
-                if !["domain", "problem", "action-type-library"]
-                    .iter()
-                    .any(|it| kind.first().is(it)) =>
-            {
+            [kind, ..] if !DEFINE_KINDS.iter().any(|it| kind.first().is(it)) => {
                 kind.instead_of("`domain`, `problem` or `action-type-library`")
             }
             [kind] => kind.error(MISSING_PART, format!("this {} needs a name", kind.text()), ""),

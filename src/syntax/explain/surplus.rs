@@ -36,7 +36,7 @@ impl Within<'_> {
         matches!(
             self,
             Self::Names
-                | Self::Variables { guard: false }
+                | Self::Variables { .. }
                 | Self::Section(":action-type-libraries" | ":predicates")
         )
     }

@@ -202,12 +202,14 @@ impl Part<'_> {
             hints.extend(before.filter(|_| excess > 1).map(|it| (it, close(excess as usize))));
             for opener in fault.filter(|&it| self.step(it) > 0).take(HINTS_WITHIN) {
                 hints.extend((opener > first).then(|| (opener - 1, close(1))));
-                hints.push((opener, REMOVE));
+                hints.extend((excess == 1).then_some((opener, REMOVE)));
             }
         } else {
             hints.push((first, OPEN));
             hints.extend(before.filter(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
-            hints.extend(fault.clone().nth(1).into_iter().chain(before).map(|it| (it, OPEN)));
+            hints.extend(
+                fault.clone().skip(1).take(HINTS_WITHIN).chain(before).map(|it| (it, OPEN)),
+            );
             hints.extend(fault.rev().find(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
         }
         hints

@@ -38,6 +38,7 @@ const KNOWN: &[(&str, &str, &str, &str)] = &[
     ("？", "full-width question mark", "?", "write `?`"),
     ("；", "full-width semicolon", ";", "write `;`"),
     ("∣│｜", "typographic bar", "|", "write `|`"),
+    (".", "dot", "", "only `Kw.` and `C.` have a dot; in a name, write `-` or `_`"),
     ("≠", "sign", "/=", "write `/=`"),
     ("¬!~", "sign", " not ", "negation is written `(not FORMULA)`"),
     ("∧&", "sign", " and ", "conjunction is written `(and FORMULA …)`"),
@@ -72,7 +73,9 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
         let reading = read(&text[..token.start], token.text, &text[token.start..]);
         done = token.start + reading.length;
         let word = word_around(text, token.range());
-        let is_new_word = word.len() == token.text.len() || words.insert(&text[word.clone()]);
+        let is_new_word = text[word.clone()].chars().count() == 1
+            && !token.text.contains(char::is_numeric)
+            || words.insert(&text[word.clone()]);
         if is_new_word && !kinds_on_line.contains(&reading.kind) {
             kinds_on_line.push(reading.kind);
             let span = draft.span(token.range());

@@ -5,7 +5,7 @@ use crate::diagnostic::{Diagnostic, shortened};
 use crate::syntax::TokenKind;
 use crate::syntax::draft::Draft;
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::find_section;
+use crate::syntax::vocabulary::{DEFINE_KINDS, find_section};
 
 /// Any of these shows that the author knows that this is not PDDL.
 const EPISTEMIC: [&str; 11] = [
@@ -25,9 +25,7 @@ const EPISTEMIC: [&str; 11] = [
 pub(super) fn check(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Result<(), Diagnostic> {
     let is_landmark = |pair: &[Lexeme<'_>]| {
         pair[0].kind == TokenKind::Open
-            && (["define", "domain", "problem", "action-type-library"]
-                .iter()
-                .any(|it| pair[1].is(it))
+            && (DEFINE_KINDS.iter().chain(&["define"]).any(|it| pair[1].is(it))
                 || find_section(pair[1].text).is_some())
     };
     if !tokens.windows(2).any(is_landmark) {

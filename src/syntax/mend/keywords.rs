@@ -5,7 +5,9 @@ use crate::diagnostic::{Diagnostic, closest, shortened};
 use crate::syntax::TokenKind;
 use crate::syntax::draft::{Draft, Revision};
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::{EVENT_CONDITIONS, LISTS, SECTIONS, SectionKind, find_section};
+use crate::syntax::vocabulary::{
+    DEFINE_KINDS, EVENT_CONDITIONS, LISTS, SECTIONS, SectionKind, find_section,
+};
 
 /// Natural guesses whose spelling is not close to the keyword.
 const SYNONYMS: [(&str, &str); 10] = [
@@ -21,8 +23,6 @@ const SYNONYMS: [(&str, &str); 10] = [
     (":initial-state", ":init"),
 ];
 
-const KINDS: [&str; 3] = ["domain", "problem", "action-type-library"];
-
 pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
     // Only where the parentheses match does the depth tell a bare word from a lost keyword.
     let is_balanced = tokens.iter().map(Lexeme::step).sum::<isize>() == 0;
@@ -34,15 +34,18 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
         let opens = previous[1] == "(";
         let next = tokens.get(index + 1).map(|next| next.kind);
         let guess = match token.kind {
-            TokenKind::Word | TokenKind::Keyword if opens && index == 1 => {
-                respell(token.text, &["define"]).filter(|_| next == Some(TokenKind::Open))
+            TokenKind::Word | TokenKind::Keyword if opens && heads_define(&tokens[index + 1..]) => {
+                respell(token.text, &["define"])
             }
             TokenKind::Word | TokenKind::Keyword
                 if opens && previous[0].eq_ignore_ascii_case("define") =>
             {
-                respell(token.text, &KINDS)
+                respell(token.text, &DEFINE_KINDS)
             }
             TokenKind::Keyword => respell(token.text, &keywords(section, opens)),
+            TokenKind::Word if opens && token.is("fact") && next == Some(TokenKind::Word) => {
+                keywords(section, opens).into_iter().find(|&it| it == ":fact")
+            }
             TokenKind::Word if is_balanced && depth == 2 && !previous[1].starts_with(':') => {
                 without_colon(token, section, opens)
             }
@@ -72,6 +75,11 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
     revision
 }
 
+/// Whether the tokens begin like what follows the word `define`.
+fn heads_define(tokens: &[Lexeme<'_>]) -> bool {
+    matches!(tokens, [open, kind, ..] if open.is("(") && DEFINE_KINDS.iter().any(|it| kind.is(it)))
+}
+
 /// The keywords that can stand in a section, either right after a `(` or elsewhere.
 fn keywords(section: Option<&SectionKind>, opens: bool) -> Vec<&'static str> {
     let mut keywords = vec![];
@@ -99,7 +107,7 @@ fn respell(written: &str, candidates: &[&'static str]) -> Option<&'static str> {
     let is_abbreviation = written.len() > 3 && find_section(&written).is_none();
     let longer = candidates.iter().find(|it| is_abbreviation && it.starts_with(&written));
     let close = || closest(&written, candidates.iter().copied());
-    synonym.map(|&(_, keyword)| keyword).or(longer.copied()).or_else(close)
+    synonym.map(|&(_, keyword)| keyword).or_else(close).or(longer.copied())
 }
 
 fn without_colon(

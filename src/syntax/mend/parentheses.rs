@@ -11,7 +11,7 @@ use crate::diagnostic::codes::syntax::{EXTRA_PARENTHESIS, MISSING_PARENTHESIS, T
 use crate::syntax::draft::{Draft, Revision};
 use crate::syntax::grammar::Rule;
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::{LISTS, find, find_section};
+use crate::syntax::vocabulary::{DEFINE_KINDS, LISTS, find, find_section};
 use crate::syntax::{MAX_NESTING, TokenKind};
 
 struct Mender<'a> {
@@ -44,8 +44,9 @@ fn define_start(tokens: &[Lexeme<'_>], index: usize) -> Option<usize> {
     if !tokens[index].is("define") {
         return None;
     }
-    let kinds = ["domain", "problem", "action-type-library"];
-    let has_kind = tokens[index..].iter().take(3).any(|it| kinds.iter().any(|kind| it.is(kind)));
+
+    let has_kind =
+        tokens[index..].iter().take(3).any(|it| DEFINE_KINDS.iter().any(|kind| it.is(kind)));
     let is_opened = index > 0 && tokens[index - 1].kind == TokenKind::Open;
     (has_kind || index <= 1).then(|| index - usize::from(is_opened))
 }
