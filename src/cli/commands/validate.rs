@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::budget::Budget;
 use crate::cli::searching::Concept;
-use crate::cli::{Exit, Format, Input, Limits, files, output};
+use crate::cli::{Exit, Format, Input, Limits, files, output, screen};
 use crate::diagnostic::codes::planning as codes;
 use crate::diagnostic::{Diagnostic, printable};
 use crate::format::solution::{Kind, explain, refusal};
@@ -48,7 +48,6 @@ pub(super) fn run(args: Args) -> Exit {
 fn judge(args: &Args) -> Result<Exit, Failure> {
     let budget = args.limits.budget();
     let mut loaded = args.input.load(&budget)?;
-    let known = loaded.diagnostics.len();
     let stored = read(args, &mut loaded, &budget)?;
     let setting = args.concept.settle(&mut loaded.task, Some(&stored));
     let mut setting = setting.map_err(|error| loaded.fail([error]))?;
@@ -64,12 +63,11 @@ fn judge(args: &Args) -> Result<Exit, Failure> {
             Verdict::Refused(refused) => return Err(loaded.fail([refusal(&loaded.task, refused)])),
             Verdict::Stopped(stop) => return Err(loaded.stopped(stop)),
         };
-    loaded
-        .diagnostics
-        .extend(verdict.as_ref().ok().and_then(|&it| misstated(&stored, setting, it)));
-    if output::is_quiet() {
-        loaded.diagnostics.truncate(known);
+    if let Ok(length) = verdict {
+        loaded.diagnostics.extend(misstated(&stored, setting, length));
+        loaded.watch_observers(setting, &stored.solution, &budget);
     }
+    screen(&loaded.sources, &mut loaded.diagnostics)?;
     let judged = Judged { loaded: &loaded, setting, solution: &stored.solution };
     match args.format {
         Format::Text => judged.print_text(&verdict, &budget),
@@ -121,11 +119,12 @@ impl Judged<'_> {
         let Loaded { task, sources, diagnostics, .. } = self.loaded;
         output::report(diagnostics, sources);
         let kind = Kind::of(self.solution);
-        let title = kind.title(task, self.setting);
         let lines = match verdict {
-            Ok(length) => vec![format!("valid {title} of length {length}")],
+            &Ok(length) => {
+                vec![format!("valid {}", kind.title_with_length(task, self.setting, length))]
+            }
             Err(failure) => {
-                let mut lines = vec![format!("invalid {title}")];
+                let mut lines = vec![format!("invalid {}", kind.title(task, self.setting))];
                 lines.extend(explain(task, sources, kind, failure).lines(sources));
                 if !failure.doubts.is_empty() && self.is_valid_centrally(budget) {
                     lines.push("it is valid with `--coordination central`".to_owned());

@@ -10,10 +10,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
 use crate::diagnostic::{Diagnostic, count};
-use crate::format::solution::{owner_not_inferred, refusal};
+use crate::format::solution::owner_not_inferred;
 use crate::load::{self, Stored};
 use crate::search::{self, Options, Preference, Report, Stats, Strategy, Technique};
-use crate::solution::{Coordination, Refusal, Setting};
+use crate::solution::{Coordination, Setting};
 
 const CONCEPT: &str = "Solution concept";
 const SEARCH: &str = "Search";
@@ -47,16 +47,7 @@ impl Concept {
         if self.infer_owners || stored.is_some_and(|stored| stored.infer_owners) {
             task.infer_owners().map_err(|action| owner_not_inferred(task, action))?;
         }
-        let agent = self.agent.as_ref().map(|name| load::agent(task, name)).transpose()?;
-        let coordination = match self.coordination.or(stored.and_then(|it| it.coordination)) {
-            Some(Coordination::Implicit) if !task.has_owners() && !task.actions.is_empty() => {
-                return Err(refusal(task, Refusal::NoOwners));
-            }
-            Some(chosen) => chosen,
-            None if task.has_owners() => Coordination::Implicit,
-            None => Coordination::Central,
-        };
-        Ok(Setting { coordination, agent: agent.or(stored.and_then(|stored| stored.agent)) })
+        load::setting(task, self.coordination, self.agent.as_deref(), stored)
     }
 }
 

@@ -2,14 +2,52 @@
 
 use std::fmt::Write;
 
+use serde_json::Value;
+
+use super::Kind;
 use crate::del::{ActionId, AtomId, Model, Relation, Task};
 use crate::diagnostic::printable;
-use crate::solution::{Rule, Solution, TreeNode};
+use crate::format::JSON_FORMAT;
+use crate::solution::{Rule, Setting, Solution, TreeNode};
 use crate::source::decode;
+
+/// A JSON result, written member by member.
+pub(crate) struct ResultJson<'a> {
+    task: &'a Task,
+    text: String,
+}
+
+impl<'a> ResultJson<'a> {
+    /// Begins with all that `validate` needs to check a solution in the setting it was found for.
+    pub(crate) fn new(task: &'a Task, status: &str, setting: Setting, infer_owners: bool) -> Self {
+        let mut result = Self { task, text: format!(r#"{{"format":{JSON_FORMAT}"#) };
+        result.add("status", status);
+        result.add("coordination", setting.coordination.name());
+        result.add("agent", setting.agent.map(|agent| task.agent_name(agent)));
+        if infer_owners {
+            result.add("infer_owners", true);
+        }
+        result
+    }
+
+    pub(crate) fn add(&mut self, key: &str, value: impl Into<Value>) {
+        self.text += &format!(r#","{key}":{}"#, value.into());
+    }
+
+    pub(crate) fn add_solution(&mut self, solution: &Solution, length: usize) {
+        self.add("length", length);
+        self.text += &format!(r#","{}":"#, Kind::of(solution).name());
+        write_solution(self.task, solution, &mut self.text);
+    }
+
+    pub(crate) fn finish(self) -> String {
+        self.text + "}"
+    }
+}
 
 /// A JSON string that is safe on a terminal, and that decoding a file leaves as it is.
 pub(super) fn quoted(text: &str) -> String {
-    let json = serde_json::Value::from(text).to_string();
+    let json = Value::from(text).to_string();
     let is_plain = |character: char| matches!(character, ' '..='~');
     if json.chars().all(is_plain) || (printable(&json) == json && decode(json.as_bytes()) == json) {
         return json;
@@ -48,7 +86,7 @@ fn write_node(task: &Task, node: &TreeNode, out: &mut String) {
     let events = task.event_names(node.action);
     *out += &format!(r#"{{"action":{},"branches":{{"#, quoted(&task.action_name(node.action)));
     write_each(&node.branches, out, |&(event, next), out| {
-        *out += &format!("{}:{}", quoted(&events[event.index()]), serde_json::json!(next));
+        *out += &format!("{}:{}", quoted(&events[event.index()]), Value::from(next));
     });
     *out += "}}";
 }

@@ -6,12 +6,14 @@ mod outline;
 mod plan;
 mod reasons;
 mod refusal;
+mod words;
 
-pub(crate) use failure::{Explanation, explain, world_text};
-pub(crate) use json::{plan_file, write_solution};
+pub(crate) use failure::{Explanation, explain};
+pub(crate) use json::{ResultJson, plan_file, write_solution};
 pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};
 pub(crate) use refusal::{owner_not_inferred, refusal};
+pub(crate) use words::world_text;
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
@@ -55,11 +57,20 @@ impl Kind {
 
     /// `implicit policy from anne's view`. Without owners there is no coordination to speak of.
     pub(crate) fn title(self, task: &Task, setting: Setting) -> String {
+        self.title_around("", task, setting)
+    }
+
+    /// `implicit policy of length 2 from anne's view`
+    pub(crate) fn title_with_length(self, task: &Task, setting: Setting, length: usize) -> String {
+        self.title_around(&format!(" of length {length}"), task, setting)
+    }
+
+    fn title_around(self, middle: &str, task: &Task, setting: Setting) -> String {
         let view = setting.agent.map(|agent| format!(" from {}'s view", task.agent_name(agent)));
         let (name, view) = (self.name(), view.unwrap_or_default());
         match self != Self::Tree && task.has_owners() {
-            true => format!("{} {name}{view}", setting.coordination.name()),
-            false => format!("{name}{view}"),
+            true => format!("{} {name}{middle}{view}", setting.coordination.name()),
+            false => format!("{name}{middle}{view}"),
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::failure::{conjunct_text, placed, placed_json};
+use super::failure::{placed, placed_json};
+use super::words::conjunct_text;
 use super::{Kind, explain, lines, write_solution};
 use crate::budget::Budget;
 use crate::del::{Conjunct, State, Task};

@@ -16,12 +16,18 @@ const MOST_TIME: Duration = Duration::from_secs(2);
 impl Loaded {
     /// Replays a valid solution, and warns once if at some step no observability condition of an
     /// agent holds. Only central sequences and trees decide them on several worlds at once.
-    pub(crate) fn watch_observers(&mut self, setting: Setting, solution: &Solution, budget: &Budget) {
+    pub(crate) fn watch_observers(
+        &mut self,
+        setting: Setting,
+        solution: &Solution,
+        budget: &Budget,
+    ) {
         let task = &self.task;
         let is_conditional = |action: ActionId| task.action(action).conditions().next().is_some();
         let is_at_risk = match solution {
             Solution::Sequence(actions) => {
-                setting.coordination == Coordination::Central && actions.iter().any(|&it| is_conditional(it))
+                setting.coordination == Coordination::Central
+                    && actions.iter().any(|&it| is_conditional(it))
             }
             Solution::Tree(nodes) => nodes.iter().any(|node| is_conditional(node.action)),
             Solution::Policy(_) => false,

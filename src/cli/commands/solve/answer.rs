@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::budget::Stop;
 use crate::cli::{Exit, Limits, output, searching};
 use crate::diagnostic::{self, Diagnostic};
-use crate::format::solution::{Kind, comment, lines, reasons_json, reasons_text, write_solution};
+use crate::format::solution::{Kind, ResultJson, comment, lines, reasons_json, reasons_text};
 use crate::load::Loaded;
 use crate::reasons::Reasons;
 use crate::search::Stats;
@@ -46,13 +46,13 @@ impl Answer {
         let mut text = Vec::new();
         match &self.finding {
             Finding::Solved { solution, length, is_optimal } => {
-                let title = Kind::of(solution).title(task, setting);
+                let title = Kind::of(solution).title_with_length(task, setting, *length);
                 let remark = match (length, is_optimal) {
                     (0, _) => "the goal holds at the start",
                     (_, true) => "optimal",
                     (_, false) => "perhaps not the shortest",
                 };
-                text.push(comment(&format!("{title} of length {length} ({remark})")));
+                text.push(comment(&format!("{title} ({remark})")));
                 match lines(task, &start, setting.coordination, solution, &limits.budget()) {
                     Ok(lines) => text.extend(lines),
                     Err(stop) => {
@@ -88,34 +88,23 @@ impl Answer {
             Exit::BadInput => "error",
             Exit::Limit | Exit::Interrupted => "limit",
         };
-        let mut out = format!(r#"{{"format":{}"#, crate::format::JSON_FORMAT);
-        let add =
-            |out: &mut String, key: &str, value: Value| *out += &format!(r#","{key}":{value}"#);
-        add(&mut out, "status", json!(status));
-        add(&mut out, "coordination", json!(self.setting.coordination.name()));
-        add(&mut out, "agent", json!(self.setting.agent.map(|agent| task.agent_name(agent))));
-        if self.infer_owners {
-            add(&mut out, "infer_owners", json!(true));
-        }
+        let mut result = ResultJson::new(task, status, self.setting, self.infer_owners);
         match &self.finding {
             Finding::Solved { solution, length, is_optimal } => {
-                add(&mut out, "optimal", json!(is_optimal));
-                add(&mut out, "length", json!(length));
-                out += &format!(r#","{}":"#, Kind::of(solution).name());
-                write_solution(task, solution, &mut out);
+                result.add("optimal", *is_optimal);
+                result.add_solution(solution, *length);
             }
             Finding::Unsolvable { reasons, .. } => {
-                add(&mut out, "reasons", reasons_json(task, sources, reasons));
+                result.add("reasons", reasons_json(task, sources, reasons))
             }
-            &Finding::Stopped(stop) => add(&mut out, "limit", json!(output::limit_name(stop))),
+            &Finding::Stopped(stop) => result.add("limit", output::limit_name(stop)),
         }
-        add(&mut out, "stats", self.stats_json());
-        add(
-            &mut out,
+        result.add("stats", self.stats_json());
+        result.add(
             "diagnostics",
-            diagnostics.iter().map(|it| diagnostic::to_json(it, sources)).collect(),
+            Value::from_iter(diagnostics.iter().map(|it| diagnostic::to_json(it, sources))),
         );
-        out + "}\n"
+        result.finish() + "\n"
     }
 
     fn counts(&self) -> [(&'static str, u64); 6] {

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::budget::Budget;
 use crate::cli::searching::{self, Concept, Method};
-use crate::cli::{Exit, Format, Input, Limits, files, output};
+use crate::cli::{Exit, Format, Input, Limits, files, output, screen};
 use crate::diagnostic::Diagnostic;
 use crate::format::solution::{Kind, plan_file, refusal};
 use crate::load::{Failure, Loaded};
@@ -85,6 +85,10 @@ fn answer(args: &Args, mut loaded: Loaded, budget: &Budget) -> Result<Answer, Fa
         Outcome::Stopped(stop) => Finding::Stopped(stop),
         Outcome::Refused(refused) => return Err(loaded.fail([refusal(task, refused)])),
     };
+    if let Finding::Solved { solution, .. } = &finding {
+        loaded.watch_observers(setting, solution, budget);
+        screen(&loaded.sources, &mut loaded.diagnostics)?;
+    }
     let (infer_owners, stats) = (args.concept.infer_owners, report.stats);
     Ok(Answer { loaded, setting, infer_owners, finding, stats, elapsed: budget.elapsed() })
 }
