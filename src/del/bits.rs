@@ -72,6 +72,24 @@ pub(crate) fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// Appends a set over `bits` bits in as few bytes as hold them.
+#[inline]
+pub(crate) fn pack(set: &[u64], bits: usize, bytes: &mut Vec<u8>) {
+    let end = bytes.len() + bits.div_ceil(8);
+    set.iter().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
+    bytes.truncate(end);
+}
+
+/// Appends the words of a packed set.
+#[inline]
+pub(crate) fn unpack(bytes: &[u8], words: &mut Vec<u64>) {
+    let (whole, rest) = bytes.as_chunks();
+    words.extend(whole.iter().map(|&word| u64::from_le_bytes(word)));
+    if !rest.is_empty() {
+        words.push(rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+    }
+}
+
 /// The members, in increasing order.
 #[inline]
 pub(crate) fn ones(set: &[u64]) -> Ones<'_> {
@@ -122,6 +140,14 @@ impl WorldSet {
 
     pub(crate) fn insert(&mut self, world: WorldId) {
         insert(&mut self.0, world.index());
+    }
+
+    pub(crate) fn unite(&mut self, other: &Self) {
+        unite(&mut self.0, &other.0);
+    }
+
+    pub(crate) fn subtract(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= !other);
     }
 
     pub(crate) fn contains(&self, world: WorldId) -> bool {

@@ -62,6 +62,11 @@ impl Contractor {
         (class != NONE).then_some(class as usize)
     }
 
+    /// Each reachable world with its image.
+    pub(crate) fn images(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.order.iter().map(|&(_, w)| (w as usize, self.class_of[w as usize] as usize))
+    }
+
     /// Sets `set` to the images of the given reachable worlds.
     #[inline]
     pub(crate) fn map(&self, worlds: impl Iterator<Item = usize>, set: &mut Vec<u64>) {

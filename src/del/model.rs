@@ -27,16 +27,33 @@ impl Model {
         relations: impl IntoIterator<Item = Relation>,
     ) -> Self {
         let mut model = Self { atoms, ..Self::default() };
-        for label in labels {
-            let start = model.labels.len();
-            model.labels.resize(start + bits::words(atoms), 0);
-            for atom in label {
-                bits::insert(&mut model.labels[start..], atom.index());
-            }
-            model.worlds += 1;
-        }
+        labels.into_iter().for_each(|label| model.add_world(label));
         model.set_relations(relations);
         model
+    }
+
+    /// The same frame over `atoms` other atoms.
+    pub(crate) fn relabel<L: IntoIterator<Item = AtomId>>(
+        &self,
+        atoms: usize,
+        label: impl Fn(WorldId) -> L,
+    ) -> Self {
+        let (relation_of, relations) = (self.relation_of.clone(), self.relations.clone());
+        let mut model = Self { atoms, relation_of, relations, ..Self::default() };
+        self.worlds().for_each(|world| model.add_world(label(world)));
+        model
+    }
+
+    /// Gives each agent the relation that its entry in `sources` had.
+    pub(crate) fn permute_agents(&mut self, sources: &[AgentId]) {
+        self.relation_of = sources.iter().map(|source| self.relation_of[source.index()]).collect();
+    }
+
+    fn add_world(&mut self, label: impl IntoIterator<Item = AtomId>) {
+        let start = self.labels.len();
+        self.labels.resize(start + bits::words(self.atoms), 0);
+        label.into_iter().for_each(|atom| bits::insert(&mut self.labels[start..], atom.index()));
+        self.worlds += 1;
     }
 
     fn set_relations(&mut self, relations: impl IntoIterator<Item = Relation>) {
@@ -94,6 +111,24 @@ impl Model {
     #[inline]
     pub(crate) fn relation(&self, agent: AgentId) -> &Relation {
         &self.relations[self.relation_of[agent.index()] as usize]
+    }
+
+    /// The agents' relations, without repeats if the model is contracted.
+    pub(crate) fn distinct_relations(&self) -> &[Relation] {
+        &self.relations
+    }
+
+    /// Sets the two to the atoms that are true at some world, and to those true at all.
+    pub(crate) fn summarise_labels(&self, somewhere: &mut Vec<u64>, everywhere: &mut Vec<u64>) {
+        let width = bits::words(self.atoms);
+        somewhere.clear();
+        everywhere.clear();
+        for word in 0..width {
+            let words = self.labels.iter().skip(word).step_by(width);
+            let (any, all) = words.fold((0, u64::MAX), |(any, all), word| (any | word, all & word));
+            somewhere.push(any);
+            everywhere.push(all);
+        }
     }
 
     /// The worlds that `agent` considers possible at `world`, in increasing order.

@@ -11,12 +11,7 @@ impl Model {
     pub(crate) fn pack(&self, bytes: &mut Vec<u8>) {
         bytes.extend_from_slice(&(self.worlds as u32).to_le_bytes());
         put(bytes, self.relation_of.len(), self.relation_of.iter().copied());
-        let label_bytes = self.atoms.div_ceil(8);
-        for world in self.worlds() {
-            let end = bytes.len() + label_bytes;
-            self.label(world).iter().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
-            bytes.truncate(end);
-        }
+        self.worlds().for_each(|world| bits::pack(self.label(world), self.atoms, bytes));
         for relation in self.relations.iter() {
             let partition = relation.is_partition();
             bytes.push(u8::from(partition));
@@ -36,15 +31,7 @@ impl Model {
         take(&mut bytes, agents, agents, &mut self.relation_of);
         let label_bytes = atoms.div_ceil(8);
         let (labels, mut bytes) = bytes.split_at(worlds * label_bytes);
-        let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &b| word << 8 | u64::from(b));
-        match bits::words(atoms) {
-            0 => {}
-            1 => self.labels.extend(labels.chunks_exact(label_bytes).map(word)),
-            _ => {
-                let words = labels.chunks_exact(label_bytes).flat_map(|label| label.chunks(8));
-                self.labels.extend(words.map(word));
-            }
-        }
+        labels.chunks(label_bytes.max(1)).for_each(|label| bits::unpack(label, &mut self.labels));
         while !bytes.is_empty() {
             unpack_relation(&mut bytes, worlds, self.relations.push());
         }

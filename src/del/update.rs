@@ -62,6 +62,12 @@ impl Updater {
         &self.applicable
     }
 
+    /// The events that are possible at some of the `worlds`.
+    pub(crate) fn possible_among(&self, worlds: &[u64]) -> impl Iterator<Item = EventId> {
+        let meets = |&index: &usize| bits::intersects(self.worlds_of(index), worlds);
+        (0..self.possible.len()).filter(meets).map(|index| self.possible[index])
+    }
+
     #[inline]
     fn worlds_of(&self, possible: usize) -> &[u64] {
         let width = self.applicable.len();

@@ -1,21 +1,127 @@
 //! From a ground task to a solution, a proof that there is none, or an honest "no answer".
+//!
+//! [`problem`] boils the task down to what can matter, [`space`] generates and stores its states,
+//! and [`sequence`], [`branching`] and [`central_policy`] search them, guided by [`heuristic`].
 
+mod branching;
+mod central_policy;
+mod decomposition;
+mod heuristic;
 mod options;
+mod problem;
 mod report;
+mod sequence;
+mod space;
+mod symmetry;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
 
 pub(crate) use options::{Options, Preference, Strategy, Technique};
 pub(crate) use report::{Outcome, Report, Stats};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
+use crate::solution::{Coordination, Refusal, Solution};
+use problem::{Problem, Scope};
 
 /// Searches from `start`. `progress` is called often, on the calling thread.
 pub(crate) fn solve(
-    _task: &Task,
-    _start: &State,
-    _options: &Options,
-    _budget: &Budget,
-    _progress: &dyn Fn(&Stats),
+    task: &Task,
+    start: &State,
+    options: &Options,
+    budget: &Budget,
+    progress: &dyn Fn(&Stats),
 ) -> Report {
-    Report { outcome: Outcome::Stopped(Stop::Depth), stats: Stats::default() }
+    let started = Instant::now();
+    let mut run = Run { options, budget, progress, stats: Stats::default() };
+    let outcome = match run.solve(task, start) {
+        Ok((solution, length)) => Outcome::Solved { solution, length },
+        Err(Halt::Unsolvable) => Outcome::Unsolvable,
+        Err(Halt::Stopped(stop)) => Outcome::Stopped(stop),
+        Err(Halt::Refused(refusal)) => Outcome::Refused(refusal),
+    };
+    run.stats.search = started.elapsed().saturating_sub(run.stats.preparation);
+    Report { outcome, stats: run.stats }
+}
+
+/// Every way of ending without a solution.
+#[derive(Clone, Copy, Debug)]
+enum Halt {
+    Unsolvable,
+    Stopped(Stop),
+    Refused(Refusal),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<Refusal> for Halt {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+/// What all parts of one search share.
+struct Run<'a> {
+    options: &'a Options,
+    budget: &'a Budget,
+    progress: &'a dyn Fn(&Stats),
+    stats: Stats,
+}
+
+impl Run<'_> {
+    fn solve(&mut self, task: &Task, start: &State) -> Result<(Solution, usize), Halt> {
+        let Options { coordination, branching, .. } = *self.options;
+        let owned = task.has_owners();
+        if coordination == Coordination::Implicit && !owned && !task.actions.is_empty() {
+            return Err(Refusal::NoOwners.into());
+        }
+        let start = self.prepare(|run| start.contract(run.budget))?;
+        if !branching {
+            let plan = decomposition::solve(self, task, &start)?;
+            let length = plan.len();
+            return Ok((Solution::Sequence(plan), length));
+        }
+        let policy = owned || coordination == Coordination::Implicit;
+        if let Some(agent) = start.model().non_s5_agent().filter(|_| policy) {
+            return Err(Refusal::InitialNotS5 { agent }.into());
+        }
+        let problem = self.compile(task, &start, &Scope::whole(task))?;
+        match coordination {
+            Coordination::Implicit => branching::implicit_policy(self, &problem, &start),
+            Coordination::Central if policy => central_policy::solve(self, &problem),
+            Coordination::Central => branching::tree(self, &problem),
+        }
+    }
+
+    fn compile<'t>(
+        &mut self,
+        task: &'t Task,
+        start: &State,
+        scope: &Scope,
+    ) -> Result<Problem<'t>, Stop> {
+        self.prepare(|run| Problem::new(task, start, scope, run.options, run.budget))
+    }
+
+    /// Does some work, and counts its time as preparation.
+    fn prepare<T>(&mut self, work: impl FnOnce(&Self) -> T) -> T {
+        let started = Instant::now();
+        let result = work(self);
+        self.stats.preparation += started.elapsed();
+        result
+    }
+
+    /// Reports progress, and stops if the budget is spent.
+    fn checkpoint(&self) -> Result<(), Stop> {
+        (self.progress)(&self.stats);
+        match self.options.max_expanded {
+            Some(most) if self.stats.expanded > most => Err(Stop::Depth),
+            _ => self.budget.check(),
+        }
+    }
 }

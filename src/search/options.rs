@@ -10,6 +10,8 @@ pub(crate) struct Options {
     pub(crate) branching: bool,
     pub(crate) strategy: Strategy,
     pub(crate) max_depth: Option<usize>,
+    /// Ends the search like a depth limit, after about this many expansions.
+    pub(crate) max_expanded: Option<u64>,
     /// The result does not depend on this.
     pub(crate) threads: usize,
     pub(crate) preference: Option<Preference>,
@@ -25,6 +27,7 @@ impl Options {
             branching: false,
             strategy: Strategy::Optimal,
             max_depth: None,
+            max_expanded: None,
             threads: 1,
             preference: None,
             disabled: Vec::new(),
@@ -51,6 +54,15 @@ pub(crate) enum Preference {
     Eager(AgentId),
     /// One in which this agent leaves it to others.
     Lazy(AgentId),
+}
+
+impl Preference {
+    pub(super) fn favours(self, actor: AgentId) -> bool {
+        match self {
+            Self::Eager(agent) => actor == agent,
+            Self::Lazy(agent) => actor != agent,
+        }
+    }
 }
 
 /// A way of searching less.

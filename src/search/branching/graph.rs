@@ -1,0 +1,248 @@
+//! The AND/OR graph behind policies and trees.
+//!
+//! A node has *positions*: its worlds in the search for a policy, and just one in that for a tree.
+//! A *choice* is an action at some positions of one node, with all the positions that it may lead
+//! to. A position is solved if it is a goal, or if it has a choice that leads only to solved ones.
+//! That is a least fixed point, so cycles do no harm. Positions are handled 64 at a time.
+
+use std::ops::Range;
+
+use crate::id::id;
+use crate::search::problem::OperatorId;
+use crate::search::space::NodeId;
+
+id! {
+    /// A choice of a [`Graph`].
+    ChoiceId
+}
+
+const NONE: u32 = u32::MAX;
+
+/// What is known of 64 positions without a search.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Status {
+    pub(super) goal: u64,
+    /// Those from which no goal can be reached.
+    pub(super) dead: u64,
+}
+
+/// Some positions of one block.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub(super) block: u32,
+    pub(super) mask: u64,
+}
+
+/// A part that a choice leads to.
+struct Outcome {
+    mask: u64,
+    block: u32,
+    choice: ChoiceId,
+    /// The previous outcome in the same block.
+    previous: u32,
+}
+
+/// Its sources and outcomes end here, and start where those of the previous choice end.
+struct Choice {
+    operator: OperatorId,
+    sources_end: u32,
+    outcomes_end: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    /// For each node, where its blocks end.
+    blocks_end: Vec<u32>,
+    /// For each expanded node, its choices.
+    choices_of: Vec<Range<u32>>,
+    statuses: Vec<Status>,
+    /// For each block, the last outcome in it.
+    last_outcome: Vec<u32>,
+    choices: Vec<Choice>,
+    sources: Vec<Part>,
+    outcomes: Vec<Outcome>,
+    /// What is solved in the graph so far, at whatever length.
+    progress: Progress,
+}
+
+#[derive(Default)]
+struct Progress {
+    /// For each block, its solved positions.
+    solved: Vec<u64>,
+    /// For each choice, how many of its outcomes are not solved.
+    unsolved: Vec<u32>,
+    /// The choices whose outcomes are solved, and whose sources are yet to be marked.
+    ready: Vec<ChoiceId>,
+}
+
+impl Graph {
+    pub(super) fn size(&self) -> usize {
+        self.statuses.len() + self.sources.len() + self.outcomes.len()
+    }
+
+    pub(super) fn node_count(&self) -> usize {
+        self.blocks_end.len()
+    }
+
+    /// Adds the next node.
+    pub(super) fn add_node(&mut self, statuses: &[Status]) {
+        self.statuses.extend_from_slice(statuses);
+        self.progress.solved.extend(statuses.iter().map(|status| status.goal));
+        self.last_outcome.resize(self.statuses.len(), NONE);
+        self.blocks_end.push(self.statuses.len() as u32);
+        self.choices_of.push(0..0);
+    }
+
+    #[inline]
+    pub(super) fn blocks(&self, node: NodeId) -> Range<usize> {
+        let start = node.index().checked_sub(1).map_or(0, |previous| self.blocks_end[previous]);
+        start as usize..self.blocks_end[node.index()] as usize
+    }
+
+    #[inline]
+    pub(super) fn statuses(&self, node: NodeId) -> &[Status] {
+        &self.statuses[self.blocks(node)]
+    }
+
+    /// The positions of a node that `mask` picks from its `word`-th 64.
+    #[inline]
+    pub(super) fn part(&self, node: NodeId, word: usize, mask: u64) -> Part {
+        Part { block: (self.blocks(node).start + word) as u32, mask }
+    }
+
+    pub(super) fn position(&self, node: NodeId, position: usize) -> Part {
+        self.part(node, position / 64, 1 << (position % 64))
+    }
+
+    /// Adds a choice. Those of one node must follow each other.
+    pub(super) fn add_choice(
+        &mut self,
+        (node, operator): (NodeId, OperatorId),
+        sources: &[Part],
+        outcomes: &[Part],
+    ) -> ChoiceId {
+        let choice = ChoiceId::new(self.choices.len());
+        let range = &mut self.choices_of[node.index()];
+        let start = if Range::is_empty(range) { choice.index() as u32 } else { range.start };
+        *range = start..choice.index() as u32 + 1;
+        self.sources.extend_from_slice(sources);
+        for &Part { block, mask } in outcomes {
+            let last = &mut self.last_outcome[block as usize];
+            let previous = std::mem::replace(last, self.outcomes.len() as u32);
+            self.outcomes.push(Outcome { mask, block, choice, previous });
+        }
+        let (sources_end, outcomes_end) = (self.sources.len() as u32, self.outcomes.len() as u32);
+        self.choices.push(Choice { operator, sources_end, outcomes_end });
+
+        let unsolved = outcomes.iter().filter(|&&part| self.unsolved(part) != 0).count();
+        self.progress.unsolved.push(unsolved as u32);
+        if unsolved == 0 {
+            let mut progress = std::mem::take(&mut self.progress);
+            progress.ready.push(choice);
+            while let Some(choice) = progress.ready.pop() {
+                self.settle(choice, &mut progress);
+            }
+            self.progress = progress;
+        }
+        choice
+    }
+
+    #[inline]
+    pub(super) fn unsolved(&self, part: Part) -> u64 {
+        part.mask & !self.progress.solved[part.block as usize]
+    }
+
+    pub(super) fn is_dead(&self, part: Part) -> bool {
+        part.mask & self.statuses[part.block as usize].dead != 0
+    }
+
+    pub(super) fn operator(&self, choice: ChoiceId) -> OperatorId {
+        self.choices[choice.index()].operator
+    }
+
+    fn previous(&self, choice: ChoiceId) -> Option<&Choice> {
+        self.choices[..choice.index()].last()
+    }
+
+    #[inline]
+    pub(super) fn sources(&self, choice: ChoiceId) -> &[Part] {
+        let start = self.previous(choice).map_or(0, |previous| previous.sources_end);
+        &self.sources[start as usize..self.choices[choice.index()].sources_end as usize]
+    }
+
+    pub(super) fn outcomes(&self, choice: ChoiceId) -> impl ExactSizeIterator<Item = Part> {
+        let start = self.previous(choice).map_or(0, |previous| previous.outcomes_end);
+        let outcomes =
+            &self.outcomes[start as usize..self.choices[choice.index()].outcomes_end as usize];
+        outcomes.iter().map(|&Outcome { block, mask, .. }| Part { block, mask })
+    }
+
+    /// The choices at one position.
+    pub(super) fn choices_at(
+        &self,
+        node: NodeId,
+        position: usize,
+    ) -> impl Iterator<Item = ChoiceId> {
+        let wanted = self.position(node, position);
+        let has = move |part: &Part| part.block == wanted.block && part.mask & wanted.mask != 0;
+        let choices = self.choices_of[node.index()].clone().map(|id| ChoiceId::new(id as usize));
+        choices.filter(move |&choice| self.sources(choice).iter().any(has))
+    }
+
+    /// Marks the sources of a choice as solved, and makes ready the choices that this completes.
+    fn settle(&self, choice: ChoiceId, progress: &mut Progress) {
+        for &Part { block, mask } in self.sources(choice) {
+            let before = progress.solved[block as usize];
+            if mask & !before == 0 {
+                continue;
+            }
+            progress.solved[block as usize] |= mask;
+            let mut next = self.last_outcome[block as usize];
+            while let Some(outcome) = self.outcomes.get(next as usize) {
+                if outcome.mask & !before != 0 && outcome.mask & !(before | mask) == 0 {
+                    progress.unsolved[outcome.choice.index()] -= 1;
+                    if progress.unsolved[outcome.choice.index()] == 0 {
+                        progress.ready.push(outcome.choice);
+                    }
+                }
+                next = outcome.previous;
+            }
+        }
+    }
+
+    /// Settles lengths backwards from the goals, in increasing order, until the `roots` have one.
+    /// They must be solved, and no outcome may hold a goal position.
+    pub(super) fn lengths(&self, roots: &[Part]) -> Lengths {
+        let choices = ChoiceId::range(self.choices.len());
+        let mut progress = Progress {
+            solved: self.statuses.iter().map(|status| status.goal).collect(),
+            unsolved: choices.clone().map(|choice| self.outcomes(choice).len() as u32).collect(),
+            ready: Vec::new(),
+        };
+        progress.ready.extend(choices.filter(|choice| progress.unsolved[choice.index()] == 0));
+        let mut lengths = Lengths { of_choice: vec![NONE; self.choices.len()], of_roots: 0 };
+        while roots.iter().any(|root| root.mask & !progress.solved[root.block as usize] != 0) {
+            assert!(!progress.ready.is_empty(), "the roots are solved");
+            lengths.of_roots += 1;
+            for choice in std::mem::take(&mut progress.ready) {
+                lengths.of_choice[choice.index()] = lengths.of_roots as u32;
+                self.settle(choice, &mut progress);
+            }
+        }
+        lengths
+    }
+}
+
+/// The least lengths of the longest runs, within a graph.
+pub(super) struct Lengths {
+    of_choice: Vec<u32>,
+    pub(super) of_roots: usize,
+}
+
+impl Lengths {
+    /// The length if this choice is taken first, unless that is more than the roots need.
+    pub(super) fn of(&self, choice: ChoiceId) -> Option<usize> {
+        let length = self.of_choice[choice.index()];
+        (length != NONE).then_some(length as usize)
+    }
+}

@@ -1,0 +1,146 @@
+//! The search for implicit policies and for trees. Both grow an AND/OR [`graph`] until the start is
+//! solved; they differ in what a node is and which choices it has.
+
+mod expansion;
+mod frontier;
+mod graph;
+mod policy;
+mod tree;
+
+pub(super) use policy::implicit_policy;
+pub(super) use tree::tree;
+
+use super::heuristic::Guess;
+use super::problem::Problem;
+use super::space::{NodeId, Registry, Situation, Workers};
+use super::{Halt, Run, Strategy};
+use crate::budget::{Budget, Stop};
+use crate::del::Memo;
+use expansion::{Expand, Output, Worker};
+use frontier::Frontier;
+use graph::{Graph, Lengths, Part};
+
+/// Lengths are settled anew once the work since the last time is this many times the graph's size.
+const WORK_PER_SETTLING: usize = 64;
+
+struct Space<'a> {
+    problem: &'a Problem<'a>,
+    budget: &'a Budget,
+    /// Present in a greedy search.
+    guess: Option<Guess>,
+    registry: Registry,
+    graph: Graph,
+    /// The positions that must all be solved.
+    roots: Vec<(NodeId, usize)>,
+}
+
+impl<'a> Space<'a> {
+    /// Solves the given positions of the given states.
+    fn explore<'r: 'a>(
+        run: &mut Run<'r>,
+        problem: &'a Problem<'a>,
+        roots: &[(Situation<'_>, Vec<usize>)],
+        expand: Expand,
+        is_preferred: impl Fn(&Space<'_>, &Lengths) -> bool,
+    ) -> Result<(Self, Lengths), Halt> {
+        if run.options.strategy == Strategy::Greedy {
+            let guess = run.prepare(|run| Guess::new(problem, run.options, run.budget))?;
+            let mut space = Self::new(problem, run.budget, Some(guess), roots)?;
+            match space.search(run, expand, |_, _| true) {
+                // Only a breadth-first search can tell whether there is a solution within the limit.
+                Err(Halt::Stopped(Stop::Depth)) => {}
+                lengths => return Ok((space, lengths?)),
+            }
+        }
+        let mut space = Self::new(problem, run.budget, None, roots)?;
+        let lengths = space.search(run, expand, is_preferred)?;
+        Ok((space, lengths))
+    }
+
+    fn new(
+        problem: &'a Problem<'a>,
+        budget: &'a Budget,
+        guess: Option<Guess>,
+        roots: &[(Situation<'_>, Vec<usize>)],
+    ) -> Result<Self, Stop> {
+        let (registry, graph) = (Registry::new(problem), Graph::default());
+        let mut space = Self { problem, budget, guess, registry, graph, roots: Vec::new() };
+        let mut memo = Memo::default();
+        for (situation, positions) in roots {
+            let node = space.registry.insert(*situation, budget)?;
+            if node.index() == space.graph.node_count() {
+                let mut statuses = Vec::new();
+                let checker = &mut situation.checker(problem, budget, &mut memo);
+                expansion::classify(problem, checker, *situation, &mut statuses)?;
+                space.graph.add_node(&statuses);
+            }
+            space.roots.extend(positions.iter().map(|&position| (node, position)));
+        }
+        Ok(space)
+    }
+
+    /// Grows the graph until it holds a solution that is good enough.
+    ///
+    /// When the graph holds every solution of length d or less, one of length d + 1 is optimal too,
+    /// but it is taken at once only if it `is_preferred`.
+    fn search(
+        &mut self,
+        run: &mut Run<'_>,
+        expand: Expand,
+        is_preferred: impl Fn(&Space<'_>, &Lengths) -> bool,
+    ) -> Result<Lengths, Halt> {
+        let roots: Vec<Part> =
+            self.roots.iter().map(|&(n, at)| self.graph.position(n, at)).collect();
+        if roots.iter().any(|&root| self.graph.is_dead(root)) {
+            return Err(Halt::Unsolvable);
+        }
+        let (before, greedy) = (run.stats, self.guess.is_some());
+        let max_depth = run.options.max_depth.unwrap_or(usize::MAX);
+        let mut frontier = Frontier::new(&self.graph, &roots, max_depth, greedy);
+        let mut workers = Workers::<Worker, Output>::new(run.options.threads);
+        let (mut unsolved, mut work) = (roots.clone(), 0);
+        // The length of the best solution at the last settling.
+        let mut best = None::<usize>;
+        loop {
+            self.registry.record(&before, &mut run.stats);
+            while unsolved.pop_if(|root| self.graph.unsolved(*root) == 0).is_some() {}
+            let complete_to = frontier.complete_to();
+            let is_due = |best: usize| {
+                complete_to >= best.min(max_depth) || work >= WORK_PER_SETTLING * self.graph.size()
+            };
+            if !unsolved.is_empty() {
+                if complete_to == usize::MAX {
+                    return Err(Halt::Unsolvable);
+                }
+                run.stats.lower_bound = if greedy { 1 } else { complete_to + 1 };
+            } else if best.is_none_or(is_due) {
+                let lengths = self.graph.lengths(&roots);
+                let length = lengths.of_roots;
+                let is_good = greedy
+                    || length <= complete_to
+                    || length - 1 == complete_to && is_preferred(self, &lengths);
+                if is_good {
+                    return if length <= max_depth { Ok(lengths) } else { Err(Stop::Depth.into()) };
+                }
+                (best, work) = (Some(length), 0);
+            }
+            if complete_to >= max_depth {
+                return Err(Stop::Depth.into());
+            }
+            run.checkpoint()?;
+            let pace = (&mut run.stats, if greedy { 256 } else { 16 });
+            if !workers.take_batch(&self.registry, pace, frontier.take(&self.graph)) {
+                continue;
+            }
+            run.stats.depth = run.stats.depth.max(frontier.depth(workers.batch()[0]));
+            let shared = (&*self, &frontier);
+            for mut output in
+                workers.expand(|worker, nodes, out| worker.run(shared, expand, nodes, out))
+            {
+                run.stats.generated += output.generated;
+                work += output.work;
+                output.merge(self, &mut frontier)?;
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Estimates of the distance to the goal: a bound that never overestimates, for optimal search,
+//! and a guess, for greedy search.
+
+mod bound;
+mod guess;
+mod landmarks;
+mod novelty;
+mod relaxation;
+
+pub(super) use bound::{Bound, BoundMemo};
+pub(super) use guess::{Guess, GuessMemo};
+pub(super) use novelty::Novelty;

@@ -1,0 +1,45 @@
+//! Novelty: whether a state shows something that no earlier state of the same kind has shown.
+//! Preferring novel states carries a greedy search across the plateaus of its estimate.
+
+use rustc_hash::FxHashMap;
+
+use crate::del::bits;
+
+/// With more features, a table of pairs is too large, and only single features count.
+const MOST_PAIRED_FEATURES: usize = 2048;
+
+pub(in crate::search) struct Novelty {
+    features: usize,
+    /// For each kind of state, the features seen, and then the pairs.
+    seen: FxHashMap<(u32, u32), Vec<u64>>,
+}
+
+impl Novelty {
+    pub(in crate::search) fn new(features: usize) -> Self {
+        Self { features, seen: FxHashMap::default() }
+    }
+
+    /// Records a state. Returns 1 if it has a new feature, else 2 if it has a new pair, else 3.
+    pub(in crate::search) fn record(&mut self, kind: (u32, u32), features: &[u32]) -> u8 {
+        let (count, paired) = (self.features, self.features <= MOST_PAIRED_FEATURES);
+        let size = count + if paired { count * count / 2 } else { 0 };
+        let seen = self.seen.entry(kind).or_insert_with(|| vec![0; bits::words(size)]);
+        let mut novelty = 3;
+        let mut see = |bit: usize, width: u8| {
+            if !bits::get(seen, bit) {
+                bits::insert(seen, bit);
+                novelty = width.min(novelty);
+            }
+        };
+        for (position, &feature) in features.iter().enumerate() {
+            let feature = feature as usize;
+            see(feature, 1);
+            let row = count + feature * feature.saturating_sub(1) / 2;
+            features[..position]
+                .iter()
+                .filter(|_| paired)
+                .for_each(|&low| see(row + low as usize, 2));
+        }
+        novelty
+    }
+}
