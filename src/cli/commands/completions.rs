@@ -1,24 +1,10 @@
-//! `epddl completions`: the script that lets a shell complete commands and flags.
+//! `epddl completions`.
 
-use clap::CommandFactory;
-use clap_complete::{Generator, Shell};
+use crate::cli::Exit;
 
-use crate::cli::{Cli, Exit, output};
-
-/// Print the completion script for a shell
 #[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  source <(epddl completions bash)
-  epddl completions fish > ~/.config/fish/completions/epddl.fish")]
-pub(crate) struct Args {
-    /// The shell that will run the script
-    shell: Shell,
-}
+pub(crate) struct Args {}
 
-pub(super) fn run(args: Args) -> Exit {
-    let mut command = Cli::command().bin_name("epddl");
-    command.build();
-    output::stream(|out| args.shell.try_generate(&command, out));
-    Exit::Yes
+pub(super) fn run(_: Args) -> Exit {
+    Exit::BadInput
 }
