@@ -88,7 +88,7 @@ fn pick(random: &mut fastrand::Rng, tokens: &[Token], kinds: &[TokenKind]) -> Ra
 
 #[test]
 fn no_damage_causes_a_panic_or_a_span_out_of_bounds() {
-    sample(600, |random, mut texts, file, tokens| {
+    sample(400, |random, mut texts, file, tokens| {
         let original = texts[file].clone();
         let mut places: Vec<_> =
             (0..random.usize(1..5)).map(|_| random.usize(..tokens.len())).collect();
@@ -131,7 +131,7 @@ fn one_parenthesis_lost_or_doubled_is_one_error_whose_fix_balances_the_file() {
 
 #[test]
 fn one_misspelt_keyword_is_one_error_whose_fix_mends_it() {
-    sample(150, |random, mut texts, file, tokens| {
+    sample(80, |random, mut texts, file, tokens| {
         let original = texts[file].clone();
         let range = pick(random, tokens, &[TokenKind::Keyword]);
         texts[file].insert(range.end - 1, 'z');

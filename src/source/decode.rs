@@ -33,8 +33,14 @@ pub(crate) fn composed(text: &str) -> Cow<'_, str> {
     }
 }
 
-fn characters(bytes: &[u8]) -> String {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+/// The encoding of a file, and the length of its byte-order mark.
+pub(super) fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0))
+}
+
+/// The characters of a file just as they are, but for the byte-order mark.
+pub(crate) fn characters(bytes: &[u8]) -> String {
+    let (encoding, mark) = encoding(bytes);
     let bytes = &bytes[mark..];
     if encoding != UTF_8 {
         return encoding.decode_without_bom_handling(bytes).0.into_owned();

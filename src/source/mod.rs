@@ -6,7 +6,7 @@ mod lines;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use decode::{composed, decode};
+pub(crate) use decode::{characters, composed, decode};
 use lines::LineIndex;
 pub(crate) use lines::Position;
 

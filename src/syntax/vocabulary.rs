@@ -117,7 +117,7 @@ pub(crate) const SECTIONS: &[SectionKind] = &[
     section(&[Problem], ":goal", "(:goal FORMULA)"),
 ];
 
-pub(super) const CONNECTIVES: &[Construct] = &[
+pub(crate) const CONNECTIVES: &[Construct] = &[
     construct("not", "(not FORMULA)"),
     construct("and", "(and FORMULA …)"),
     construct("or", "(or FORMULA …)"),
@@ -132,13 +132,13 @@ pub(super) const CONNECTIVES: &[Construct] = &[
     construct("<", "(<AGENT> FORMULA)"),
 ];
 
-pub(super) const EFFECTS: &[Construct] = &[
+pub(crate) const EFFECTS: &[Construct] = &[
     construct("not", "(not (PREDICATE ARGUMENT …))"),
     construct("when", "(when FORMULA (:and LITERAL …))"),
     construct("iff", "(iff FORMULA (:and LITERAL …))"),
 ];
 
-pub(super) const LISTS: &[Construct] = &[
+pub(crate) const LISTS: &[Construct] = &[
     construct(":and", "(:and ELEMENT …)"),
     construct(":forall", "(:forall (?VARIABLE - TYPE …) ELEMENT)"),
 ];
@@ -159,10 +159,10 @@ pub(crate) const EVENT_CONDITIONS: [(&str, EventCondition); 9] = [
     (":propositional-event", condition(Demand::Propositional, true, true)),
 ];
 
-pub(super) fn find(constructs: &'static [Construct], head: &str) -> Option<&'static Construct> {
+pub(crate) fn find(constructs: &'static [Construct], head: &str) -> Option<&'static Construct> {
     constructs.iter().find(|construct| construct.head.eq_ignore_ascii_case(head))
 }
 
-pub(super) fn find_section(head: &str) -> Option<&'static SectionKind> {
+pub(crate) fn find_section(head: &str) -> Option<&'static SectionKind> {
     SECTIONS.iter().find(|section| section.construct.head.eq_ignore_ascii_case(head))
 }

@@ -72,21 +72,22 @@ fn run_examples(pages: &str) {
     }
 }
 
-macro_rules! examples {
-    ($($test:ident: $area:literal,)*) => {
-        $(#[test]
-        fn $test() {
-            run_examples(include_str!(concat!("../../src/diagnostic/codes/", $area, ".md")));
-        })*
-    };
-}
+#[test]
+fn every_code_is_raised_by_its_wrong_example_and_not_by_its_right_one() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/diagnostic/codes"));
+    let paths = folder.unwrap().map(|entry| entry.unwrap().path());
+    let areas: Vec<_> = paths
+        .filter(|path| path.extension().is_some_and(|it| it == "md"))
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect();
 
-examples! {
-    the_examples_of_syntax_codes_hold: "syntax",
-    the_examples_of_lowering_codes_hold: "lowering",
-    the_examples_of_grounding_codes_hold: "grounding",
-    the_examples_of_input_codes_hold: "input",
-    the_examples_of_planning_codes_hold: "planning",
+    std::thread::scope(|scope| {
+        for area in &areas {
+            scope.spawn(|| run_examples(area));
+        }
+    });
+    let pages: usize = areas.iter().map(|area| area.matches("\n## ").count()).sum();
+    assert_eq!(pages, epddl(&["explain"]).stdout.lines().count());
 }
 
 #[test]

@@ -112,11 +112,12 @@ mod tests {
     #[test]
     fn a_terminal_shows_labels_in_several_files() {
         let mut sources = Sources::default();
-        let domain = sources.add("domain.epddl", "(:predicates\n  (at ?r - room))");
+        let domain =
+            sources.add("domain.epddl", "\n".repeat(10) + "(:predicates\n  (at ?r - room))");
         let problem = sources.add("problem.epddl", "(:agents ida)\n\n(:goal (at ida) (at ida))");
         let diagnostic = Diagnostic::new(UNKNOWN_PREDICATE, "expected a room")
             .at(Span::new(problem, 26..29), "an agent")
-            .also(Span::new(domain, 19..21), "a room")
+            .also(Span::new(domain, 29..31), "a room")
             .also(Span::new(problem, 9..12), "declared here")
             .also(Span::new(problem, 35..38), "also here")
             .help("name a room");

@@ -61,6 +61,12 @@ impl Repair {
     }
 }
 
+/// Repairs, and the runs of tokens that the grammar still cannot read after them.
+struct Trial {
+    repairs: Vec<Repair>,
+    faults: Vec<Range<usize>>,
+}
+
 pub(super) struct Part<'a> {
     pub(super) tokens: &'a [Lexeme<'a>],
     pub(super) places: &'a [Place],
@@ -70,37 +76,48 @@ pub(super) struct Part<'a> {
 
 impl Part<'_> {
     /// A repair for each token that balances the part, and whether it then parses.
-    pub(super) fn balance(&self, mut repairs: Vec<Repair>) -> (Vec<Repair>, bool) {
-        let mut faults = self.faults(&repairs);
+    pub(super) fn balance(&self, repairs: Vec<Repair>) -> (Vec<Repair>, bool) {
+        let mut state = Trial { faults: self.faults(&repairs), repairs };
         for _ in 0..SEPARATE_REPAIRS {
-            let excess = self.excess(&repairs);
-            if excess == 0 {
+            let excess = self.excess(&state.repairs);
+            let Some(better) = (excess != 0).then(|| self.improve(&state, excess)).flatten() else {
                 break;
-            }
-            // The layout wins a tie with doing nothing. The grammar has to do better.
-            let by_layout = self.layout_hints(&repairs, excess).into_iter().map(|it| (it, 1));
-            let first_faults = faults.iter().take(FAULTS_TRIED).cloned();
-            let by_grammar =
-                first_faults.flat_map(|it| self.grammar_hints(it, excess)).map(|it| (it, 0));
-            let mut best: Option<(Vec<Repair>, Vec<Range<usize>>)> = None;
-            for ((index, repair), slack) in by_layout.chain(by_grammar) {
-                let bar = best.as_ref().map_or(size(&faults) + slack, |(_, best)| size(best));
-                if bar == 0 {
-                    break;
-                }
-                let mut trial = repairs.clone();
-                trial[index].open_before |= repair.open_before;
-                trial[index].remove |= repair.remove;
-                trial[index].close_after += repair.close_after;
-                let left = self.faults(&trial);
-                if size(&left) < bar {
-                    best = Some((trial, left));
-                }
-            }
-            let Some(best) = best else { break };
-            (repairs, faults) = best;
+            };
+            state = better;
         }
-        (self.completed(&repairs), faults.is_empty())
+        (self.completed(&state.repairs), state.faults.is_empty())
+    }
+
+    /// The best one further repair. The layout wins a tie with doing nothing; the grammar has to
+    /// do better.
+    fn improve(&self, state: &Trial, excess: isize) -> Option<Trial> {
+        let mut best: Option<Trial> = None;
+        let try_each = |best: &mut Option<Trial>, hints: Vec<(usize, Repair)>, slack| {
+            for (index, repair) in hints {
+                let bar = best.as_ref().map_or(size(&state.faults) + slack, |it| size(&it.faults));
+                if bar == 0 {
+                    return;
+                }
+                let mut repairs = state.repairs.clone();
+                repairs[index].open_before |= repair.open_before;
+                repairs[index].remove |= repair.remove;
+                repairs[index].close_after += repair.close_after;
+                let faults = self.faults(&repairs);
+                if size(&faults) < bar {
+                    *best = Some(Trial { repairs, faults });
+                }
+            }
+        };
+        let by_grammar = |trial: &Trial| {
+            let faults = trial.faults.iter().take(FAULTS_TRIED).cloned();
+            faults.flat_map(|fault| self.grammar_hints(fault, excess)).collect()
+        };
+        try_each(&mut best, self.layout_hints(&state.repairs, excess), 1);
+        try_each(&mut best, by_grammar(state), 0);
+        // A repair that is nearly right narrows the fault down to where the right one is.
+        let narrowed = best.as_ref().map(by_grammar).unwrap_or_default();
+        try_each(&mut best, narrowed, 0);
+        best
     }
 
     /// How many more parentheses open than close.
@@ -207,9 +224,8 @@ impl Part<'_> {
         } else {
             hints.push((first, OPEN));
             hints.extend(before.filter(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
-            hints.extend(
-                fault.clone().skip(1).take(HINTS_WITHIN).chain(before).map(|it| (it, OPEN)),
-            );
+            let inside = (first + 1..self.tokens.len()).take(HINTS_WITHIN);
+            hints.extend(inside.chain(before).map(|index| (index, OPEN)));
             hints.extend(fault.rev().find(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
         }
         hints
