@@ -1,6 +1,6 @@
 //! The library, tried as a program that depends on it would.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -176,22 +176,55 @@ fn the_papers_announcement_is_a_solution_of_russian_cards() {
     assert_eq!(valid(&task("russian-cards"), &result, &options), Some(2));
 }
 
+/// The announcements that differ from this one by swaps among Alice's cards, or among the others.
+fn renamings(announcement: &str) -> HashSet<String> {
+    let swapped = |announcement: &str, (one, other)| {
+        let rename = |card| {
+            if card == one {
+                other
+            } else if card == other {
+                one
+            } else {
+                card
+            }
+        };
+        let hand = |hand: &str| String::from_iter(BTreeSet::from_iter(hand.chars().map(rename)));
+        let hands = BTreeSet::from_iter(announcement.split("_h").skip(1).map(hand));
+        hands.iter().fold("name-hands".to_owned(), |name, hand| name + "_h" + hand)
+    };
+    let (mut found, mut open) = (HashSet::new(), vec![announcement.to_owned()]);
+    while let Some(next) = open.pop() {
+        if found.insert(next.clone()) {
+            let swaps = [('0', '1'), ('1', '2'), ('3', '4'), ('4', '5'), ('5', '6')];
+            open.extend(swaps.map(|swap| swapped(&next, swap)));
+        }
+    }
+    found
+}
+
 /// An announcement works if, whichever card Eve holds, Bob can then name it and so reach the goal.
+/// Renaming maps Alice's view to itself, so trying one announcement settles all its renamings.
 #[test]
 fn exactly_79_announcements_solve_russian_cards() {
     let task = task("russian-cards");
     let start = task.initial_state().view("alice").unwrap();
-    let works = |announcement: &String| {
+    let works = |announcement: &str| {
         start.apply(announcement).unwrap().unwrap().globals().all(|deal| {
             let view = deal.view("bob").unwrap();
-            let mut replies =
-                (3..7).filter_map(|card| view.apply(&format!("name-card_c{card}")).unwrap());
-            replies.any(|end| end.is_goal().unwrap())
+            let reply = |card| view.apply(&format!("name-card_c{card}")).unwrap();
+            (0..7).filter_map(reply).any(|end| end.is_goal().unwrap())
         })
     };
-    let announcements: Vec<_> = task.actions().filter(|it| it.starts_with("name-hands")).collect();
-    assert_eq!(announcements.len(), 46_376);
-    let working: HashSet<_> = announcements.into_iter().filter(works).collect();
-    assert_eq!(working.len(), 79);
+    let (mut settled, mut working) = (HashSet::new(), HashSet::new());
+    for announcement in task.actions().filter(|action| action.starts_with("name-hands")) {
+        if !settled.contains(&announcement) {
+            let alike = renamings(&announcement);
+            if works(&announcement) {
+                working.extend(alike.clone());
+            }
+            settled.extend(alike);
+        }
+    }
+    assert_eq!((settled.len(), working.len()), (46_376, 79));
     assert!(working.contains("name-hands_h012_h034_h156_h236_h245"));
 }
