@@ -1,13 +1,12 @@
 //! Finding and checking solutions, and following a policy.
 
 use std::fmt;
-
-use serde_json::json;
+use std::sync::Arc;
 
 use super::{Error, Options, State, Task, example};
 use crate::del;
 use crate::diagnostic::printable;
-use crate::format::solution::{Kind, explain, lines, refusal, write_solution};
+use crate::format::solution::{Kind, ResultJson, explain, lines, refusal};
 use crate::search;
 use crate::solution::{self, Coordination, Setting};
 use crate::validate;
@@ -63,7 +62,7 @@ pub struct Solution {
 #[derive(Clone)]
 pub struct Policy {
     task: Task,
-    inner: std::sync::Arc<solution::Policy>,
+    inner: Arc<solution::Policy>,
 }
 
 pub(super) fn solve(from: &State, options: &Options) -> Result<Outcome, Error> {
@@ -150,19 +149,10 @@ impl Solution {
     /// The JSON result of `epddl solve` without what it says of the search. [`Task::validate`] reads
     /// it back.
     pub fn to_json(&self) -> String {
-        let task = self.task.inner();
-        let head = json!({
-            "format": crate::format::JSON_FORMAT,
-            "status": "solved",
-            "coordination": self.setting.coordination.name(),
-            "agent": self.setting.agent.map(|agent| task.agent_name(agent)),
-            "infer_owners": self.task.has_inferred_owners,
-            "length": self.length,
-        });
-        let (head, key) = (head.to_string(), Kind::of(&self.inner).name());
-        let mut text = format!(r#"{},"{key}":"#, head.trim_end_matches('}'));
-        write_solution(task, &self.inner, &mut text);
-        text + "}"
+        let (task, inferred) = (self.task.inner(), self.task.has_inferred_owners);
+        let mut result = ResultJson::new(task, "solved", self.setting, inferred);
+        result.add_solution(&self.inner, self.length);
+        result.finish()
     }
 }
 

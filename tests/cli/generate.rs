@@ -108,7 +108,7 @@ fn bad_parameters_are_named() {
 
 #[test]
 fn the_output_is_a_file_or_goes_into_a_folder() {
-    let folder = Folder::new().with("tasks/notes", "");
+    let folder = Folder::new();
     for path in ["one.epddl", "tasks"] {
         assert_eq!(folder.run(&["generate", "mail-tell", "--seed", "3", "-o", path]).stdout, "");
     }

@@ -1,8 +1,9 @@
 //! `epddl generate`: a benchmark problem with its domain, from its parameters.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::{Exit, Format, files, output};
+use crate::diagnostic::Diagnostic;
 use crate::generate::{self, BadParameter, Deal, Generated, Mail, SmallWorld};
 
 /// Write a seeded benchmark problem with its domain
@@ -72,19 +73,26 @@ pub(super) fn run(args: Args) -> Exit {
             generate::russian_cards(Deal { alice, bob, eve, hands })
         }
     };
-    let Generated { name, text } = match generated {
+    let generated = match generated {
         Ok(generated) => generated,
         Err(bad) => {
             output::complain(&format!("error: {bad}\n"));
             return Exit::BadInput;
         }
     };
-    let path = match args.output {
-        Some(folder) if folder.is_dir() => folder.join(format!("{name}.epddl")),
-        file => file.unwrap_or_else(|| "-".into()),
-    };
-    files::write(&path, &text)
-        .map_or_else(|error| output::fail(error, Format::Text), |()| Exit::Yes)
+    let written = write(&generated, args.output.as_deref().unwrap_or("-".as_ref()));
+    written.map_or_else(|error| output::fail(error, Format::Text), |()| Exit::Yes)
+}
+
+fn write(Generated { name, text }: &Generated, path: &Path) -> Result<(), Diagnostic> {
+    if !files::is_folder(path) {
+        return files::write(path, text);
+    }
+    std::fs::create_dir_all(path)
+        .map_err(|error| files::unwritable(&format!("`{}`", path.display()), &error))?;
+    let file = path.join(format!("{name}.epddl"));
+    output::note(&format!("writing `{}`", file.display()));
+    files::write(&file, text)
 }
 
 impl Network {

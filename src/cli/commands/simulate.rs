@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::budget::{Budget, Stop};
 use crate::cli::searching::Method;
-use crate::cli::{Exit, Format, Input, Limits, output};
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::del::{Task, WorldId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulation as codes;
@@ -132,7 +132,8 @@ fn worlds(args: &Args, loaded: &mut Loaded, budget: &Budget) -> Result<Vec<World
             .collect());
     };
     let question = loaded.question("--world", formula, budget)?;
-    loaded.diagnostics.extend(question.warnings.into_iter().filter(|_| !output::is_quiet()));
+    loaded.diagnostics.extend(question.warnings);
+    screen(&loaded.sources, &mut loaded.diagnostics)?;
     let worlds = initial.truth(&loaded.task.formulas, question.formula);
     if worlds.is_empty() {
         let error = Diagnostic::new(codes::NO_SUCH_WORLD, "`--world` holds in no initial world");
