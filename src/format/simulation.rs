@@ -5,55 +5,70 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::solution::world_text;
+use crate::budget::Stop;
 use crate::del::{AgentId, AtomId, State, Task};
 use crate::diagnostic::{count, printable};
-use crate::simulate::{Ending, Planning, Run, Step};
+use crate::simulate::{Ending, Expectation, Planning, Run, Step};
 
 /// Longer lists are cut short in text.
 const LONGEST_LIST: usize = 8;
 
 /// How many runs ended in each way.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tally([u64; 3]);
-
-const ENDINGS: [&str; 3] = ["success", "deadlock", "livelock"];
-
-fn ending_index(ending: Ending) -> usize {
-    match ending {
-        Ending::Success => 0,
-        Ending::Deadlock => 1,
-        Ending::Livelock { .. } | Ending::StepLimit => 2,
-    }
+pub(crate) struct Tally {
+    success: u64,
+    deadlock: u64,
+    livelock: u64,
+    /// What cut the last run short.
+    pub(crate) stop: Option<Stop>,
 }
 
 impl Tally {
     /// Counts a run, and tells whether it is the first to end in its way.
     pub(crate) fn add(&mut self, ending: Ending) -> bool {
-        self.0[ending_index(ending)] += 1;
-        self.0[ending_index(ending)] == 1
+        let count = match ending {
+            Ending::Success => &mut self.success,
+            Ending::Deadlock => &mut self.deadlock,
+            Ending::Livelock { .. } | Ending::StepLimit => &mut self.livelock,
+            Ending::Stopped(stop) => return self.stop.replace(stop).is_none(),
+        };
+        *count += 1;
+        *count == 1
     }
 
-    pub(crate) fn runs(self) -> u64 {
-        self.0.iter().sum()
+    pub(crate) fn has_failures(self) -> bool {
+        self.deadlock + self.livelock > 0
     }
 
-    pub(crate) fn all_succeeded(self) -> bool {
-        self.0[ending_index(Ending::Success)] == self.runs()
-    }
-
-    /// `success` if every run did; else `deadlock` if any did; else `livelock`.
     pub(crate) fn status(self) -> &'static str {
-        ENDINGS[(1..ENDINGS.len()).find(|&ending| self.0[ending] > 0).unwrap_or(0)]
+        match self {
+            Self { stop: Some(_), .. } => "limit",
+            Self { deadlock: 1.., .. } => "deadlock",
+            Self { livelock: 1.., .. } => "livelock",
+            Self { .. } => "success",
+        }
+    }
+
+    fn counts(self) -> [(&'static str, u64); 3] {
+        [("success", self.success), ("deadlock", self.deadlock), ("livelock", self.livelock)]
     }
 
     pub(crate) fn text(self) -> String {
-        let counts: Vec<_> = self.0.iter().zip(ENDINGS).map(|(&n, name)| count(n, name)).collect();
-        format!("{}: {}\n", count(self.runs(), "run"), counts.join(", "))
+        let runs = count(self.success + self.deadlock + self.livelock, "run");
+        let counts = self.counts().map(|(name, runs)| count(runs, name)).join(", ");
+        let rest = if self.stop.is_some() { "; one more was cut short" } else { "" };
+        format!("{runs}: {counts}{rest}\n")
     }
 
     pub(crate) fn json(self) -> Value {
-        ENDINGS.into_iter().zip(self.0).collect()
+        Value::from_iter(self.counts())
     }
+}
+
+fn ending_name(ending: Ending) -> &'static str {
+    let mut tally = Tally::default();
+    tally.add(ending);
+    tally.status()
 }
 
 /// What an agent knows of the atoms. It knows that those in no list are false, and so does everyone.
@@ -82,37 +97,46 @@ impl Knowledge {
 }
 
 pub(crate) fn json(task: &Task, run: &Run) -> Value {
-    let names = |atoms: &[AtomId]| Value::from_iter(atoms.iter().map(|&atom| task.atom_name(atom)));
-    let plans = |plans: &[Planning]| {
-        Value::from_iter(plans.iter().map(|&Planning { agent, replanned, length }| {
-            json!({"agent": task.agent_name(agent), "replanned": replanned, "length": length})
-        }))
-    };
-    let step = |step: &Step| {
-        let knowledge = Knowledge::of(&step.view);
-        json!({
-            "agent": task.agent_name(step.agent),
-            "action": task.action_name(step.action),
-            "event": task.event_names(step.action)[step.event.index()],
-            "knows": names(&knowledge.holds),
-            "unsure": names(&knowledge.unsure),
-            "passed_over": Value::from_iter(step.passed_over.iter().map(|&it| task.agent_name(it))),
-            "plans": plans(&step.plans),
-        })
-    };
+    let expectations = run.expectations.iter().map(|&Expectation { agent, action }| {
+        json!({"agent": task.agent_name(agent), "action": task.action_name(action)})
+    });
     let repeats = match run.ending {
         Ending::Livelock { repeats } => Some(repeats),
-        Ending::Success | Ending::Deadlock | Ending::StepLimit => None,
+        Ending::Success | Ending::Deadlock | Ending::StepLimit | Ending::Stopped(_) => None,
     };
     json!({
         "world": task.world_name(run.world),
-        "atoms": names(&Vec::from_iter(task.initial.model().true_atoms(run.world))),
+        "atoms": atoms_json(task, task.initial.model().true_atoms(run.world)),
         "seed": run.seed,
-        "ending": ENDINGS[ending_index(run.ending)],
+        "ending": ending_name(run.ending),
         "repeats": repeats,
-        "plans": plans(&run.plans),
-        "steps": Value::from_iter(run.steps.iter().map(step)),
+        "plans": plans_json(task, &run.plans),
+        "steps": Value::from_iter(run.steps.iter().map(|step| step_json(task, step))),
+        "expectations": Value::from_iter(expectations),
     })
+}
+
+fn step_json(task: &Task, step: &Step) -> Value {
+    let Knowledge { holds, unsure, .. } = Knowledge::of(&step.view);
+    json!({
+        "agent": task.agent_name(step.agent),
+        "action": task.action_name(step.action),
+        "event": task.event_names(step.action)[step.event.index()],
+        "knows": atoms_json(task, holds),
+        "unsure": atoms_json(task, unsure),
+        "passed_over": Value::from_iter(step.passed_over.iter().map(|&it| task.agent_name(it))),
+        "plans": plans_json(task, &step.plans),
+    })
+}
+
+fn plans_json(task: &Task, plans: &[Planning]) -> Value {
+    Value::from_iter(plans.iter().map(|&Planning { agent, replanned, length }| {
+        json!({"agent": task.agent_name(agent), "replanned": replanned, "length": length})
+    }))
+}
+
+fn atoms_json(task: &Task, atoms: impl IntoIterator<Item = AtomId>) -> Value {
+    atoms.into_iter().map(|atom| task.atom_name(atom)).collect()
 }
 
 pub(crate) fn text(task: &Task, run: &Run) -> String {
@@ -125,6 +149,11 @@ pub(crate) fn text(task: &Task, run: &Run) -> String {
         lines.extend(knowledge_lines(task, step).map(|line| format!("       {line}")));
         lines.extend(plan_lines(task, &step.plans, true));
     }
+    lines.extend(run.expectations.iter().map(|&Expectation { agent, action }| {
+        let actor = agents(task, task.action(action).owner.as_slice());
+        let (agent, action) = (task.agent_name(agent), task.action_term(action));
+        format!("     {agent} is waiting for {actor} to do {action}")
+    }));
     lines.push(ending_line(run));
     lines.iter().map(|line| format!("{}\n", printable(line))).collect()
 }
@@ -167,16 +196,19 @@ fn plan_lines(task: &Task, plans: &[Planning], again: bool) -> Vec<String> {
             (false, false) => verb("plans", "plan"),
         };
         let found = match alike[0].length {
-            Some(length) => format!("a policy of length {length}"),
-            None => format!("no policy, so {}", verb("it waits", "they wait")),
+            Some(length) => format!("and {} a policy of length {length}", verb("finds", "find")),
+            None => {
+                format!("but {} no policy and {}", verb("finds", "find"), verb("waits", "wait"))
+            }
         };
         let names = agents(task, &alike.iter().map(|plan| plan.agent).collect::<Vec<_>>());
-        format!("     {names} {search}: {found}")
+        format!("     {names} {search}, {found}")
     };
     alike.map(line).collect()
 }
 
 fn ending_line(run: &Run) -> String {
+    let steps = count(run.steps.len(), "step");
     let why = match run.ending {
         Ending::Success => "the goal holds".to_owned(),
         Ending::Deadlock => "nobody wants to act".to_owned(),
@@ -185,8 +217,9 @@ fn ending_line(run: &Run) -> String {
             if repeats == 0 { "at the start".to_owned() } else { format!("after step {repeats}") }
         ),
         Ending::StepLimit => "the step limit was reached".to_owned(),
+        Ending::Stopped(stop) => return format!("no answer after {steps}: {stop}"),
     };
-    format!("{} after {}: {why}", ENDINGS[ending_index(run.ending)], count(run.steps.len(), "step"))
+    format!("{} after {steps}: {why}", ending_name(run.ending))
 }
 
 fn terms(task: &Task, atoms: &[AtomId]) -> String {

@@ -50,7 +50,7 @@ impl<'a> Minds<'a> {
             return Ok(mind);
         }
         let options = self.search_options(agent);
-        let mind = match search::solve(self.task, &key.1, &options, self.budget, &|_| ()).outcome {
+        let mind = match (self.options.solve)(self.task, &key.1, &options, self.budget).outcome {
             Outcome::Solved { solution: Solution::Policy(rules), length } => {
                 self.policies.push((Policy::new(rules), length));
                 Mind::Following(PolicyId::new(self.policies.len() - 1), Clock::START)

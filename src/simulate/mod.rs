@@ -7,10 +7,12 @@ mod minds;
 mod scheduler;
 mod situations;
 
+use std::collections::VecDeque;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use scheduler::Queue;
 pub(crate) use scheduler::Scheduler;
-use situations::{SituationId, Situations};
+use situations::{SituationId, Situations, Successor};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, EventId, State, Task, WorldId};
@@ -28,6 +30,8 @@ pub(crate) struct Options {
     pub(crate) max_steps: usize,
     /// How agents search. The solution concept and the preference are the simulation's to set.
     pub(crate) search: search::Options,
+    /// Runs one search, and may show how it is going.
+    pub(crate) solve: fn(&Task, &State, &search::Options, &Budget) -> search::Report,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +43,15 @@ pub(crate) struct Run {
     pub(crate) plans: Vec<Planning>,
     pub(crate) steps: Vec<Step>,
     pub(crate) ending: Ending,
+    /// In a deadlock, what the agents who have policies expect of others.
+    pub(crate) expectations: Vec<Expectation>,
+}
+
+/// The policy of `agent` calls for `action`, which is another agent's.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expectation {
+    pub(crate) agent: AgentId,
+    pub(crate) action: ActionId,
 }
 
 #[derive(Clone, Debug)]
@@ -75,11 +88,13 @@ pub(crate) enum Ending {
     Livelock { repeats: usize },
     /// The run used up its steps, which counts as a livelock.
     StepLimit,
+    /// A limit cut the run short, so it is not known how it would end.
+    Stopped(Stop),
 }
 
-/// Why a run has no ending.
+/// Why a run cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
+enum Halt {
     Stopped(Stop),
     Refused(Refusal),
 }
@@ -116,41 +131,48 @@ impl<'a> Simulator<'a> {
 
     /// Runs in one of the `worlds`. The seed chooses it, and then who acts and what comes of it;
     /// those later choices do not depend on how many worlds there were to choose from.
-    pub(crate) fn run(&mut self, worlds: &[WorldId], seed: u64) -> Result<Run, Halt> {
+    pub(crate) fn run(&mut self, worlds: &[WorldId], seed: u64) -> Result<Run, Refusal> {
         let mut random = fastrand::Rng::with_seed(seed);
         let world = *pick(worlds, &mut random.fork());
-        let (mut situation, plans) = self.situations.start(world)?;
-        let mut queue = self.options.scheduler.queue(self.task, &mut random);
-        let (mut steps, mut visited) = (Vec::new(), FxHashMap::default());
-        let ending = loop {
+        let (plans, steps, expectations) = Default::default();
+        let mut run = Run { world, seed, plans, steps, ending: Ending::StepLimit, expectations };
+        run.ending = match self.play(&mut run, &mut random) {
+            Ok(ending) => ending,
+            Err(Halt::Stopped(stop)) => Ending::Stopped(stop),
+            Err(Halt::Refused(refusal)) => return Err(refusal),
+        };
+        Ok(run)
+    }
+
+    /// Fills in all of the run but its ending.
+    fn play(&mut self, run: &mut Run, random: &mut fastrand::Rng) -> Result<Ending, Halt> {
+        let mut situation;
+        (situation, run.plans) = self.situations.start(run.world)?;
+        let mut queue = self.options.scheduler.queue(self.task, random);
+        let mut visited = FxHashMap::default();
+        loop {
             self.budget.check()?;
-            if let Some(ending) = self.situations.ending(situation)? {
-                break ending;
+            if let Some(ending) = self.situations.ending(situation) {
+                run.expectations = self.situations.expectations(situation);
+                return Ok(ending);
             }
             let position = (situation, queue.clone());
-            let repeats = *visited.entry(position.clone()).or_insert(steps.len());
-            if repeats < steps.len() && self.is_endless(position)? {
-                break Ending::Livelock { repeats };
+            let repeats = *visited.entry(position.clone()).or_insert(run.steps.len());
+            if repeats < run.steps.len() && self.is_endless(position)? {
+                return Ok(Ending::Livelock { repeats });
             }
-            if steps.len() == self.options.max_steps {
-                break Ending::StepLimit;
+            if run.steps.len() == self.options.max_steps {
+                return Ok(Ending::StepLimit);
             }
             let volunteers = self.situations.volunteers(situation).to_vec();
-            let (agent, action) = *pick(&queue.choices(&volunteers), &mut random);
+            let (agent, action) = *pick(&queue.choices(&volunteers), random);
             let view = self.situations.real(situation).view(agent);
-            let next = pick(self.situations.successors(situation, action)?, &mut random).clone();
+            let Successor { event, situation: next, plans } =
+                pick(self.situations.successors(situation, action)?, random).clone();
             let passed_over = volunteers.iter().map(|it| it.0).filter(|&it| it != agent).collect();
-            steps.push(Step {
-                agent,
-                view,
-                action,
-                event: next.event,
-                passed_over,
-                plans: next.plans,
-            });
-            (situation, queue) = (next.situation, queue.after(agent));
-        };
-        Ok(Run { world, seed, plans, steps, ending })
+            run.steps.push(Step { agent, view, action, event, passed_over, plans });
+            (situation, queue) = (next, queue.after(agent));
+        }
     }
 
     /// Whether every continuation goes on for ever. Coming back to a position does not show that:
@@ -160,7 +182,7 @@ impl<'a> Simulator<'a> {
             return Ok(endless);
         }
         let mut seen = FxHashSet::from_iter([from.clone()]);
-        let mut open = std::collections::VecDeque::from([from.clone()]);
+        let mut open = VecDeque::from([from.clone()]);
         let endless = loop {
             let Some((situation, queue)) = open.pop_front() else { break true };
             if self.situations.volunteers(situation).is_empty() || seen.len() > MOST_POSITIONS {

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::minds::{Mind, Minds};
-use super::{Ending, Halt, Options, Planning};
+use super::{Ending, Expectation, Halt, Options, Planning};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, EventId, State, Task, WorldId};
 use crate::id::id;
@@ -73,13 +73,24 @@ impl<'a> Situations<'a> {
 
     /// How a run ends here, if it does. Where an agent might have acted with a longer look ahead,
     /// a standstill is no proof of a deadlock.
-    pub(super) fn ending(&self, id: SituationId) -> Result<Option<Ending>, Stop> {
+    pub(super) fn ending(&self, id: SituationId) -> Option<Ending> {
         match &self.get(id).minds[..] {
-            [] => Ok(Some(Ending::Success)),
-            _ if !self.volunteers(id).is_empty() => Ok(None),
-            minds if minds.contains(&Mind::Baffled) => Err(Stop::Depth),
-            _ => Ok(Some(Ending::Deadlock)),
+            [] => Some(Ending::Success),
+            _ if !self.volunteers(id).is_empty() => None,
+            minds if minds.contains(&Mind::Baffled) => Some(Ending::Stopped(Stop::Depth)),
+            _ => Some(Ending::Deadlock),
         }
+    }
+
+    /// For each agent with a policy, one action that it calls for in the real world.
+    pub(super) fn expectations(&self, id: SituationId) -> Vec<Expectation> {
+        let Situation { real, minds } = self.get(id);
+        let expectation = |(agent, &mind)| {
+            let mut actors = self.task.agent_ids();
+            let action = actors.find_map(|actor| self.minds.action(mind, actor, real))?;
+            Some(Expectation { agent, action })
+        };
+        self.task.agent_ids().zip(minds).filter_map(expectation).collect()
     }
 
     /// What a volunteer's action can lead to.

@@ -192,7 +192,7 @@ fn a_task_needs_owners_and_knowledge() {
     let code = |example, flags| result(example, flags)["diagnostics"][0]["code"].clone();
     assert_eq!(code("coin", ""), "E0601");
     assert_eq!(result("coin", "--infer-owners --all-worlds")["counts"], counts(2, 0, 0));
-    assert_eq!(code("false-belief", "--infer-owners"), "E0606");
+    assert_eq!(code("false-belief", "--infer-owners"), "E0605");
     assert_eq!(code("doorbell", "--lazy bob"), "E0507");
     assert_eq!(simulate("doorbell", "--runs 0").code, 2);
 }

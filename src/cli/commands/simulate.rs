@@ -4,8 +4,8 @@ use std::num::NonZeroU64;
 
 use serde_json::{Value, json};
 
-use crate::budget::{Budget, Stop};
-use crate::cli::searching::Method;
+use crate::budget::Budget;
+use crate::cli::searching::{self, Method};
 use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::del::{Task, WorldId};
 use crate::diagnostic::Diagnostic;
@@ -13,7 +13,7 @@ use crate::diagnostic::codes::simulation as codes;
 use crate::format::simulation::{self, Tally};
 use crate::format::solution::{owner_not_inferred, refusal};
 use crate::load::{self, Failure, Loaded};
-use crate::simulate::{Halt, Options, Run, Scheduler, Simulator};
+use crate::simulate::{Options, Run, Scheduler, Simulator};
 use crate::solution::{Coordination, Setting};
 
 const WORLD: &str = "Real world";
@@ -89,17 +89,14 @@ fn simulate(args: &Args) -> Result<Exit, Failure> {
     let mut log = Log { args, loaded: &loaded, tally: Tally::default(), runs: Vec::new() };
     let seeds = (0..args.runs.get()).map(|run| args.seed.wrapping_add(run));
     let choices = worlds.chunks(if args.all_worlds { 1 } else { worlds.len() });
-    let mut stop = None;
     for (worlds, seed) in choices.flat_map(|worlds| seeds.clone().map(move |seed| (worlds, seed))) {
-        match simulator.run(worlds, seed) {
-            Ok(run) if log.add(&run) => continue,
-            Ok(_) => {}
-            Err(Halt::Stopped(reason)) => stop = Some(reason),
-            Err(Halt::Refused(reason)) => return Err(loaded.fail([refusal(&loaded.task, reason)])),
+        let run =
+            simulator.run(worlds, seed).map_err(|it| loaded.fail([refusal(&loaded.task, it)]))?;
+        if !log.add(&run) || log.tally.stop.is_some() {
+            break;
         }
-        break;
     }
-    Ok(log.finish(stop, simulator.searches(), &budget))
+    Ok(log.finish(simulator.searches(), &budget))
 }
 
 fn options(args: &Args, task: &mut Task) -> Result<Options, Diagnostic> {
@@ -119,7 +116,7 @@ fn options(args: &Args, task: &mut Task) -> Result<Options, Diagnostic> {
     };
     let setting = Setting { coordination: Coordination::Implicit, agent: None };
     let search = args.method.options(setting, true);
-    Ok(Options { lazy, scheduler, max_steps: args.max_steps, search })
+    Ok(Options { lazy, scheduler, max_steps: args.max_steps, search, solve: searching::search })
 }
 
 /// The initial worlds that may be the real one. There is at least one.
@@ -165,25 +162,21 @@ impl Log<'_> {
         }
     }
 
-    fn finish(self, stop: Option<Stop>, searches: usize, budget: &Budget) -> Exit {
+    fn finish(self, searches: usize, budget: &Budget) -> Exit {
         let Self { args, loaded, tally, runs } = self;
         match args.format {
-            Format::Text => {
-                let unfinished = stop.map(|stop| format!("no answer for the next run: {stop}\n"));
-                output::print(&(tally.text() + &unfinished.unwrap_or_default()));
-            }
+            Format::Text => _ = output::print(&tally.text()),
             Format::Json => {
                 let mut fields = json!({"counts": tally.json()});
-                if let Some(stop) = stop {
+                if let Some(stop) = tally.stop {
                     fields["limit"] = json!(output::limit_name(stop));
                 }
                 fields["runs"] = Value::Array(runs);
                 let seconds = budget.elapsed().as_secs_f64();
                 fields["stats"] = json!({"searches": searches, "seconds": seconds});
-                let status = stop.map_or(tally.status(), |_| "limit");
-                output::print_json(status, fields, &loaded.diagnostics, &loaded.sources);
+                output::print_json(tally.status(), fields, &loaded.diagnostics, &loaded.sources);
             }
         }
-        stop.map_or(if tally.all_succeeded() { Exit::Yes } else { Exit::No }, Exit::from)
+        tally.stop.map_or(if tally.has_failures() { Exit::No } else { Exit::Yes }, Exit::from)
     }
 }
