@@ -161,6 +161,30 @@ fn everything_can_be_shared_between_threads() {
     assert_eq!(answers.map(|(_, knows)| knows.unwrap()), [true, false]);
 }
 
+/// A test runs on a thread with the small stack that a program's own threads have.
+#[test]
+fn the_deepest_formulas_fit_on_an_ordinary_thread() {
+    let nested =
+        |open: &str, inner, close: &str, depth| open.repeat(depth) + inner + &close.repeat(depth);
+    let goal = nested("([ada] (not ", "(answered)", "))", 126);
+    let problem =
+        read("doorbell", "problem").replace("(:goal (answered))", &format!("(:goal {goal})"));
+    let lifted = Sources::new().with("domain", read("doorbell", "domain")).with("problem", problem);
+    assert!(lifted.check().is_ok());
+    let lifted = lifted.ground().unwrap();
+    assert!(!lifted.initial_state().satisfies(&goal).unwrap());
+    let mut json: serde_json::Value =
+        serde_json::from_str(&task("doorbell").export().unwrap()).unwrap();
+    json["goal"]["formula"] = "GOAL".into();
+    let modal = r#"{"modality-name": "box", "modality-index": ["ada"], "formula": {"connective": "not", "formula": "#;
+    let json = json.to_string().replace(r#""GOAL""#, &nested(modal, r#""answered""#, "}}", 498));
+    for task in [lifted, Sources::new().with("task.json", json).ground().unwrap()] {
+        assert_eq!(solved(&task, &Options::new()).length(), 1);
+        assert_eq!(valid(&task, "", &Options::new()), None);
+        assert!(task.export().is_ok());
+    }
+}
+
 #[test]
 fn the_papers_announcement_is_a_solution_of_russian_cards() {
     let problem = read("russian-cards", "problem");
