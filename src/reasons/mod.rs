@@ -17,7 +17,7 @@ use crate::validate::{Failure, Verdict, validate};
 
 /// The size of each extra search.
 const MOST_EXPANDED: u64 = 2_000;
-/// For tasks in which even a few states are dear.
+/// Ends an extra search in which even a few states are dear.
 const MOST_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Debug)]
@@ -50,7 +50,7 @@ pub(crate) fn find(task: &Task, start: &State, options: &Options, budget: &Budge
     let look = Look { task, start, budget };
     let implicit = options.coordination == Coordination::Implicit;
     Reasons {
-        survey: survey::survey(task, start, options, &budget.at_most(MOST_TIME)),
+        survey: survey::survey(task, start, options, budget),
         central: implicit.then(|| look.central(options.branching)).flatten(),
         branching: (!options.branching).then(|| look.branching(options.coordination)).flatten(),
     }
@@ -64,7 +64,8 @@ struct Look<'a> {
 
 impl Look<'_> {
     fn search(&self, coordination: Coordination, branching: bool) -> Outcome {
-        let options = Options { branching, ..Options::new(coordination) };
+        let max_expanded = Some(MOST_EXPANDED);
+        let options = Options { branching, max_expanded, ..Options::new(coordination) };
         let budget = self.budget.at_most(MOST_TIME);
         search::solve(self.task, self.start, &options, &budget, &|_| {}).outcome
     }

@@ -9,7 +9,7 @@ use crate::search::Options;
 use crate::solution::{Coordination, Observation, Transition, components, perform};
 
 /// The walk ends after this much work: a unit for each precondition, and more for each update.
-const MOST_WORK: usize = 1_000_000;
+const MOST_WORK: usize = 250_000;
 const WORK_PER_WORLD: usize = 16;
 
 /// What never happened in the states that were looked at.
@@ -34,7 +34,7 @@ pub(super) fn survey(task: &Task, start: &State, options: &Options, budget: &Bud
         meets_goal: false,
     };
     let mut walk = Walk { task, options, budget, survey, states: IndexSet::default(), work: 0 };
-    walk.survey.is_complete = walk.run(start).unwrap_or(false);
+    walk.survey.is_complete = walk.run(start).is_ok();
     walk.survey
 }
 
@@ -48,21 +48,20 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Whether the states ran out before the work did.
-    fn run(&mut self, start: &State) -> Result<bool, Stop> {
+    fn run(&mut self, start: &State) -> Result<(), Stop> {
         self.add(start.contract(self.budget)?)?;
         while let Some(state) = self.states.get_index(self.survey.states).cloned() {
-            if self.work > MOST_WORK {
-                return Ok(false);
-            }
             for action in self.look_at(&state)? {
-                if self.work > MOST_WORK {
-                    return Ok(false);
-                }
                 self.apply(&state, action)?;
             }
         }
-        Ok(true)
+        Ok(())
+    }
+
+    /// Ends the walk, as a depth limit would, once the work is used up.
+    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.work += work;
+        if self.work > MOST_WORK { Err(Stop::Depth) } else { Ok(()) }
     }
 
     fn is_policy(&self) -> bool {
@@ -87,7 +86,7 @@ impl Walk<'_> {
             if bits::is_subset(self.stage(state, id).designated().words(), updater.applicable()) {
                 applicable.push(id);
             }
-            self.work += action.events.len() * designated.len();
+            self.spend(action.events.len() * designated.len())?;
         }
         let mut unreached = Vec::new();
         for &conjunct in &self.survey.unreached {
@@ -109,7 +108,7 @@ impl Walk<'_> {
             return Ok(());
         };
         let worlds = state.model().world_count() + after.state.model().world_count();
-        self.work += WORK_PER_WORLD * (worlds + self.task.agents.len());
+        self.spend(WORK_PER_WORLD * (worlds + self.task.agents.len()))?;
         if self.options.branching && !self.is_policy() {
             return self.add_branches(&after);
         }
@@ -118,6 +117,7 @@ impl Walk<'_> {
 
     fn add_branches(&mut self, after: &Transition) -> Result<(), Stop> {
         for (_, state) in after.by_event() {
+            self.spend(state.model().world_count())?;
             self.states.insert(state.contract(self.budget)?);
         }
         Ok(())
@@ -129,7 +129,6 @@ impl Walk<'_> {
             return Ok(());
         }
         for (_, global) in components(&state, self.budget)? {
-            self.work += global.model().world_count();
             self.states.insert(global);
         }
         Ok(())

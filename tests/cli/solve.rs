@@ -39,7 +39,8 @@ const ERRAND: &str = "\
   (:action lock :parameters (?i - agent) :outcomes (locks))
   (:action leave :parameters (?i - agent) :outcomes (leaves)))
 (define (problem evening) (:domain errand) (:agents ann)
-  (:init ([C. All] (not (or (looked) (fixed) (locked) (gone)))))
+  (:init (:and ([C. All] (<Kw. ann> (dark)))
+               ([C. All] (not (or (looked) (fixed) (locked) (gone))))))
   (:goal (gone)))
 ";
 
@@ -128,7 +129,8 @@ fn every_concept_has_its_known_optimal_length() {
             let status = if length.is_some() { "solved" } else { "unsolvable" };
             assert_eq!(result["status"], status, "{task} {concept}");
             assert_eq!(result["length"], json!(length), "{task} {concept}");
-            let greedy = solved(&folder, &format!("{task} {concept} --search greedy"));
+            let greedy =
+                solved(&folder, &format!("{task} {concept} --search greedy --memory-limit 200M"));
             assert_eq!(greedy["status"], status, "{task} {concept}");
             assert_ne!(greedy["optimal"], true);
         }

@@ -67,7 +67,7 @@ pub(crate) fn plan_file(task: &Task, actions: &[ActionId]) -> String {
 }
 
 /// Appends the value of `plan`, `policy` or `tree`.
-pub(crate) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
+pub(super) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
     match solution {
         Solution::Sequence(actions) => write_actions(task, actions, out),
         Solution::Policy(rules) => {

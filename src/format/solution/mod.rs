@@ -9,7 +9,7 @@ mod refusal;
 mod words;
 
 pub(crate) use failure::{Explanation, explain};
-pub(crate) use json::{ResultJson, plan_file, write_solution};
+pub(crate) use json::{ResultJson, plan_file};
 pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};
 pub(crate) use refusal::{owner_not_inferred, refusal};

@@ -172,3 +172,34 @@ impl<'a> Writer<'a> {
         self.lines.push("  ".repeat(depth) + &printable(text));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Instruction `k` has the text `k`, and its ways the conditions `a`, `b`, ….
+    fn lines(nexts: &[Vec<Option<usize>>]) -> Vec<String> {
+        let instruction = |(index, nexts): (usize, &Vec<_>)| Instruction {
+            text: index.to_string(),
+            ways: ways(('a'..='z').map(String::from).zip(nexts.iter().copied())),
+        };
+        let instructions = nexts.iter().enumerate().map(instruction).collect();
+        Outline { start: ways([(String::new(), Some(0))]), instructions }.lines()
+    }
+
+    #[test]
+    fn a_long_chain_of_forks_stays_at_the_margin() {
+        let mut nexts: Vec<_> = (1..50_000).map(|next| vec![Some(next), None]).collect();
+        nexts.push(vec![None]);
+        let lines = lines(&nexts);
+        assert_eq!(lines[..4], ["0", "if b: done", "if a, go on:", "1"]);
+        assert_eq!(lines.iter().filter(|line| line.starts_with(' ')).count(), 2);
+    }
+
+    #[test]
+    fn branches_that_go_on_alike_are_joined_and_shared_parts_come_once() {
+        let nexts = [vec![Some(1), Some(2), Some(1)], vec![Some(2), Some(2)], vec![None]];
+        let expected = "0|if a or c:|  1|  go to part 1|if b: go to part 1||part 1:|  2|  done";
+        assert_eq!(lines(&nexts).join("|"), expected);
+    }
+}

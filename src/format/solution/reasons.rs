@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::failure::{placed, placed_json};
+use super::json::write_solution;
 use super::words::conjunct_text;
-use super::{Kind, explain, lines, write_solution};
+use super::{Kind, explain, lines};
 use crate::budget::Budget;
 use crate::del::{Conjunct, State, Task};
 use crate::diagnostic::{count, listed};
