@@ -21,6 +21,8 @@ pub(crate) struct Survey {
     pub(crate) is_complete: bool,
     pub(crate) unreached: Vec<Conjunct>,
     pub(crate) unapplied: Vec<ActionId>,
+    /// Whether an action had to be applicable in its owner's view.
+    pub(crate) uses_views: bool,
     /// Whether the whole goal holds in one of the states.
     pub(crate) meets_goal: bool,
 }
@@ -31,6 +33,8 @@ pub(super) fn survey(task: &Task, start: &State, options: &Options, budget: &Bud
         is_complete: false,
         unreached: task.goal_conjuncts.clone(),
         unapplied: task.action_ids().collect(),
+        uses_views: task.has_owners()
+            && (options.branching || options.coordination == Coordination::Implicit),
         meets_goal: false,
     };
     let mut walk = Walk { task, options, budget, survey, states: IndexSet::default(), work: 0 };
@@ -70,8 +74,7 @@ impl Walk<'_> {
 
     /// The state in which an action has to be applicable.
     fn stage(&self, state: &State, action: ActionId) -> State {
-        let shifts = self.is_policy() || self.options.coordination == Coordination::Implicit;
-        let owner = self.task.action(action).owner.filter(|_| shifts);
+        let owner = self.task.action(action).owner.filter(|_| self.survey.uses_views);
         owner.map_or_else(|| state.clone(), |owner| state.view(owner))
     }
 

@@ -26,7 +26,7 @@ pub(super) struct Tests<'a> {
 impl<'a> Tests<'a> {
     pub(super) fn new(task: &'a Task, model: &'a Model, budget: &'a Budget) -> Result<Self, Stop> {
         let mut tests = Self { task, model, budget, tests: IndexMap::new(), nesting: 0 };
-        // Of two tests that the same worlds pass, the first stays: an atom before a negation.
+        // Of two tests that do equally well the first is taken, so atoms come before negations.
         for value in [true, false] {
             for atom in AtomId::range(model.atom_count()) {
                 let text = || signed(task.atom_term(atom), value);
@@ -67,7 +67,7 @@ impl<'a> Tests<'a> {
         while !left.is_empty() {
             self.budget.spend(self.tests.len() * left.len())?;
             let excluded = |set: &WorldSet| left.iter().filter(|&&it| !set.contains(it)).count();
-            let best = passed.iter().min_by_key(|(_, set)| Reverse((excluded(set), set.len())));
+            let best = passed.iter().min_by_key(|(_, set)| Reverse(excluded(set)));
             let Some(&(test, set)) = best.filter(|(_, set)| excluded(set) > 0) else {
                 return Ok(None);
             };

@@ -60,14 +60,18 @@ impl Unfolding {
 
 impl Step {
     /// The conjuncts of the preconditions of the events that can occur that hold in the whole view:
-    /// the knowledge on which the actor acts.
+    /// the knowledge on which the actor acts. What holds in every world comes last.
     pub(crate) fn grounds(&self, task: &Task) -> Vec<FormulaId> {
         let events = &task.action(self.action).events;
         let occurring: IndexSet<_> = self.outcomes.iter().map(|outcome| outcome.event).collect();
         let conjuncts = occurring.iter().flat_map(|event| &events[event.index()].conjuncts);
-        let mut known: IndexSet<_> = conjuncts.map(|conjunct| conjunct.formula).collect();
-        known.retain(|&it| it != FormulaId::TRUE && self.view.satisfies(&task.formulas, it));
-        known.into_iter().collect()
+        let distinct: IndexSet<_> = conjuncts.map(|conjunct| conjunct.formula).collect();
+        let truths = distinct.into_iter().map(|it| (it, self.view.truth(&task.formulas, it)));
+        let mut known: Vec<_> = truths
+            .filter(|(it, truth)| *it != FormulaId::TRUE && self.view.designated().is_subset(truth))
+            .collect();
+        known.sort_by_key(|(_, truth)| truth.len() == self.view.model().world_count());
+        known.into_iter().map(|(formula, _)| formula).collect()
     }
 }
 

@@ -28,7 +28,8 @@ pub(crate) fn explain(
     kind: Kind,
     failure: &Failure,
 ) -> Explanation {
-    let mut words = Words { task, sources, notes: Vec::new() };
+    let mut words =
+        Words { task, sources, follows_doubt: !failure.doubts.is_empty(), notes: Vec::new() };
     let (history, flaw) = (&failure.history, &failure.flaw);
     let Some((first, later)) = failure.doubts.split_first() else {
         if kind != Kind::Plan && !history.is_empty() {

@@ -5,18 +5,24 @@
 //! of the size at most.
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
 
 use super::plan::plan_term;
 use crate::del::{EventId, Task};
-use crate::diagnostic::{printable, shortened};
+use crate::diagnostic::printable;
 use crate::solution::{Branch, Step, TreeNode, Unfolding};
 
-/// An instruction names at most this much of its actor's knowledge.
+/// An instruction names at most so many formulas that its actor knows, of at most so many bytes.
 const MOST_GROUNDS: usize = 3;
+const LONGEST_GROUND: usize = 44;
+
+const RACE: &str = "; where the conditions of several agents hold, any of them may act first";
 
 pub(super) struct Outline {
     start: Vec<Way>,
     instructions: Vec<Instruction>,
+    /// Whether several agents have a rule for one state.
+    has_race: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -44,7 +50,12 @@ impl Outline {
             let (text, ways) = (instruction(task, step), ways(&step.branches, &merged));
             merged[index] = instructions.insert_full(Instruction { text, ways }).0;
         }
-        Self { start: ways(&unfolding.start, &merged), instructions: Vec::from_iter(instructions) }
+        let mut forks = unfolding.steps.iter().map(|step| &step.branches).chain([&unfolding.start]);
+        Self {
+            start: ways(&unfolding.start, &merged),
+            instructions: Vec::from_iter(instructions),
+            has_race: forks.any(|branches| overlap(branches)),
+        }
     }
 
     pub(super) fn of_tree(task: &Task, nodes: &[TreeNode]) -> Self {
@@ -54,11 +65,16 @@ impl Outline {
             Instruction { text, ways: ways(node.branches.iter().map(way)) }
         };
         let root = (String::new(), (!nodes.is_empty()).then_some(0));
-        Self { start: ways([root]), instructions: nodes.iter().map(instruction).collect() }
+        Self {
+            start: ways([root]),
+            instructions: nodes.iter().map(instruction).collect(),
+            has_race: false,
+        }
     }
 
     pub(super) fn lines(&self) -> Vec<String> {
         let mut writer = Writer::new(self);
+        writer.lines.extend(self.has_race.then(|| RACE.to_owned()));
         writer.write(&self.start, 0);
         let mut written = 0;
         while let Some(&first) = writer.parts.get_index(written) {
@@ -74,18 +90,25 @@ impl Outline {
 /// `a2 does (pass a2 a3), knowing (at a2) and (for a3)`
 fn instruction(task: &Task, step: &Step) -> String {
     let actor = step.actor.map_or("someone", |actor| task.agent_name(actor));
-    let grounds = step.grounds(task).into_iter().take(MOST_GROUNDS);
-    let grounds: Vec<_> = grounds.map(|known| shortened(&task.formula_text(known))).collect();
+    let grounds = step.grounds(task).into_iter().map(|known| task.formula_text(known));
+    let grounds: Vec<_> =
+        grounds.filter(|it| it.len() <= LONGEST_GROUND).take(MOST_GROUNDS).collect();
     let knowing = if grounds.is_empty() { "" } else { ", knowing " };
     format!("{actor} does {}{knowing}{}", plan_term(task, step.action), grounds.join(" and "))
 }
 
-/// Joins the branches that go on alike.
+fn overlap(branches: &[Branch]) -> bool {
+    let mut seen = FxHashSet::default();
+    branches.iter().flat_map(|it| it.state.designated().iter()).any(|world| !seen.insert(world))
+}
+
+/// Joins the branches that go on alike, and puts those that end first.
 fn ways(branches: impl IntoIterator<Item = (String, Option<usize>)>) -> Vec<Way> {
     let mut conditions = IndexMap::<_, Vec<_>>::new();
     for (condition, next) in branches {
         conditions.entry(next).or_default().push(condition);
     }
+    conditions.sort_by_key(|next, _| next.is_some());
     if conditions.len() == 1 {
         conditions[0].clear();
     }
@@ -104,7 +127,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(Outline { start, instructions }: &'a Outline) -> Self {
+    fn new(Outline { start, instructions, .. }: &'a Outline) -> Self {
         let targets = |ways: &'a [Way]| ways.iter().filter_map(|way| way.next);
         let mut is_shared = vec![false; instructions.len()];
         let mut found: IndexSet<usize> = targets(start).collect();
@@ -184,7 +207,7 @@ mod tests {
             ways: ways(('a'..='z').map(String::from).zip(nexts.iter().copied())),
         };
         let instructions = nexts.iter().enumerate().map(instruction).collect();
-        Outline { start: ways([(String::new(), Some(0))]), instructions }.lines()
+        Outline { start: ways([(String::new(), Some(0))]), instructions, has_race: false }.lines()
     }
 
     #[test]

@@ -38,6 +38,8 @@ pub(crate) fn world_text(task: &Task, model: &Model, world: WorldId) -> String {
 pub(super) struct Words<'a> {
     pub(super) task: &'a Task,
     pub(super) sources: &'a Sources,
+    /// Whether the flaw lies in a world that a doubt has already singled out.
+    pub(super) follows_doubt: bool,
     pub(super) notes: Vec<(String, Option<Span>)>,
 }
 
@@ -140,13 +142,11 @@ impl<'a> Words<'a> {
     }
 
     /// Notes the world, and says that it is one of several if it is.
-    fn shown_by(&mut self, Witness { state, world }: &Witness) -> String {
+    fn shown_by(&mut self, Witness { state, world }: &Witness) -> &'static str {
         let atoms = world_text(self.task, state.model(), *world);
         self.note(format!("the world then has {atoms}"));
-        match state.designated().len() {
-            1 => String::new(),
-            _ => " in one of the possible worlds".to_owned(),
-        }
+        let is_one_of_several = state.designated().len() > 1 && !self.follows_doubt;
+        if is_one_of_several { " in one of the possible worlds" } else { "" }
     }
 
     fn cite_precondition(&mut self, event: &Event, witness: &Witness) -> String {
