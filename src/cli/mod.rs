@@ -5,6 +5,7 @@
 
 mod commands;
 pub(crate) mod files;
+pub(crate) mod folders;
 mod input;
 mod inspecting;
 pub(crate) mod limits;

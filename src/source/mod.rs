@@ -1,12 +1,14 @@
 //! The text of the input files, and places in it. Nothing here touches the file system.
 
 mod decode;
+mod encode;
 mod lines;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use decode::{characters, composed, decode};
+pub(crate) use encode::encode_like;
 use lines::LineIndex;
 pub(crate) use lines::Position;
 

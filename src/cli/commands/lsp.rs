@@ -1,10 +1,19 @@
-//! `epddl lsp`.
+//! `epddl lsp`: the language server, on standard input and output.
 
 use crate::cli::Exit;
 
+/// Run the language server, for an editor to talk to
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "\
+Examples:
+  epddl lsp            The command to give an editor for .epddl files
+  epddl lsp --stdio    The same")]
+pub(crate) struct Args {
+    /// Talk on standard input and output, as the server always does
+    #[arg(long)]
+    stdio: bool,
+}
 
-pub(super) fn run(_: Args) -> Exit {
-    Exit::BadInput
+pub(super) fn run(Args { stdio: _ }: Args) -> Exit {
+    crate::lsp::serve()
 }
