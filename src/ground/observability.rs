@@ -98,11 +98,13 @@ impl<'a> Grounder<'a> {
             if let Some(first) = kept.iter().find(|first| first.id == case.id) {
                 if first.condition != case.condition {
                     self.report_repeated(action, first, &case);
+                    break;
                 }
                 continue;
             }
             if let Some(first) = kept.iter().find(|&first| is_plain(first) && is_plain(&case)) {
                 self.report_conflict(action, first, &case);
+                break;
             } else if let Some(first) = kept.first().filter(|first| first.instance != case.instance)
             {
                 self.report_overlap(action, first, &case);

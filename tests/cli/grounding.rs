@@ -7,7 +7,7 @@ mod warnings;
 
 use serde_json::Value;
 
-use crate::support::Folder;
+use crate::support::{Folder, Run};
 
 const ONE_WORLD: &str =
     "(:init :worlds (w) :relations (a (w w) b (w w)) :labels () :designated (w))";
@@ -20,11 +20,14 @@ impl Task {
     fn new(domain: &str, problem: &str) -> Self {
         let init = if problem.contains("(:init") { "" } else { ONE_WORLD };
         let goal = if problem.contains("(:goal") { "" } else { "(:goal (true))" };
-        let text = format!(
-            "(define (domain d) (:action-type-libraries intermediate) {domain})\n\
-             (define (problem t) (:domain d) (:agents a b) {problem} {init} {goal})\n"
-        );
-        Self(Folder::new().with("task.epddl", text))
+        let domain = format!("(define (domain d) (:action-type-libraries intermediate) {domain})");
+        let problem =
+            format!("(define (problem t) (:domain d) (:agents a b) {problem} {init} {goal})");
+        Self(Folder::new().with("d.epddl", domain).with("p.epddl", problem))
+    }
+
+    fn run(&self, args: &[&str]) -> Run {
+        self.0.run(&[args, &["d.epddl", "p.epddl"]].concat())
     }
 
     /// A task whose action `act`, over `?i` and `?j`, has these observability conditions.
@@ -39,11 +42,11 @@ impl Task {
     }
 
     fn export(&self) -> Value {
-        self.0.run(&["export", "task.epddl"]).json()
+        self.run(&["export"]).json()
     }
 
     fn check(&self) -> Value {
-        self.0.run(&["check", "task.epddl", "--format", "json"]).json()
+        self.run(&["check", "--format", "json"]).json()
     }
 
     /// The errors, and the warnings of grounding.
@@ -67,7 +70,7 @@ impl Task {
         let [finding] = &findings[..] else { panic!("{findings:#?}") };
         assert_eq!(finding["code"], code, "{finding:#}");
         assert!(words.iter().all(|word| finding.to_string().contains(word)), "{finding:#}");
-        crate::input::marked(&self.0.read("task.epddl"), finding)
+        crate::input::marked(&self.0.read(finding["file"].as_str().unwrap()), finding)
     }
 }
 

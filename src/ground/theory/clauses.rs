@@ -1,8 +1,9 @@
 //! Propositional formulas as clauses, with unit propagation by two watched literals.
 
+use std::collections::BTreeSet;
 use std::ops::Not;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::del::{AtomId, Formula, FormulaId, Formulas};
 
@@ -13,6 +14,10 @@ pub(super) struct Literal(u32);
 impl Literal {
     fn index(self) -> usize {
         self.0 as usize
+    }
+
+    fn variable(self) -> usize {
+        self.index() / 2
     }
 }
 
@@ -29,9 +34,29 @@ impl Not for Literal {
 struct Watch {
     /// Another literal of the clause. While it is true, there is nothing to do.
     blocker: Literal,
-    /// Where the clause lies in `literals`. Its first two are watched.
+    clause: Clause,
+}
+
+/// Where a clause lies in [`Clauses::literals`]. Its first two are watched.
+#[derive(Clone, Copy, Default)]
+struct Clause {
     start: u32,
     end: u32,
+}
+
+/// Why a variable has its value.
+#[derive(Clone, Copy)]
+enum Reason {
+    /// With the depth of the decision.
+    Decided(usize),
+    /// The other literals of the clause are false. For a unit, there are none.
+    Implied(Clause),
+}
+
+impl Clause {
+    fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 /// A subformula's variable is equivalent to it, so the atoms decide all others by propagation.
@@ -45,6 +70,7 @@ pub(super) struct Clauses {
     watches: Vec<Vec<Watch>>,
     /// For each literal, whether it has been made true.
     is_true: Vec<bool>,
+    reasons: Vec<Reason>,
     trail: Vec<Literal>,
     propagated: usize,
     has_empty_clause: bool,
@@ -74,7 +100,12 @@ impl Clauses {
         self.trail.len()
     }
 
-    pub(super) fn assume(&mut self, literal: Literal) {
+    pub(super) fn decide(&mut self, literal: Literal, depth: usize) {
+        self.assign(literal, Reason::Decided(depth));
+    }
+
+    fn assign(&mut self, literal: Literal, reason: Reason) {
+        self.reasons[literal.variable()] = reason;
         self.is_true[literal.index()] = true;
         self.trail.push(literal);
     }
@@ -84,30 +115,28 @@ impl Clauses {
         self.propagated = mark;
     }
 
-    /// Draws what follows from the assumptions, and tells whether they are still consistent.
-    pub(super) fn propagate(&mut self) -> bool {
-        while let Some(&literal) = self.trail.get(self.propagated) {
+    /// Draws what follows. If that is a contradiction, returns the depths of the decisions that it
+    /// rests on.
+    pub(super) fn propagate(&mut self) -> Option<BTreeSet<usize>> {
+        let mut conflict = self.has_empty_clause.then(Clause::default);
+        while let (None, Some(&literal)) = (conflict, self.trail.get(self.propagated)) {
             self.propagated += 1;
             let mut watches = std::mem::take(&mut self.watches[(!literal).index()]);
             self.steps += 1 + watches.len();
-            let mut consistent = true;
             watches.retain_mut(|watch| {
-                !consistent
+                conflict.is_some()
                     || self.holds(watch.blocker)
-                    || self.visit(!literal, watch, &mut consistent)
+                    || self.visit(!literal, watch, &mut conflict)
             });
             self.watches[(!literal).index()] = watches;
-            if !consistent {
-                return false;
-            }
         }
-        !self.has_empty_clause
+        conflict.map(|clause| self.decisions_behind(clause))
     }
 
     /// Looks at a clause whose watched literal `failed` is false, and tells whether it still has to
     /// be watched there.
-    fn visit(&mut self, failed: Literal, watch: &mut Watch, consistent: &mut bool) -> bool {
-        let clause = &mut self.literals[watch.start as usize..watch.end as usize];
+    fn visit(&mut self, failed: Literal, watch: &mut Watch, conflict: &mut Option<Clause>) -> bool {
+        let clause = &mut self.literals[watch.clause.range()];
         if clause[0] == failed {
             clause.swap(0, 1);
         }
@@ -116,20 +145,37 @@ impl Clauses {
         if self.is_true[other.index()] {
             return true;
         }
-        self.steps += clause.len();
-        if let Some(spare) = (2..clause.len()).rfind(|&at| !self.is_true[(!clause[at]).index()]) {
-            clause.swap(1, spare);
-            self.watches[clause[1].index()].push(*watch);
-            return false;
+        let spare = (2..clause.len()).rfind(|&at| !self.is_true[(!clause[at]).index()]);
+        self.steps += clause.len() - spare.unwrap_or(0);
+        match spare {
+            Some(spare) => {
+                clause.swap(1, spare);
+                self.watches[clause[1].index()].push(*watch);
+            }
+            None if self.holds(!other) => *conflict = Some(watch.clause),
+            None => self.assign(other, Reason::Implied(watch.clause)),
         }
-        match self.holds(!other) {
-            true => *consistent = false,
-            false => self.assume(other),
+        spare.is_none()
+    }
+
+    fn decisions_behind(&mut self, conflict: Clause) -> BTreeSet<usize> {
+        let (mut depths, mut seen, mut open) =
+            (BTreeSet::new(), FxHashSet::default(), vec![conflict]);
+        while let Some(clause) = open.pop() {
+            self.steps += 8 * clause.range().len();
+            let variables = self.literals[clause.range()].iter().map(|literal| literal.variable());
+            for variable in variables.filter(|&variable| seen.insert(variable)) {
+                match self.reasons[variable] {
+                    Reason::Decided(depth) => depths.extend([depth]),
+                    Reason::Implied(clause) => open.push(clause),
+                }
+            }
         }
-        true
+        depths
     }
 
     fn variable(&mut self) -> Literal {
+        self.reasons.push(Reason::Implied(Clause::default()));
         self.is_true.extend([false, false]);
         self.watches.extend([Vec::new(), Vec::new()]);
         Literal(self.is_true.len() as u32 - 2)
@@ -139,14 +185,14 @@ impl Clauses {
     fn add(&mut self, clause: &[Literal]) {
         match *clause {
             [] => self.has_empty_clause = true,
-            [unit] if self.is_open(unit) => self.assume(unit),
+            [unit] if self.is_open(unit) => self.assign(unit, Reason::Implied(Clause::default())),
             [unit] => self.has_empty_clause |= self.holds(!unit),
             [first, second, ..] => {
                 let start = self.literals.len() as u32;
                 self.literals.extend_from_slice(clause);
-                let end = self.literals.len() as u32;
-                self.watches[first.index()].push(Watch { blocker: second, start, end });
-                self.watches[second.index()].push(Watch { blocker: first, start, end });
+                let clause = Clause { start, end: self.literals.len() as u32 };
+                self.watches[first.index()].push(Watch { blocker: second, clause });
+                self.watches[second.index()].push(Watch { blocker: first, clause });
             }
         }
     }

@@ -1,37 +1,39 @@
 //! The valuations that satisfy propositional formulas, by backtracking with propagation.
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
-use super::clauses::{Clauses, Literal};
+use super::clauses::Clauses;
 use crate::budget::Budget;
 use crate::del::{AtomId, FormulaId, Formulas, bits};
 use crate::ground::{Halt, limits};
 use crate::source::Span;
 
-/// How many atoms of recent dead ends are decided before all others.
-const SUSPECTS: usize = 32;
-
 /// Runs through the valuations of the atoms that occur in some formulas.
 pub(super) struct Search<'a> {
     clauses: Clauses,
     decisions: Vec<Decision>,
-    /// The atoms that last led nowhere. Deciding them first finds a contradiction again at once,
-    /// and not once for each valuation of the atoms that have nothing to do with it.
-    suspects: VecDeque<Literal>,
     found: usize,
     budget: &'a Budget,
     /// Where to point if the search is too long.
     span: Span,
 }
 
-/// An atom that was made false, and is then made true.
+/// An atom that is made false, and then true.
 struct Decision {
-    atom: Literal,
+    /// The atom's position in [`Clauses::atoms`]. Those before it have values.
+    position: usize,
     mark: usize,
-    /// The atoms before this position had values when the decision was made.
-    cursor: usize,
-    flipped: bool,
-    found_before: usize,
+    /// Once the atom is true, why the search left the branch in which it was false.
+    first_branch: Option<Blame>,
+}
+
+/// Why a branch is finished.
+enum Blame {
+    /// All its valuations have been found.
+    Exhausted,
+    /// It has none, whatever was decided at other depths than these. Skipping those decisions keeps
+    /// a contradiction from being found again for each valuation of unrelated atoms.
+    Depths(BTreeSet<usize>),
 }
 
 impl<'a> Search<'a> {
@@ -41,8 +43,13 @@ impl<'a> Search<'a> {
         budget: &'a Budget,
         span: Span,
     ) -> Self {
-        let clauses = Clauses::new(formulas, asserted);
-        Self { clauses, decisions: Vec::new(), suspects: VecDeque::new(), found: 0, budget, span }
+        Self {
+            clauses: Clauses::new(formulas, asserted),
+            decisions: Vec::new(),
+            found: 0,
+            budget,
+            span,
+        }
     }
 
     /// The atoms that occur, in increasing order.
@@ -53,17 +60,17 @@ impl<'a> Search<'a> {
     /// Moves to the next valuation, and tells whether there is one.
     pub(super) fn advance(&mut self) -> Result<bool, Halt> {
         let mut steps = 0;
-        let mut is_alive = self.found == 0 || self.backtrack();
+        let mut is_alive = self.found == 0 || self.backtrack(Blame::Exhausted);
         while is_alive {
-            let is_consistent = self.clauses.propagate();
+            let conflict = self.clauses.propagate();
             let spent = std::mem::take(&mut self.clauses.steps);
             self.budget.spend(spent)?;
             steps += spent;
             if steps > limits::THEORY_STEPS.most {
                 return Err(limits::THEORY_STEPS.refusal("the theory", self.span, "").into());
             }
-            if !is_consistent {
-                is_alive = self.backtrack();
+            if let Some(depths) = conflict {
+                is_alive = self.backtrack(Blame::Depths(depths));
             } else if !self.decide() {
                 self.found += 1;
                 return Ok(true);
@@ -72,33 +79,36 @@ impl<'a> Search<'a> {
         Ok(false)
     }
 
-    /// Gives an open atom a value, and tells whether there was one.
+    /// Makes the next open atom false, and tells whether there was one.
     fn decide(&mut self) -> bool {
-        let clauses = &self.clauses;
-        let start = self.decisions.last().map_or(0, |decision| decision.cursor);
-        let open = clauses.atoms[start..].iter().position(|&(_, atom)| clauses.is_open(atom));
-        let Some(cursor) = open.map(|offset| start + offset) else { return false };
-        let suspect = self.suspects.iter().copied().find(|&atom| clauses.is_open(atom));
-        let atom = suspect.unwrap_or(clauses.atoms[cursor].1);
-        let (mark, found_before) = (clauses.mark(), self.found);
-        self.decisions.push(Decision { atom, mark, cursor, flipped: false, found_before });
-        self.clauses.assume(!atom);
+        let Clauses { atoms, .. } = &self.clauses;
+        let start = self.decisions.last().map_or(0, |decision| decision.position);
+        let open = (start..atoms.len()).find(|&position| self.clauses.is_open(atoms[position].1));
+        let Some(position) = open else { return false };
+        let mark = self.clauses.mark();
+        self.clauses.decide(!atoms[position].1, self.decisions.len());
+        self.decisions.push(Decision { position, mark, first_branch: None });
         true
     }
 
-    /// Flips the last decision that has not been flipped, and tells whether there was one.
-    fn backtrack(&mut self) -> bool {
+    /// Flips the last decision that is worth flipping, and tells whether there was one.
+    fn backtrack(&mut self, mut blame: Blame) -> bool {
         while let Some(decision) = self.decisions.pop() {
+            let depth = self.decisions.len();
             self.clauses.undo(decision.mark);
-            if !decision.flipped {
-                self.clauses.assume(decision.atom);
-                self.decisions.push(Decision { flipped: true, ..decision });
-                return true;
+            if let Blame::Depths(depths) = &mut blame
+                && !depths.remove(&depth)
+            {
+                continue;
             }
-            if decision.found_before == self.found {
-                self.suspects.retain(|&atom| atom != decision.atom);
-                self.suspects.truncate(SUSPECTS - 1);
-                self.suspects.push_front(decision.atom);
+            match (&mut blame, decision.first_branch) {
+                (_, None) => {
+                    self.clauses.decide(self.clauses.atoms[decision.position].1, depth);
+                    self.decisions.push(Decision { first_branch: Some(blame), ..decision });
+                    return true;
+                }
+                (Blame::Depths(depths), Some(Blame::Depths(more))) => depths.extend(more),
+                (_, Some(_)) => blame = Blame::Exhausted,
             }
         }
         false

@@ -60,7 +60,7 @@ fn the_effects_of_a_basic_action_are_applied() {
         "(:predicates (p)) (:event e :effects (p)) (:action act :action-type (basic (e)))",
         "(:goal ([C. All] (p)))",
     );
-    assert_eq!(task.0.run(&["solve", "task.epddl", "--format", "json"]).json()["length"], 1);
+    assert_eq!(task.run(&["solve", "--format", "json"]).json()["length"], 1);
 }
 
 #[test]

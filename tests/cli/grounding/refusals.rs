@@ -70,7 +70,7 @@ fn time_and_memory_limits_hold_during_grounding() {
     );
     for (flag, value, limit) in [("--time-limit", "0", "time"), ("--memory-limit", "1M", "memory")]
     {
-        let run = task.0.run(&["check", "task.epddl", "--format", "json", flag, value]);
+        let run = task.run(&["check", "--format", "json", flag, value]);
         assert_eq!(run.code, 3);
         assert_eq!([&run.json()["status"], &run.json()["limit"]], ["limit", limit]);
     }
