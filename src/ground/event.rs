@@ -182,7 +182,8 @@ impl<'a> Grounder<'a> {
         self.findings.add(
             Diagnostic::new(codes::LONE_WHEN, message)
                 .at(when, format!("in `{instance}` the atom keeps its value, as `when` says"))
-                .help("write `iff` for plank's reading; to keep the value in both tools, add a second `when` whose condition is the atom itself"),
+                .help("for plank's reading, write `iff`")
+                .help("for ours in both tools, add a `when` whose condition is the atom itself"),
         );
     }
 }

@@ -2,7 +2,7 @@
 
 use super::valuations::{Search, contradiction};
 use super::{Item, Theory};
-use crate::del::{AgentId, AtomId, Checker, FormulaId, Memo, Modality, State};
+use crate::del::{AgentId, AtomId, Checker, FormulaId, Memo, Modality, State, bits};
 use crate::diagnostic::codes::grounding as codes;
 use crate::diagnostic::{Diagnostic, count, listed};
 use crate::ground::{Grounder, Halt};
@@ -51,13 +51,14 @@ impl Grounder<'_> {
         error = match &places[..] {
             [] => error.at(span, ""),
             [only] => error.at(only[0].span, format!("this cannot hold{}", self.for_values(only))),
-            [.., last] => {
-                error.at(last[0].span, format!("this cannot hold{}…", self.for_values(last)))
-            }
+            [.., last] => error
+                .at(last[0].span, format!("this contradicts the rest{}", self.for_values(last))),
         };
         for place in places.iter().rev().skip(1).take(SHOWN - 1) {
-            error =
-                error.also(place[0].span, format!("…together with this{}", self.for_values(place)));
+            error = error.also(
+                place[0].span,
+                format!("part of the contradiction{}", self.for_values(place)),
+            );
         }
         if places.len() > SHOWN {
             error =
@@ -80,32 +81,41 @@ impl Grounder<'_> {
         format!(" for {}", listed(items.iter().map(tuple), "and"))
     }
 
-    /// Warns of the atoms that no item mentions, once for each predicate.
+    /// Warns of the atoms that no item mentions, by the first of each predicate.
     pub(super) fn report_open_atoms(&mut self) {
-        let predicates = &self.lifted.predicates;
-        for (id, predicate) in PredicateId::range(predicates.len()).zip(predicates) {
-            let atoms = self.language.atoms_of(id);
-            let mut open = atoms.filter(|&atom| self.atom_formulas[atom] == FormulaId::FALSE);
-            let Some(first) = open.next() else { continue };
-            let first = self.language.atom_term(self.lifted, AtomId::new(first));
-            let message = match open.count() {
-                0 => format!("the theory does not mention `{first}`, so it is left open"),
-                more => format!(
-                    "the theory does not mention `{first}` and {}, so they are left open",
-                    count(more, "similar atom")
-                ),
-            };
-            self.findings.add(
-                Diagnostic::new(codes::OPEN_ATOM, message)
-                    .at(predicate.name.span, "both values are possible, and nobody knows which")
-                    .also(self.lifted.init.span, "a theory does not make what it leaves out false")
-                    .help(format!("if it is false, add `([C. All] (not {first}))`"))
-                    .help(format!(
-                        "if nobody knows, say so with `([C. All] (<Kw. {}> {first}))`",
-                        self.agent_name(AgentId::default())
-                    )),
+        let mut open = Vec::new();
+        for (id, predicate) in self.lifted.predicates.iter().enumerate() {
+            let atoms = self.language.atoms_of(PredicateId::new(id));
+            let mut atoms = atoms.filter(|&atom| self.atom_formulas[atom] == FormulaId::FALSE);
+            open.extend(
+                atoms.next().map(|first| (predicate, AtomId::new(first), 1 + atoms.count())),
             );
         }
+        let total: usize = open.iter().map(|&(_, _, atoms)| atoms).sum();
+        open.truncate(SHOWN);
+        let terms: Vec<_> =
+            open.iter().map(|it| self.language.atom_term(self.lifted, it.1)).collect();
+        let Some(first) = terms.first() else { return };
+        let message = match total == terms.len() {
+            true => format!("the theory leaves {} open", listed(&terms, "and")),
+            false => {
+                format!("the theory leaves {total} atoms open, such as {}", listed(&terms, "and"))
+            }
+        };
+        let mut warning = Diagnostic::new(codes::OPEN_ATOM, message).at(
+            self.lifted.init.span,
+            "an atom that no item mentions is not false: it takes both values",
+        );
+        for (predicate, _, atoms) in open {
+            warning = warning
+                .also(predicate.name.span, format!("{} not mentioned", count(atoms, "atom")));
+        }
+        let agent = self.agent_name(AgentId::default());
+        self.findings.add(
+            warning
+                .help(format!("to make it false, add `([C. All] (not {first}))`"))
+                .help(format!("if nobody knows, say so with `([C. All] (<Kw. {agent}> {first}))`")),
+        );
     }
 
     /// Warns of the `<Kw.>` items that are false in the state that the other items describe.
@@ -126,14 +136,14 @@ impl Grounder<'_> {
         let worlds = state.model().world_count();
         for (((agent, item), unsure), common) in claims.iter().zip(unsure).zip(common) {
             if !self.findings.wants(codes::FALSE_CLAIM, item.span)
-                || crate::del::bits::is_full(checker.truth(unsure)?, worlds)
+                || bits::is_full(checker.truth(unsure)?, worlds)
                 || checker.holds(common, state.designated().words())?
             {
                 continue;
             }
             let agent = self.agent_name(*agent);
             let message =
-                format!("this is not common knowledge: in some world `{agent}` does know whether");
+                format!("`{agent}` is said to be unsure, but knows the answer in some world");
             let warning = Diagnostic::new(codes::FALSE_CLAIM, message)
                 .at(item.span, format!("false in the initial state{}", self.for_values(&[item])))
                 .help("`<Kw.>` items do not shape the state: what an agent knows follows from the other items");

@@ -84,7 +84,7 @@ fn any_item_that_mentions_an_atom_shows_that_it_is_open_on_purpose() {
     let task = |item: &str| {
         Task::new("(:predicates (p ?i - agent))", &format!("(:init (:and (p a) {item}))"))
     };
-    assert_eq!(task("").assert_one("W0403", &["(p b)"]), "p");
+    assert_eq!(task("").assert_one("W0403", &["(p b)"]), ":init");
     for item in
         ["(or (p b) (not (p b)))", "([C. All] ([Kw. a] (p b)))", "([C. All] (<Kw. a> (p b)))"]
     {
