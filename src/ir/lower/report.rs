@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::codes::syntax::{CLASSICAL_PDDL, RESERVED_WORD};
-use crate::diagnostic::{Code, Diagnostic, Label, count};
+use crate::diagnostic::{Code, Diagnostic, count};
 use crate::source::{Sources, Span};
 use crate::syntax::{Guesses, ast};
 
@@ -14,8 +14,8 @@ const ALSO_SHOWN: usize = 3;
 pub(super) type Cause = (Option<Span>, String);
 
 pub(super) struct Report<'a> {
-    /// Each with the number of further places that have the same cause.
-    diagnostics: Vec<(Diagnostic, usize)>,
+    /// Each with the further places that have the same cause.
+    diagnostics: Vec<(Diagnostic, Vec<Span>)>,
     causes: FxHashMap<(Code, Cause), usize>,
     /// Where plank would read a standard task differently.
     differences: Vec<Diagnostic>,
@@ -67,7 +67,7 @@ impl<'a> Report<'a> {
     pub(super) fn add(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.is_error());
         if !diagnostic.span().is_some_and(|span| self.is_guessed(span)) {
-            self.diagnostics.push((diagnostic, 0));
+            self.diagnostics.push((diagnostic, vec![]));
         }
     }
 
@@ -85,11 +85,16 @@ impl<'a> Report<'a> {
         }
         let index = *self.causes.entry((code, cause)).or_insert(self.diagnostics.len());
         let Some((first, further)) = self.diagnostics.get_mut(index) else {
-            return self.diagnostics.push((describe(), 0));
+            return self.diagnostics.push((describe(), vec![]));
         };
-        *further += 1;
-        if *further <= ALSO_SHOWN {
-            first.secondary.push(Label { span, message: "also here".into() });
+        // Declarations are not lowered in the order of the text, but the first place is shown.
+        let earlier = first.span().filter(|&first| span < first).map(|it| (it, describe()));
+        match earlier.filter(|(_, diagnostic)| diagnostic.code == code) {
+            Some((later, diagnostic)) => {
+                *first = diagnostic;
+                further.push(later);
+            }
+            None => further.push(span),
         }
     }
 
@@ -98,12 +103,8 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn finish(self, uses_extension: bool) -> Vec<Diagnostic> {
-        let with_count = |(diagnostic, further): (Diagnostic, usize)| match further {
-            0..=ALSO_SHOWN => diagnostic,
-            _ => diagnostic
-                .help(format!("the same holds in {}", count(further - ALSO_SHOWN, "more place"))),
-        };
-        let mut diagnostics: Vec<_> = self.diagnostics.into_iter().map(with_count).collect();
+        let mut diagnostics: Vec<_> =
+            self.diagnostics.into_iter().map(with_further_places).collect();
         if !uses_extension && self.errors == 0 {
             diagnostics.extend(self.differences);
         }
@@ -113,5 +114,15 @@ impl<'a> Report<'a> {
 
     fn is_guessed(&self, span: Span) -> bool {
         self.guesses.iter().any(|guesses| guesses.touch(span))
+    }
+}
+
+fn with_further_places((diagnostic, mut places): (Diagnostic, Vec<Span>)) -> Diagnostic {
+    places.sort_unstable();
+    let diagnostic =
+        places.iter().take(ALSO_SHOWN).fold(diagnostic, |it, &span| it.also(span, "also here"));
+    match places.len().saturating_sub(ALSO_SHOWN) {
+        0 => diagnostic,
+        more => diagnostic.help(format!("the same holds in {}", count(more, "more place"))),
     }
 }
