@@ -146,3 +146,44 @@ fn joined(connective: &str, operands: Vec<String>) -> String {
         _ => format!("({connective} {})", operands.join(" ")),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::del::Relation;
+    use crate::del::random::{Frames, Random};
+
+    /// Worlds with these true atoms, of which agent `a0` tells apart those with different `classes`.
+    fn condition(
+        labels: &[&[usize]],
+        classes: &[u8],
+        inside: &[usize],
+        outside: &[usize],
+    ) -> Option<String> {
+        let task = Random { agents: 1, atoms: 4, vocabulary: 0..4, ..Random::new(0, Frames::S5) }
+            .task(true);
+        let labels = labels.iter().map(|label| label.iter().map(|&atom| AtomId::new(atom)));
+        let (model, budget) =
+            (Model::new(4, labels, [Relation::from_classes(classes)]), Budget::unlimited());
+        let worlds = |indices: &[usize]| Vec::from_iter(indices.iter().map(|&it| WorldId::new(it)));
+        let mut tests = Tests::new(&task, &model, &budget).unwrap();
+        tests.separate(&worlds(inside), &worlds(outside)).unwrap()
+    }
+
+    #[test]
+    fn the_shorter_of_a_conjunction_and_a_disjunction_is_taken() {
+        let labels: [&[usize]; 5] = [&[0], &[1], &[2], &[3], &[]];
+        let of = |inside, outside| condition(&labels, &[0; 5], inside, outside).unwrap();
+        assert_eq!(of(&[0], &[1, 2, 3]), "(p0)");
+        assert_eq!(of(&[0, 1], &[2, 3, 4]), "(or (p0) (p1))");
+        assert_eq!(of(&[2, 3, 4], &[0, 1]), "(and (not (p0)) (not (p1)))");
+    }
+
+    #[test]
+    fn knowledge_tells_apart_worlds_with_the_same_atoms() {
+        let of = |classes, inside, outside| condition(&[&[0], &[0], &[]], classes, inside, outside);
+        assert_eq!(of(&[0, 1, 1], &[0], &[1]).unwrap(), "([a0] (p0))");
+        assert_eq!(of(&[0, 1, 1], &[1], &[0]).unwrap(), "(not ([a0] (p0)))");
+        assert_eq!(of(&[0, 0, 0], &[0], &[1]), None);
+    }
+}

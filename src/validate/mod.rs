@@ -8,6 +8,8 @@ mod policy;
 mod refusal;
 mod runs;
 mod sequence;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(crate) use failure::{Doubt, Failure, Flaw, Witness};

@@ -10,6 +10,7 @@ use super::json::quoted;
 use crate::del::{ActionId, Task};
 use crate::diagnostic::codes::planning as codes;
 use crate::diagnostic::{Diagnostic, printable};
+use crate::format::json;
 use crate::source::{FileId, Sources, Span};
 
 /// One line that a reader of plans skips, whatever the text holds.
@@ -60,6 +61,20 @@ pub(crate) fn read_plan(
     while let Some((token, first)) = tokens.next() {
         let mut words = Vec::new();
         match token {
+            Token::Word if text[first.clone()].starts_with("```") => {
+                return Err(malformed(
+                    first,
+                    "a Markdown fence is no part of a plan",
+                    "remove this line",
+                ));
+            }
+            Token::Word if json::begins(&text[first.clone()]) => {
+                return Err(malformed(
+                    first,
+                    "JSON in a text plan",
+                    "nothing may come before JSON, not even a comment",
+                ));
+            }
             Token::Word => words.push(first.clone()),
             Token::Open => {}
             Token::Close => return Err(malformed(first, "unmatched `)`", "nothing is open here")),
@@ -170,6 +185,8 @@ mod tests {
     fn broken_plans_are_refused() {
         assert_eq!(read("(a\n(b)").unwrap_err(), "unclosed `(`");
         assert_eq!(read("(a))").unwrap_err(), "unmatched `)`");
+        assert_eq!(read("// mine\n[\"a\"]").unwrap_err(), "JSON in a text plan");
+        assert_eq!(read("```\n(a)\n```").unwrap_err(), "a Markdown fence is no part of a plan");
         assert_eq!(read("()").unwrap_err(), "an action needs a name");
         assert_eq!(read("\"a\n").unwrap_err(), "malformed quoted name");
     }

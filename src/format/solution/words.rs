@@ -76,6 +76,7 @@ impl<'a> Words<'a> {
             Flaw::NotApplicable { action, ref witness } => self.not_applicable(action, witness),
             Flaw::GoalFails { ref witness } => {
                 let ending = match kind {
+                    Kind::Plan if history.is_empty() => "the plan is empty, so it ends",
                     Kind::Plan => "the plan ends",
                     Kind::Policy => "no agent has a rule, so the run ends",
                     Kind::Tree => "the branch ends",

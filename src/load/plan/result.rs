@@ -16,7 +16,7 @@ type Atoms = FxHashMap<String, Option<AtomId>>;
 impl Reader<'_> {
     pub(super) fn result(&mut self, json: Json<'_>) -> Result<Stored, Fault> {
         let result = json.object()?;
-        if let Some(format) = given(&result, "format").filter(|format| format.text() != "1") {
+        if let Some(format) = given(&result, "format").filter(|format| number(*format) != Ok(1)) {
             return Err(malformed(format, "this version reads results of format 1 only").into());
         }
         let solution = match ["policy", "tree", "plan"].map(|key| given(&result, key)) {
@@ -163,7 +163,8 @@ fn given<'a>(object: &Object<'a>, key: &str) -> Option<Json<'a>> {
 }
 
 fn number(json: Json<'_>) -> Result<usize, Diagnostic> {
-    json.text().parse().map_err(|_| malformed(json, "expected a whole number, 0 or more"))
+    let digits = json.text().strip_suffix(".0").unwrap_or(json.text());
+    digits.parse().map_err(|_| malformed(json, "expected a whole number, 0 or more"))
 }
 
 /// The index of one of `length` things.
