@@ -78,9 +78,8 @@ impl Inspector<'_> {
         for coordination in [Coordination::Central, Coordination::Implicit] {
             match validate(task, self.state(), coordination, &plan, self.budget) {
                 Verdict::Invalid(failure) if matches!(failure.flaw, Flaw::NotApplicable { .. }) => {
-                    let mut lines = explain(task, sources, Kind::Plan, &failure).lines(sources);
-                    lines[0] = lines[0].trim_start_matches("step 1: ").to_owned();
-                    return Ok(Some(lines));
+                    let explanation = explain(task, sources, Kind::Plan, &failure).unnumbered();
+                    return Ok(Some(explanation.lines(sources)));
                 }
                 Verdict::Stopped(stop) => return Err(stop),
                 Verdict::Valid { .. } | Verdict::Invalid(_) | Verdict::Refused(_) => {}
@@ -157,7 +156,9 @@ impl Inspector<'_> {
             Some(agent) => vec![(self.task.agent_name(agent).to_owned(), knowledge.summary(agent))],
             None => by_agents(self.task, |agent| knowledge.summary(agent)),
         };
-        let mut lines = Vec::new();
+        let common = Some(knowledge.common()).filter(|texts| !texts.is_empty());
+        let mut lines =
+            Vec::from_iter(common.map(|it| format!("common knowledge: {}", it.join(" "))));
         for (names, statements) in groups {
             lines.push(names);
             lines.extend(

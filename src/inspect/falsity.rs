@@ -81,7 +81,11 @@ impl Walk<'_> {
             return Ok(());
         }
         match formulas.get(formula) {
-            Formula::Constant(_) | Formula::Atom(_) => Ok(()),
+            Formula::Atom(_) => Ok(()),
+            Formula::Constant(_) => {
+                self.remark(link, "facts, equalities and logic alone reduce it to this".to_owned());
+                Ok(())
+            }
             Formula::Not(operand) => self.explain(link, operand),
             Formula::And(operands) => self.junction(link, operands, holds, holds),
             Formula::Or(operands) => self.junction(link, operands, holds, !holds),

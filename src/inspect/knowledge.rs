@@ -54,8 +54,8 @@ pub(crate) type Statement = (&'static str, Vec<String>);
 pub(crate) struct Knowledge<'a> {
     task: &'a Task,
     topics: Vec<Topic>,
-    /// For each topic, whether it has one value in the whole model.
-    settled: Vec<bool>,
+    /// For each topic, its value if it has just one in the whole model.
+    settled: Vec<Option<bool>>,
     /// For each agent, its attitude to each topic.
     attitudes: Vec<Vec<Attitude>>,
 }
@@ -75,7 +75,8 @@ impl<'a> Knowledge<'a> {
                     WorldSet::new(model.world_count(), worlds)
                 }
             };
-            settled.push(truth.is_empty() || truth.len() == model.world_count());
+            let is_settled = truth.is_empty() || truth.len() == model.world_count();
+            settled.push(is_settled.then(|| !truth.is_empty()));
             for (cells, attitudes) in cells.iter().zip(&mut attitudes) {
                 budget.spend(model.world_count())?;
                 attitudes.push(attitude(state, cells, &truth));
@@ -86,7 +87,13 @@ impl<'a> Knowledge<'a> {
 
     /// What the agent knows and does not know, less what is the same in all worlds.
     pub(crate) fn summary(&self, agent: AgentId) -> Vec<Statement> {
-        self.statements(agent, |topic, now| !self.settled[topic] || now == Attitude::Lost)
+        self.statements(agent, |topic, now| self.settled[topic].is_none() || now == Attitude::Lost)
+    }
+
+    /// The topics that are true in all worlds, and so are common knowledge.
+    pub(crate) fn common(&self) -> Vec<String> {
+        let topics = (0..self.topics.len()).filter(|&topic| self.settled[topic] == Some(true));
+        self.texts(&Vec::from_iter(topics.map(|topic| (topic, Attitude::Knows(true)))))
     }
 
     /// The attitudes of the agent that are not what they were `before`.
@@ -112,12 +119,13 @@ impl<'a> Knowledge<'a> {
         wanted.sort_by_key(|&(_, attitude)| (attitude != Attitude::Knows(true), attitude));
         let mut by_verb = IndexMap::<_, Vec<_>>::new();
         wanted.into_iter().for_each(|it| by_verb.entry(it.1.verb()).or_default().push(it));
-        let statement = |(verb, topics): (_, Vec<_>)| {
-            let listed = topics.iter().take(MOST_LISTED).map(|&(topic, now)| self.text(topic, now));
-            let more = topics.len().saturating_sub(MOST_LISTED);
-            (verb, listed.chain((more > 0).then(|| format!("and {more} more"))).collect())
-        };
-        by_verb.into_iter().map(statement).collect()
+        by_verb.into_iter().map(|(verb, topics)| (verb, self.texts(&topics))).collect()
+    }
+
+    fn texts(&self, topics: &[(usize, Attitude)]) -> Vec<String> {
+        let listed = topics.iter().take(MOST_LISTED).map(|&(topic, now)| self.text(topic, now));
+        let more = topics.len().saturating_sub(MOST_LISTED);
+        listed.chain((more > 0).then(|| format!("and {more} more"))).collect()
     }
 
     fn text(&self, topic: usize, attitude: Attitude) -> String {

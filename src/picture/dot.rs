@@ -1,6 +1,6 @@
 //! A picture as DOT, for Graphviz to lay out. Users' text occurs only inside escaped labels.
 
-use super::text::Line;
+use super::text::{Font, Line};
 use super::{Arrangement, Edge, Heads, Node, Picture, Shape};
 
 impl Picture {
@@ -12,7 +12,7 @@ impl Picture {
         let title = label(&self.title, "left");
         let mut statements = vec![
             format!("graph [label={title}, labelloc=t, labeljust=l, rankdir={direction}]"),
-            "graph [pad=0.2, nodesep=0.35, ranksep=0.4, newrank=true]".to_owned(),
+            "graph [pad=0.2, nodesep=0.35, ranksep=0.4]".to_owned(),
             "node [shape=box, margin=\"0.16,0.08\", height=0.3]".to_owned(),
             "edge [arrowsize=0.8, penwidth=1.3]".to_owned(),
         ];
@@ -23,20 +23,18 @@ impl Picture {
         format!("digraph {{\n  {};\n}}\n", statements.join(";\n  "))
     }
 
-    /// The key and the notes in a box of their own, after all ranks of the graph.
+    /// The notes, and the key in words, as one node after all ranks of the graph.
     fn side(&self) -> Option<String> {
-        let key = self.key.iter().enumerate().rev();
-        let mut nodes: Vec<_> =
-            key.map(|(index, it)| format!("key{index} [{}]", node(it))).collect();
-        if !self.notes.is_empty() {
-            let rows: Vec<_> = self.notes.iter().map(|note| rows(note, "left")).collect();
-            let rows = rows.join("<tr><td height=\"10\"></td></tr>");
-            nodes.push(format!("notes [shape=plaintext, label={}]", table(&rows)));
-        }
-        let style = "label=\"\"; style=rounded; color=\"#d9dee7\"; rank=sink";
-        (!nodes.is_empty()).then(|| {
-            format!("subgraph cluster_notes {{\n    {style};\n    {};\n  }}", nodes.join(";\n    "))
-        })
+        let in_words = |sample: &Node| {
+            let look = if sample.halo.is_some() { "Tinted" } else { "Double border" };
+            Line::new(Font::Prose, &format!("{look}: {}", sample.lines[0].text()))
+        };
+        let key: Vec<_> = self.key.iter().map(in_words).collect();
+        let notes = self.notes.iter().chain([&key]).filter(|lines| !lines.is_empty());
+        let rows: Vec<_> = notes.map(|lines| rows(lines, "left")).collect();
+        let label = table(&rows.join("<tr><td height=\"10\"></td></tr>"));
+        (!rows.is_empty())
+            .then(|| format!("{{ rank=sink; notes [shape=plaintext, label={label}] }}"))
     }
 }
 

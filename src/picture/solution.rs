@@ -1,6 +1,6 @@
 //! The picture of a sequence, a policy or a tree: who does what, on which knowledge, and then what.
 
-use super::text::{Font, Ink, Line, at_most};
+use super::text::{Font, Ink, Line};
 use super::{Arrangement, Edge, Heads, Node, Picture, Shape};
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
@@ -10,7 +10,10 @@ use crate::solution::{Branch, Setting, Solution, Step, Unfolding, unfold};
 
 const MOST_STEPS: usize = 60;
 const MOST_BRANCHES: usize = 8;
+/// A step names so much of its actor's knowledge, as far as that fits a line.
+const MOST_GROUNDS: usize = 2;
 const COLUMNS: usize = 34;
+const LABEL_COLUMNS: usize = 27;
 
 impl Picture {
     /// A valid solution from `start`.
@@ -110,7 +113,7 @@ impl Drawing<'_> {
     }
 
     fn add_edge(&mut self, from: usize, to: usize, condition: Option<&str>) {
-        let lines = |text| Line::wrapped(Font::Small, &format!("if {text}"), COLUMNS, 5);
+        let lines = |text| Line::wrapped(Font::Small, &format!("if {text}"), LABEL_COLUMNS, 6);
         let label =
             condition.into_iter().flat_map(lines).map(|it| it.inked(Ink::NEUTRAL)).collect();
         self.picture.edges.push(Edge { from, to, heads: Heads::Forward, ink: Ink::MUTED, label });
@@ -122,8 +125,13 @@ fn step_lines(task: &Task, step: &Step) -> Vec<Line> {
     let mut lines: Vec<_> = step.actor.map(actor).into_iter().collect();
     lines.extend(Line::wrapped(Font::Strong, &task.action_term(step.action), COLUMNS, 3));
     let grounds = step.grounds(task).into_iter().filter(|_| step.actor.is_some());
-    let grounds = grounds.map(|formula| format!("knows {}", task.formula_text(formula)));
-    let grounds = grounds.flat_map(|text| Line::wrapped(Font::Small, &text, COLUMNS, 2));
-    lines.extend(at_most(grounds.collect(), 4));
+    let grounds: Vec<_> = grounds.map(|it| format!("knows {}", task.formula_text(it))).collect();
+    let short = grounds.iter().filter(|text| text.chars().count() <= COLUMNS).take(MOST_GROUNDS);
+    let more = grounds.len() - short.clone().count();
+    lines.extend(short.map(|text| Line::new(Font::Small, text)));
+    lines.extend(
+        (0 < more && more < grounds.len())
+            .then(|| Line::new(Font::Small, &format!("and {more} more"))),
+    );
     lines
 }

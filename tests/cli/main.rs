@@ -1,5 +1,8 @@
 //! The binary, tried from outside.
 
+#[cfg(unix)]
+mod browser;
+mod pictured;
 mod support;
 
 mod check;

@@ -1,1 +1,127 @@
-//! Tests of report.
+//! `solve --report`: the page, clicked through in a browser.
+
+use crate::pictured::{example, hostile_task};
+use crate::support::Folder;
+
+fn with_report(folder: Folder, arguments: &str) -> Folder {
+    let command = format!("solve --report out.html {arguments}");
+    let run = folder.run(&Vec::from_iter(command.split(' ')));
+    assert_eq!(run.code, 0, "{run:?}");
+    folder
+}
+
+#[test]
+fn names_cannot_end_an_element_or_open_one() {
+    let page = with_report(hostile_task(), "task.json --policy").read("out.html");
+    assert_eq!((page.matches("<script").count(), page.matches("</script").count()), (2, 2));
+    assert!(!page.contains("<!--") && !page.contains("<b>"));
+    assert!(!page.contains(|it: char| it.is_control() && it != '\n'));
+}
+
+#[test]
+fn without_a_solution_there_is_no_report() {
+    let folder = example("apartment");
+    let run = folder.run(&["solve", "problem.epddl", "--agent", "bob", "--report", "out.html"]);
+    assert_eq!(run.code, 1);
+    assert!(!folder.path("out.html").exists());
+}
+
+#[cfg(unix)]
+mod in_chromium {
+    use super::*;
+    use crate::browser::Browser;
+    use crate::pictured::HOSTILE_SHOWN;
+
+    #[test]
+    fn a_reader_steps_through_by_mouse_and_keys_with_a_silent_console() {
+        let Some(mut browser) = Browser::start() else { return };
+        let mut open = |folder, arguments, read: fn(&mut Browser)| {
+            let folder = with_report(folder, arguments);
+            browser.open(&folder.path("out.html"));
+            read(&mut browser);
+            assert_eq!(browser.complaints(), [] as [&serde_json::Value; 0], "{arguments}");
+        };
+        open(example("apartment"), "problem.epddl", perspective_shift);
+        open(example("letter"), "problem.epddl --agent a2 --policy", branches);
+        open(example("coin"), "problem.epddl --policy", tree);
+        open(example("false-belief"), "problem.epddl", false_belief);
+        open(hostile_task(), "task.json --policy", hostile_names);
+        let solved = example("apartment");
+        let problem = solved
+            .read("problem.epddl")
+            .replace("(:goal (bob-has-key))", "(:goal (key-under-mat))");
+        open(solved.with("problem.epddl", problem), "problem.epddl", nothing_to_do);
+    }
+
+    fn perspective_shift(page: &mut Browser) {
+        assert_eq!(page.texts("#headline"), ["anne performs (announce)"]);
+        assert!(
+            page.texts("#story")[0].ends_with("shifts to bob, whose view goes from 2 worlds to 1.")
+        );
+        assert_eq!(page.texts("#before .node.first"), ["key-under-mat"]);
+        assert_eq!(page.texts("#before .node.second"), ["¬key-under-mat", "key-under-mat"]);
+        assert_eq!(page.texts("#after .node.first"), ["key-under-mat"]);
+        assert_eq!(
+            page.texts("#knowledge tr"),
+            ["anne no change", "bob now knows (key-under-mat)"]
+        );
+        assert_eq!(page.texts("#goal td"), ["(bob-has-key)", "✗ fails", "✗ fails"]);
+
+        page.click("#before .views .second");
+        assert_eq!(page.texts("#before .node.first").len(), 2);
+        page.click("#next");
+        assert_eq!(page.texts("#headline"), ["bob performs (try-take)"]);
+        assert_eq!(page.texts("#goal td"), ["(bob-has-key)", "✗ fails", "✓ holds"]);
+        assert_eq!(page.texts("button:disabled"), ["Next →"]);
+
+        for (key, step) in [("ArrowRight", '2'), ("ArrowLeft", '1'), ("End", '2'), ("Home", '1')] {
+            page.press(key);
+            assert!(page.texts("[aria-current]")[0].starts_with(step), "{key}");
+        }
+        page.click("#trail button:last-of-type");
+        page.click("#previous");
+        assert_eq!(page.texts("#headline"), ["anne performs (announce)"]);
+    }
+
+    fn branches(page: &mut Browser) {
+        assert_eq!(page.texts("#headline"), ["How it begins depends on the world"]);
+        let ways = page.texts("#branches button");
+        let far = ways.iter().position(|it| it == "if a1 knows (for a3) → (pass a1 a2)").unwrap();
+        page.click(&format!("#branches button:nth-child({})", 2 - far));
+        page.click("#next");
+        assert!(page.texts("#story")[0].ends_with("The goal is reached."));
+        page.press("ArrowLeft");
+        page.press("ArrowDown");
+        assert_eq!(page.texts("#branches [aria-pressed=true]"), [ways[far].clone()]);
+        page.press("End");
+        assert_eq!(page.texts("#headline"), ["a2 performs (pass a2 a3)"]);
+    }
+
+    fn tree(page: &mut Browser) {
+        let mut endings = Vec::new();
+        for key in ["Home", "ArrowUp"] {
+            page.press(key);
+            page.press("End");
+            endings.extend(page.texts("#headline"));
+            page.press("ArrowLeft");
+        }
+        endings.sort();
+        assert_eq!(endings, ["(whisper-heads ada ben)", "(whisper-tails ada ben)"]);
+    }
+
+    fn false_belief(page: &mut Browser) {
+        page.press("End");
+        assert!(page.texts("#knowledge").concat().contains("wrongly believes (marble-in basket)"));
+    }
+
+    fn hostile_names(page: &mut Browser) {
+        for selector in ["h1", "#headline", "#before svg", "#knowledge", "#goal", "#trail"] {
+            assert!(page.texts(selector)[0].contains(HOSTILE_SHOWN), "{selector}");
+        }
+    }
+
+    fn nothing_to_do(page: &mut Browser) {
+        page.press("ArrowRight");
+        assert_eq!(page.texts("#headline"), ["The goal holds at the start"]);
+    }
+}

@@ -25,7 +25,11 @@ pub(super) fn place(nodes: usize, edges: &[Edge]) -> Vec<Cell> {
     // Boxes are wider than high, so a grid has more rows than columns unless one row holds all.
     let rows = (nodes as i32).isqrt() + 2;
     let columns = if nodes <= LONGEST_ROW { nodes as i32 } else { rows - 1 };
-    let cells: Vec<_> = (0..nodes as i32).map(|node| (node % columns, node / columns)).collect();
+    let winding = |node: i32| match (node % columns, node / columns) {
+        (column, row) if row % 2 == 0 => (column, row),
+        (column, row) => (columns - 1 - column, row),
+    };
+    let cells: Vec<_> = (0..nodes as i32).map(winding).collect();
     let search = |seed| Grid { links: &links, columns, rows, cells: cells.clone() }.improved(seed);
     (0..RESTARTS).map(search).min_by_key(Grid::total_cost).map_or(Vec::new(), |grid| grid.cells)
 }

@@ -19,6 +19,9 @@ struct Item {
     below: Vec<usize>,
 }
 
+/// The neighbours of an item on one side.
+type Side = fn(&Item) -> &Vec<usize>;
+
 pub(super) fn lay_out(nodes: &[Node], edges: &[Edge]) -> Layout {
     let item = |size, row| Item { rect: Rect { size, ..Rect::default() }, row, ..Item::default() };
     let ranked = nodes.iter().zip(ranks(nodes.len(), edges));
@@ -41,12 +44,8 @@ pub(super) fn lay_out(nodes: &[Node], edges: &[Edge]) -> Layout {
         chains.push(chain);
     }
     let rows = ordered_rows(&items);
-    for sweep in 0..=SWEEPS {
-        if sweep % 2 == 0 {
-            rows.iter().for_each(|row| align(&mut items, row, |item| &item.above));
-        } else {
-            rows.iter().rev().for_each(|row| align(&mut items, row, |item| &item.below));
-        }
+    for (row, neighbours) in (0..=SWEEPS).flat_map(|number| sweep(number, rows.len())) {
+        align(&mut items, &rows[row], neighbours);
     }
     let heights = stack(&mut items, &rows);
     Layout {
@@ -64,22 +63,50 @@ fn ranks(nodes: usize, edges: &[Edge]) -> Vec<usize> {
     ranks
 }
 
-/// The items of each row, ordered by the mean position of the items above them.
+/// The items of each row. Sweeps down and up sort each row by where its neighbours are, and the
+/// first order with the fewest crossings is kept.
 fn ordered_rows(items: &[Item]) -> Vec<Vec<usize>> {
     let mut rows = vec![Vec::new(); items.iter().map(|item| item.row + 1).max().unwrap_or(0)];
     items.iter().enumerate().for_each(|(index, item)| rows[item.row].push(index));
-    let mut position = vec![0.0; items.len()];
-    for row in &mut rows {
-        let key = |index: usize| mean(items[index].above.iter().map(|&it| position[it]));
-        row.sort_by(|&a, &b| key(a).unwrap_or(0.0).total_cmp(&key(b).unwrap_or(0.0)));
-        row.iter().enumerate().for_each(|(place, &index)| position[index] = place as f64);
+    let mut places = vec![0.0; items.len()];
+    let order = |number| {
+        for (row, neighbours) in sweep(number, rows.len()) {
+            let key = |index: usize| {
+                mean(neighbours(&items[index]).iter().map(|&it| places[it]))
+                    .unwrap_or(places[index])
+            };
+            rows[row].sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+            for (place, &index) in rows[row].iter().enumerate() {
+                places[index] = (place as f64 + 0.5) / rows[row].len() as f64;
+            }
+        }
+        (rows.iter().map(|row| crossings(items, row, &places)).sum::<usize>(), rows.clone())
+    };
+    (0..SWEEPS).map(order).min_by_key(|&(crossings, _)| crossings).unwrap_or_default().1
+}
+
+/// The rows in the order of a sweep, which goes down if its number is even, each with the side
+/// that the sweep comes from.
+fn sweep(number: usize, rows: usize) -> impl Iterator<Item = (usize, Side)> {
+    let (above, below): (Side, Side) = (|item| &item.above, |item| &item.below);
+    (0..rows).map(move |row| if number % 2 == 0 { (row, above) } else { (rows - 1 - row, below) })
+}
+
+/// The crossings among the edges that enter a row.
+fn crossings(items: &[Item], row: &[usize], places: &[f64]) -> usize {
+    let (mut sources, mut crossings) = (Vec::new(), 0);
+    for above in row.iter().map(|&index| &items[index].above) {
+        for &source in above {
+            crossings += sources.iter().filter(|&&earlier| earlier > places[source]).count();
+        }
+        sources.extend(above.iter().map(|&source| places[source]));
     }
-    rows
+    crossings
 }
 
 /// Moves the items of a row as near to their neighbours as their order and widths allow. Less the
 /// room that the items to its left need, that is isotonic regression: adjacent violators are pooled.
-fn align(items: &mut [Item], row: &[usize], neighbours: fn(&Item) -> &Vec<usize>) {
+fn align(items: &mut [Item], row: &[usize], neighbours: Side) {
     let (mut offsets, mut edge) = (Vec::new(), 0.0);
     let mut pools: Vec<(f64, usize)> = Vec::new();
     for item in row.iter().map(|&index| &items[index]) {

@@ -5,6 +5,9 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const pictures = document.querySelectorAll("template");
 const MARKS = { holds: "✓ holds", fails: "✗ fails", varies: "~ in some worlds" };
+// Pictures are enlarged so much if there is room. From this width on, they get a row of their own.
+const ZOOM = 1.25;
+const WIDE = 800;
 
 // The branch chosen on each page of the run, the page shown, and the agent whose view was asked for.
 const choices = [];
@@ -12,6 +15,7 @@ let position = 0;
 let asked = null;
 
 const byId = (id) => document.getElementById(id);
+const pictureOf = (scene) => pictures[scene].content.firstElementChild;
 const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const code = (text) => element("code", "", text);
 const formulas = (texts) => element("span", "formulas", texts.map((text) => [" ", code(text)]));
@@ -77,6 +81,8 @@ function show() {
     roles([heir, "acts next"], [actor, "acts"]));
   showScene("after", page.action ? "After" : "In this case", branch.scene,
     roles([actor, "has acted"], [heir, "acts next"]));
+  const isWide = [page, branch].some(({ scene }) => pictureOf(scene).width.baseVal.value >= WIDE);
+  ["before", "after"].forEach((id) => byId(id).classList.toggle("wide", isWide));
   showKnowledge(branch);
   showGoal(page, branch);
 }
@@ -111,7 +117,7 @@ function story(page, branch, actor, heir) {
     parts.push(name(actor), " knows", formulas(page.grounds), ". ");
   }
   if (branch.events) {
-    parts.push("What happens:", formulas(branch.events), ". ");
+    parts.push(branch.events.length > 1 ? "The event is one of" : "The event is", formulas(branch.events), ". ");
   }
   if (actor !== null && heir !== null && heir !== actor) {
     const [was, is] = [page.scene, branch.scene].map((scene) => data.scenes[scene].views[heir].size);
@@ -141,7 +147,8 @@ function showScene(id, heading, index, roles) {
   const scene = data.scenes[index];
   const cast = [...roles.keys()];
   const [first, second] = asked === null ? [cast.at(-1), cast.at(-2)] : [asked];
-  const picture = pictures[index].content.firstElementChild.cloneNode(true);
+  const picture = pictureOf(index).cloneNode(true);
+  picture.style.width = `${ZOOM * picture.width.baseVal.value}px`;
   const nodes = picture.querySelectorAll(".node");
   for (const [rank, agent] of Object.entries({ first, second })) {
     if (agent !== undefined) {
@@ -151,7 +158,7 @@ function showScene(id, heading, index, roles) {
   }
   const views = [...new Set([...cast.reverse(), ...data.agents.keys()])].map((agent) => {
     const role = roles.has(agent) ? ` ${roles.get(agent)}` : "";
-    const size = element("span", "faint", ` · view: ${count(scene.views[agent].size, "world")}`);
+    const size = element("span", "faint", ` · ${count(scene.views[agent].size, "world")}`);
     const view = button(() => ask(agent), name(agent), role, size);
     view.setAttribute("aria-pressed", agent === first);
     view.classList.toggle("second", agent === second);
@@ -160,7 +167,7 @@ function showScene(id, heading, index, roles) {
   const notes = scene.notes.map(({ heading, lines, prose }) =>
     element("p", "note", element("b", "", `${heading}.`), prose ? ` ${lines.join(" ")}` : formulas(lines)));
   fill(byId(id), element("h3", "", `${heading} · ${count(scene.worlds, "world")}`),
-    element("div", "views", views), element("figure", "", picture), notes);
+    element("div", "views", element("span", "faint", "Views:"), views), element("figure", "", picture), notes);
 }
 
 function ask(agent) {
