@@ -23,6 +23,8 @@ pub(crate) struct Contractor {
     /// For each relation, where its cells start in `is_reached`.
     first_cell: Vec<usize>,
     is_reached: Vec<bool>,
+    /// For each relation, how many of the `open` worlds it has been followed from.
+    followed: Vec<usize>,
     weights: Vec<u64>,
     cell_hashes: Vec<u64>,
     counted_in: Vec<u32>,
@@ -95,14 +97,18 @@ impl Contractor {
             }
         };
         roots.into_iter().for_each(|root| visit(root as u32, open));
-        let mut next = 0;
-        while next < open.len() && open.len() < model.worlds {
-            let world = open[next] as usize;
-            next += 1;
-            for (relation, first) in model.relations.iter().zip(&self.first_cell) {
-                let cell = relation.cell_of(world);
-                if !std::mem::replace(&mut self.is_reached[first + cell], true) {
-                    relation.cells.get(cell).iter().for_each(|&member| visit(member, open));
+        // One relation at a time, which keeps its tables in the cache.
+        refill(&mut self.followed, model.relations.len(), 0);
+        while open.len() < model.worlds && self.followed.iter().any(|&done| done < open.len()) {
+            let relations = model.relations.iter().zip(&self.first_cell).zip(&mut self.followed);
+            for ((relation, &first), followed) in relations {
+                let is_reached = &mut self.is_reached[first..];
+                while *followed < open.len() && open.len() < model.worlds {
+                    let cell = relation.cell_of(open[*followed] as usize);
+                    *followed += 1;
+                    if !std::mem::replace(&mut is_reached[cell], true) {
+                        relation.cells.get(cell).iter().for_each(|&member| visit(member, open));
+                    }
                 }
             }
         }
@@ -235,6 +241,11 @@ impl Contractor {
     /// of one class see different classes.
     fn write_relation(&mut self, relation: &Relation, out: &mut Relation) -> bool {
         refill(&mut self.new_cell, relation.cells.len(), NONE);
+        if relation.is_partition && self.classes() == self.order.len() {
+            let old_cells = self.order.iter().map(|&(_, world)| relation.cell_of(world as usize));
+            out.number_classes(old_cells, &mut self.new_cell);
+            return true;
+        }
         let buckets = self.classes().min(relation.cells.len()).next_power_of_two();
         refill(&mut self.buckets, 2 * buckets, NONE);
         self.chain.clear();
@@ -250,6 +261,7 @@ impl Contractor {
                 Some(_) => return false,
             }
         }
+        out.detect_partition();
         true
     }
 

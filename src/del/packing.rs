@@ -13,11 +13,10 @@ impl Model {
         put(bytes, self.relation_of.len(), self.relation_of.iter().copied());
         self.worlds().for_each(|world| bits::pack(self.label(world), self.atoms, bytes));
         for relation in self.relations.iter() {
-            let partition = relation.is_partition();
-            bytes.push(u8::from(partition));
+            bytes.push(u8::from(relation.is_partition));
             put(bytes, self.worlds, [relation.cells.len() as u32].into_iter());
             put(bytes, self.worlds, relation.cell_of.iter().copied());
-            if !partition {
+            if !relation.is_partition {
                 put(bytes, self.worlds, relation.cells.iter().map(|cell| cell.len() as u32));
                 put(bytes, self.worlds, relation.cells.items().iter().copied());
             }

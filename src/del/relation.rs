@@ -14,6 +14,9 @@ pub(crate) struct Relation {
     pub(super) cell_of: Vec<u32>,
     /// Each is sorted, without repeats.
     pub(super) cells: Lists,
+    /// Whether each cell is known to hold just the points that have it, so that `cell_of` tells all.
+    /// In a contracted model it is known wherever it is so.
+    pub(super) is_partition: bool,
 }
 
 impl Relation {
@@ -33,6 +36,7 @@ impl Relation {
         for cell in known {
             relation.cells.add(cell);
         }
+        relation.detect_partition();
         relation
     }
 
@@ -44,14 +48,34 @@ impl Relation {
             *classes.entry(key).or_insert(next)
         };
         let mut relation =
-            Self { cell_of: keys.into_iter().map(class_of).collect(), cells: Lists::default() };
+            Self { cell_of: keys.into_iter().map(class_of).collect(), ..Self::default() };
         relation.derive_classes(classes.len());
         relation
+    }
+
+    /// Becomes the equivalence that relates the points with equal keys, its classes numbered in the
+    /// order of their first points. `numbers` has `NONE` for each key.
+    #[inline]
+    pub(super) fn number_classes(
+        &mut self,
+        keys: impl Iterator<Item = usize>,
+        numbers: &mut [u32],
+    ) {
+        let mut classes = 0;
+        self.cell_of.extend(keys.map(|key| {
+            // A key that has a number has a lower one, so this needs no branch.
+            let number = numbers[key].min(classes);
+            numbers[key] = number;
+            classes += u32::from(number == classes);
+            number
+        }));
+        self.derive_classes(classes as usize);
     }
 
     /// Makes each of the `classes` cells hold the points that have it.
     #[inline]
     pub(super) fn derive_classes(&mut self, classes: usize) {
+        self.is_partition = true;
         let keyed = self.cell_of.iter().enumerate();
         self.cells.regroup(classes, keyed.map(|(point, &cell)| (cell as usize, point as u32)));
     }
@@ -59,6 +83,7 @@ impl Relation {
     pub(super) fn clear(&mut self) {
         self.cell_of.clear();
         self.cells.clear();
+        self.is_partition = false;
     }
 
     pub(crate) fn points(&self) -> usize {
@@ -87,7 +112,7 @@ impl Relation {
     }
 
     pub(crate) fn is_reflexive(&self) -> bool {
-        (0..self.points()).all(|point| self.relates(point, point))
+        self.is_partition || (0..self.points()).all(|point| self.relates(point, point))
     }
 
     pub(crate) fn is_serial(&self) -> bool {
@@ -108,22 +133,22 @@ impl Relation {
     }
 
     pub(crate) fn is_equivalence(&self) -> bool {
-        self.is_reflexive() && self.is_introspective()
+        self.is_partition || self.is_reflexive() && self.is_introspective()
     }
 
-    /// Whether the cells are exactly the classes of an equivalence, so that `cell_of` tells all.
     #[inline]
-    pub(super) fn is_partition(&self) -> bool {
-        self.cells.items().len() == self.points()
+    pub(super) fn detect_partition(&mut self) {
+        self.is_partition = self.cells.items().len() == self.points()
             && self.cells.iter().zip(0..).all(|(members, cell)| {
                 members.iter().all(|&member| self.cell_of[member as usize] == cell)
-            })
+            });
     }
 
     /// This relation beside `other`, whose points come after its own.
     pub(super) fn disjoint_union(&self, other: &Self) -> Self {
         let (points, cells) = (self.points() as u32, self.cells.len() as u32);
         let mut union = self.clone();
+        union.is_partition &= other.is_partition;
         union.cell_of.extend(other.cell_of.iter().map(|cell| cell + cells));
         for members in other.cells.iter() {
             union.cells.add(members.iter().map(|member| member + points));

@@ -27,6 +27,7 @@ pub(crate) struct Updater {
     /// For each old world, its pairs. A new world is an index into their items.
     pairs: Lists<(WorldId, EventId)>,
     relation_ids: Vec<u32>,
+    class_numbers: Vec<u32>,
     cell_parts: Lists,
     entries: Vec<u64>,
 }
@@ -246,6 +247,17 @@ impl Updater {
     ) -> Result<(), Stop> {
         let (events, origins) = (kind.relation(), self.pairs.items());
         let budget = checker.budget();
+        let keys = old.cells.len() * events.cells.len();
+        if old.is_partition && events.is_partition && keys <= 8 * origins.len() + 4096 {
+            self.class_numbers.clear();
+            self.class_numbers.resize(keys, NONE);
+            let key = |(world, event): &(WorldId, EventId)| {
+                old.cell_of(world.index()) * events.cells.len() + events.cell_of(event.index())
+            };
+            out.number_classes(origins.iter().map(key), &mut self.class_numbers);
+            return budget.spend(2 * origins.len());
+        }
+
         let cell_of = |&index: &usize| events.cell_of(self.possible[index].index());
         let first = self.considered.first().map(cell_of);
         if kind.is_reflexive() && self.considered.iter().all(|index| Some(cell_of(index)) == first)

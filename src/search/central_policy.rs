@@ -39,9 +39,7 @@ pub(super) fn solve(run: &mut Run<'_>, problem: &Problem<'_>) -> Result<(Solutio
         limit = (limit + 1 + leap).min(max_depth);
     }
     // The cover on record may predate the limit, and have passed over a preferred first action.
-    if search.nodes[root.index()].upper > 0 {
-        search.decide(run, root, limit)?;
-    }
+    search.decide(run, root, search.nodes[root.index()].upper)?;
     search.rules(root)
 }
 
@@ -213,7 +211,12 @@ impl<'a> Search<'a> {
         let children = self.branches(id, &attempt.picks)?;
         let longest = children.iter().map(|(_, child)| self.nodes[child.index()].upper).max();
         let node = &mut self.nodes[id.index()];
-        (node.upper, node.cover) = (1 + longest.unwrap_or(0), attempt.picks.clone());
+        // A deeper attempt may have found a shorter cover meanwhile. Keeping that one makes `upper`
+        // fall along every branch, so that no cover leads back to its own node.
+        let upper = 1 + longest.unwrap_or(0);
+        if upper <= node.upper {
+            (node.upper, node.cover) = (upper, attempt.picks.clone());
+        }
         Ok(Step::Done)
     }
 

@@ -37,7 +37,12 @@ pub(crate) fn solve(
     let started = Instant::now();
     let mut run = Run { options, budget, progress, stats: Stats::default() };
     let outcome = match run.solve(task, start) {
-        Ok((solution, length)) => Outcome::Solved { solution, length },
+        Ok((solution, length)) => {
+            if options.strategy == Strategy::Optimal {
+                run.stats.lower_bound = length;
+            }
+            Outcome::Solved { solution, length }
+        }
         Err(Halt::Unsolvable) => Outcome::Unsolvable,
         Err(Halt::Stopped(stop)) => Outcome::Stopped(stop),
         Err(Halt::Refused(refusal)) => Outcome::Refused(refusal),

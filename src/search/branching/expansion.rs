@@ -9,7 +9,7 @@ use crate::del::{Checker, Lists, Memo, bits};
 use crate::search::Halt;
 use crate::search::heuristic::GuessMemo;
 use crate::search::problem::{OperatorId, Problem};
-use crate::search::space::{Fresh, Loaded, NodeId, Situation, Stepper, Target};
+use crate::search::space::{Fresh, Loaded, NodeId, Share, Situation, Stepper, Target};
 
 /// Adds the choices of one operator at one node.
 pub(super) type Expand = fn(&mut Expansion<'_, '_>, &mut Stepper, OperatorId) -> Result<(), Halt>;
@@ -62,7 +62,7 @@ impl Worker {
         &mut self,
         (space, frontier): (&Space<'_>, &Frontier),
         expand: Expand,
-        nodes: &[NodeId],
+        share: Share<'_>,
         out: &mut Output,
     ) {
         out.fresh.clear();
@@ -71,15 +71,15 @@ impl Worker {
         out.sources.clear();
         out.outcomes.clear();
         (out.generated, out.work) = (0, 0);
-        let expand = |&node: &NodeId| self.expand((space, frontier), expand, node, out);
-        out.halt = nodes.iter().try_for_each(expand).err();
+        let expand = |&node: &NodeId| self.expand((space, frontier), expand, (node, share), out);
+        out.halt = share.nodes.iter().try_for_each(expand).err();
     }
 
     fn expand(
         &mut self,
         (space, frontier): (&Space<'_>, &Frontier),
         expand: Expand,
-        node: NodeId,
+        (node, share): (NodeId, Share<'_>),
         out: &mut Output,
     ) -> Result<(), Halt> {
         let Self { loaded, stepper, memo, spare, guess, candidates, classes } = self;
@@ -103,8 +103,7 @@ impl Worker {
         let distance = distance.unwrap_or(u32::MAX);
         let mut expansion =
             Expansion { space, node, loaded, checker, classes, spare, distance, out };
-        let mut operators = candidates.iter().map(|&id| OperatorId::new(id as usize));
-        operators.try_for_each(|id| expand(&mut expansion, stepper, id))
+        share.operators(candidates).try_for_each(|id| expand(&mut expansion, stepper, id))
     }
 }
 

@@ -45,6 +45,7 @@ struct Outcome {
 /// Its sources and outcomes end here, and start where those of the previous choice end.
 struct Choice {
     operator: OperatorId,
+    node: NodeId,
     sources_end: u32,
     outcomes_end: u32,
 }
@@ -61,8 +62,11 @@ pub(super) struct Graph {
     choices: Vec<Choice>,
     sources: Vec<Part>,
     outcomes: Vec<Outcome>,
-    /// What is solved in the graph so far, at whatever length.
+    /// The choices that lead to goals only.
+    final_choices: Vec<ChoiceId>,
+    /// What is solved so far, at whatever length, if that is tracked. Otherwise just the goals.
     progress: Progress,
+    tracks_progress: bool,
 }
 
 #[derive(Default)]
@@ -76,6 +80,10 @@ struct Progress {
 }
 
 impl Graph {
+    pub(super) fn new(tracks_progress: bool) -> Self {
+        Self { tracks_progress, ..Self::default() }
+    }
+
     pub(super) fn size(&self) -> usize {
         self.statuses.len() + self.sources.len() + self.outcomes.len()
     }
@@ -132,7 +140,11 @@ impl Graph {
             self.outcomes.push(Outcome { mask, block, choice, previous });
         }
         let (sources_end, outcomes_end) = (self.sources.len() as u32, self.outcomes.len() as u32);
-        self.choices.push(Choice { operator, sources_end, outcomes_end });
+        self.choices.push(Choice { operator, node, sources_end, outcomes_end });
+        self.final_choices.extend(outcomes.is_empty().then_some(choice));
+        if !self.tracks_progress {
+            return choice;
+        }
 
         let unsolved = outcomes.iter().filter(|&&part| self.unsolved(part) != 0).count();
         self.progress.unsolved.push(unsolved as u32);
@@ -211,30 +223,42 @@ impl Graph {
     }
 
     /// Settles lengths backwards from the goals, in increasing order, until the `roots` have one.
-    /// They must be solved, and no outcome may hold a goal position.
-    pub(super) fn lengths(&self, roots: &[Part]) -> Lengths {
-        let choices = ChoiceId::range(self.choices.len());
+    /// A choice counts only if a run of its length `fits` after the way to its node. No outcome may
+    /// hold a goal position.
+    pub(super) fn lengths(
+        &self,
+        roots: &[Part],
+        fits: impl Fn(NodeId, usize) -> bool,
+    ) -> Option<Lengths> {
+        let mut start = 0;
+        let count = |choice: &Choice| {
+            choice.outcomes_end - std::mem::replace(&mut start, choice.outcomes_end)
+        };
         let mut progress = Progress {
             solved: self.statuses.iter().map(|status| status.goal).collect(),
-            unsolved: choices.clone().map(|choice| self.outcomes(choice).len() as u32).collect(),
-            ready: Vec::new(),
+            unsolved: self.choices.iter().map(count).collect(),
+            ready: self.final_choices.clone(),
         };
-        progress.ready.extend(choices.filter(|choice| progress.unsolved[choice.index()] == 0));
-        let mut lengths = Lengths { of_choice: vec![NONE; self.choices.len()], of_roots: 0 };
+        let mut lengths = Lengths { of_choice: vec![0; self.choices.len()], of_roots: 0 };
         while roots.iter().any(|root| root.mask & !progress.solved[root.block as usize] != 0) {
-            assert!(!progress.ready.is_empty(), "the roots are solved");
+            if progress.ready.is_empty() {
+                return None;
+            }
             lengths.of_roots += 1;
             for choice in std::mem::take(&mut progress.ready) {
-                lengths.of_choice[choice.index()] = lengths.of_roots as u32;
-                self.settle(choice, &mut progress);
+                if fits(self.choices[choice.index()].node, lengths.of_roots) {
+                    lengths.of_choice[choice.index()] = lengths.of_roots as u32;
+                    self.settle(choice, &mut progress);
+                }
             }
         }
-        lengths
+        Some(lengths)
     }
 }
 
 /// The least lengths of the longest runs, within a graph.
 pub(super) struct Lengths {
+    /// Zero where none was settled.
     of_choice: Vec<u32>,
     pub(super) of_roots: usize,
 }
@@ -243,6 +267,6 @@ impl Lengths {
     /// The length if this choice is taken first, unless that is more than the roots need.
     pub(super) fn of(&self, choice: ChoiceId) -> Option<usize> {
         let length = self.of_choice[choice.index()];
-        (length != NONE).then_some(length as usize)
+        (length != 0).then_some(length as usize)
     }
 }

@@ -20,8 +20,9 @@ use expansion::{Expand, Output, Worker};
 use frontier::Frontier;
 use graph::{Graph, Lengths, Part};
 
-/// Lengths are settled anew once the work since the last time is this many times the graph's size.
-const WORK_PER_SETTLING: usize = 64;
+/// Lengths are settled anew once the work since the last time is this many times the graph's size,
+/// within a layer and at its end.
+const WORK_PER_SETTLING: [usize; 2] = [64, 3];
 
 struct Space<'a> {
     problem: &'a Problem<'a>,
@@ -63,7 +64,7 @@ impl<'a> Space<'a> {
         guess: Option<Guess>,
         roots: &[(Situation<'_>, Vec<usize>)],
     ) -> Result<Self, Stop> {
-        let (registry, graph) = (Registry::new(problem), Graph::default());
+        let (registry, graph) = (Registry::new(problem), Graph::new(guess.is_some()));
         let mut space = Self { problem, budget, guess, registry, graph, roots: Vec::new() };
         let mut memo = Memo::default();
         for (situation, positions) in roots {
@@ -98,34 +99,36 @@ impl<'a> Space<'a> {
         let max_depth = run.options.max_depth.unwrap_or(usize::MAX);
         let mut frontier = Frontier::new(&self.graph, &roots, max_depth, greedy);
         let mut workers = Workers::<Worker, Output>::new(run.options.threads);
-        let (mut unsolved, mut work) = (roots.clone(), 0);
-        // The length of the best solution at the last settling.
-        let mut best = None::<usize>;
+        let (mut unsolved, mut work, mut settled_to) = (roots.clone(), 0, None);
         loop {
             self.registry.record(&before, &mut run.stats);
-            while unsolved.pop_if(|root| self.graph.unsolved(*root) == 0).is_some() {}
             let complete_to = frontier.complete_to();
-            let is_due = |best: usize| {
-                complete_to >= best.min(max_depth) || work >= WORK_PER_SETTLING * self.graph.size()
-            };
-            if !unsolved.is_empty() {
-                if complete_to == usize::MAX {
-                    return Err(Halt::Unsolvable);
+            let is_last = complete_to >= max_depth;
+            while unsolved.pop_if(|root| self.graph.unsolved(*root) == 0).is_some() {}
+            let ratio = WORK_PER_SETTLING[usize::from(settled_to != Some(complete_to))];
+            if unsolved.is_empty() || !greedy && (is_last || work >= ratio * self.graph.size()) {
+                let longest = if greedy { usize::MAX } else { complete_to.saturating_add(1) };
+                let fits = |node, length| frontier.depth(node) + length <= longest;
+                match self.graph.lengths(&roots, fits) {
+                    Some(lengths) if lengths.of_roots > max_depth => return Err(Stop::Depth.into()),
+                    Some(lengths)
+                        if greedy
+                            || lengths.of_roots <= complete_to
+                            || is_preferred(self, &lengths) =>
+                    {
+                        return Ok(lengths);
+                    }
+                    _ if complete_to == usize::MAX => {}
+                    _ => run.stats.lower_bound = complete_to + 1,
                 }
-                run.stats.lower_bound = if greedy { 1 } else { complete_to + 1 };
-            } else if best.is_none_or(is_due) {
-                let lengths = self.graph.lengths(&roots);
-                let length = lengths.of_roots;
-                let is_good = greedy
-                    || length <= complete_to
-                    || length - 1 == complete_to && is_preferred(self, &lengths);
-                if is_good {
-                    return if length <= max_depth { Ok(lengths) } else { Err(Stop::Depth.into()) };
-                }
-                (best, work) = (Some(length), 0);
+                (work, settled_to) = (0, Some(complete_to));
             }
-            if complete_to >= max_depth {
-                return Err(Stop::Depth.into());
+            if is_last {
+                return Err(if complete_to == usize::MAX {
+                    Halt::Unsolvable
+                } else {
+                    Stop::Depth.into()
+                });
             }
             run.checkpoint()?;
             let pace = (&mut run.stats, if greedy { 256 } else { 16 });
@@ -135,7 +138,7 @@ impl<'a> Space<'a> {
             run.stats.depth = run.stats.depth.max(frontier.depth(workers.batch()[0]));
             let shared = (&*self, &frontier);
             for mut output in
-                workers.expand(|worker, nodes, out| worker.run(shared, expand, nodes, out))
+                workers.expand(|worker, share, out| worker.run(shared, expand, share, out))
             {
                 run.stats.generated += output.generated;
                 work += output.work;

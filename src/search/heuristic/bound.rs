@@ -24,7 +24,27 @@ pub(in crate::search) struct Bound {
     relaxation: Option<Relaxation>,
     uses_levels: bool,
     learns_traps: bool,
-    traps: Vec<Vec<Literal>>,
+    traps: Vec<Trap>,
+}
+
+/// Some atoms with their values, as words of a label and then of the public atoms.
+struct Trap(Vec<(u64, u64)>);
+
+impl Trap {
+    fn new(literals: &[Literal], situation: Situation<'_>) -> Self {
+        let (private, label_words) =
+            (situation.model.atom_count(), bits::words(situation.model.atom_count()));
+        let mut words = vec![(0, 0); label_words + situation.public.len()];
+        for &Literal { negated, atom } in literals {
+            let bit = atom
+                .index()
+                .checked_sub(private)
+                .map_or(atom.index(), |bit| 64 * label_words + bit);
+            words[bit / 64].0 |= 1 << (bit % 64);
+            words[bit / 64].1 |= u64::from(!negated) << (bit % 64);
+        }
+        Self(words)
+    }
 }
 
 #[derive(Default)]
@@ -89,7 +109,9 @@ impl Bound {
     #[inline]
     pub(in crate::search) fn is_trapped(&self, situation: Situation<'_>) -> bool {
         let world = bits::ones(situation.designated).next().unwrap_or(0);
-        self.traps.iter().any(|trap| trap.iter().all(|&literal| situation.holds(literal, world)))
+        let valuation = situation.model.label(WorldId::new(world)).iter().chain(situation.public);
+        let agrees = |(&(atoms, values), word): (&(u64, u64), &u64)| word & atoms == values;
+        self.traps.iter().any(|trap| trap.0.iter().zip(valuation.clone()).all(agrees))
     }
 
     /// The work of one call of [`Bound::study`], if that can be of use.
@@ -111,10 +133,7 @@ impl Bound {
         let world = bits::ones(situation.designated).next().unwrap_or(0);
         let is_dead = run_open(relaxation, &mut memo.levels, situation, world).is_none();
         if is_dead {
-            let mut trap = relaxation.trap(&mut memo.levels);
-            // What must be true is rarer than what must be false, so it is tested first.
-            trap.sort_unstable();
-            self.traps.push(trap);
+            self.traps.push(Trap::new(&relaxation.trap(&mut memo.levels), situation));
         }
         is_dead
     }

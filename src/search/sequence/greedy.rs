@@ -11,7 +11,7 @@ use crate::budget::Stop;
 use crate::del::{Checker, Lists, Memo, bits};
 use crate::search::heuristic::{Guess, GuessMemo, Novelty};
 use crate::search::problem::Problem;
-use crate::search::space::{Fresh, NodeId, Situation, Target, Workers};
+use crate::search::space::{Fresh, NodeId, Share, Situation, Target, Workers};
 use crate::search::{Halt, Run};
 
 /// Smaller is better, field by field. A smaller model means that more is known.
@@ -97,7 +97,7 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
         run.stats.depth = run.stats.depth.max(space.deepest(workers.batch()));
         run.checkpoint()?;
         for mut output in
-            workers.expand(|worker, nodes, out| expand(space, &guess, worker, nodes, out))
+            workers.expand(|worker, share, out| expand(space, &guess, worker, share, out))
         {
             let Output { fresh, successors, features, generated, goal } = &mut *output;
             run.stats.generated += *generated;
@@ -123,14 +123,14 @@ fn expand(
     space: &Space<'_>,
     guess: &Guess,
     worker: &mut Worker,
-    nodes: &[NodeId],
+    share: Share<'_>,
     out: &mut Output,
 ) {
     out.fresh.clear();
     out.successors.clear();
     out.features.clear();
     out.generated = 0;
-    let goal = space.generate(&mut worker.generator, nodes, |successor| -> Result<Flow, Stop> {
+    let goal = space.generate(&mut worker.generator, share, |successor| -> Result<Flow, Stop> {
         out.generated += 1;
         let (situation, path) = (successor.situation, successor.path);
         let target = space.registry.locate(situation, &mut out.fresh);

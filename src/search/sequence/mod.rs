@@ -6,7 +6,7 @@ mod greedy;
 mod optimal;
 
 use super::problem::{OperatorId, Problem};
-use super::space::{Loaded, NodeId, Registry, Situation, Stepper};
+use super::space::{Loaded, NodeId, Registry, Share, Situation, Stepper};
 use super::symmetry::{Objects, Symmetry};
 use super::{Halt, Run, Strategy, Technique};
 use crate::budget::{Budget, Stop};
@@ -106,18 +106,18 @@ impl Space<'_> {
     fn generate(
         &self,
         generator: &mut Generator,
-        nodes: &[NodeId],
+        share: Share<'_>,
         mut visit: impl FnMut(&mut Successor<'_, '_>) -> Result<Flow, Stop>,
     ) -> Result<Option<Path>, Halt> {
         let Generator { loaded, stepper, memo, spare, candidates, view } = generator;
         let problem = self.problem;
-        for &parent in nodes {
+        for &parent in share.nodes {
             self.registry.load(parent, loaded);
             let (from, before) = (loaded.situation(), self.paths[parent.index()]);
             let checker = &mut from.checker(problem, self.budget, memo);
             let world = bits::ones(from.designated).next().unwrap_or(0);
             problem.operator_index.find(|literal| from.holds(literal, world), candidates);
-            for id in candidates.iter().map(|&id| OperatorId::new(id as usize)) {
+            for id in share.operators(candidates) {
                 let Some(mentioned) = self.symmetry.admit(before.mentioned, id) else { continue };
                 let operator = problem.operator(id);
                 let applicable = stepper.prepare(problem, checker, loaded, operator)?;

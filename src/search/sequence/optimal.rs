@@ -2,15 +2,18 @@
 //!
 //! All nodes of a batch have the least f = g + h, which is a lower bound on the length. As h ≥ 1
 //! away from the goal, a goal state that one of them generates is optimal at once.
+//!
+//! Most nodes lie in the last layer. So one with h = 1 is first only *probed* for a successor that
+//! is a goal, which needs no contraction and no storing, and then returns to the queue with h = 2.
 
 use std::collections::BTreeMap;
 
 use super::{Flow, Generator, Path, Space, exhausted};
-use crate::budget::Stop;
+
 use crate::del::Memo;
 use crate::search::heuristic::{Bound, BoundMemo};
-use crate::search::space::{Fresh, Loaded, NodeId, Target, Workers};
-use crate::search::{Halt, Run};
+use crate::search::space::{Fresh, Loaded, NodeId, Share, Target, Workers};
+use crate::search::{Halt, Run, Technique};
 
 /// A relaxed run is affordable once for this many times its size in generated states.
 const STUDY_SHARE: usize = 4;
@@ -46,6 +49,7 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
         Some(h) => open.0.insert((h, h), vec![NodeId::default()]),
         None => return Err(Halt::Unsolvable),
     };
+    let may_probe = run.options.uses(Technique::Heuristic) && problem.private_atoms > 0;
     let mut workers = Workers::<Worker, Output>::new(run.options.threads);
     while let Some(mut bucket) = open.0.first_entry() {
         let (f, h) = *bucket.key();
@@ -62,10 +66,23 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
             continue;
         }
         run.stats.depth = run.stats.depth.max(space.spent + (f - h) as usize);
+        let is_probe = h == 1 && may_probe;
+        if is_probe {
+            open.0.entry((f + 1, 2)).or_default().extend(workers.batch());
+        }
         student.study(&mut bound, space, workers.batch(), run.stats.generated - before.generated);
-        for mut output in
-            workers.expand(|worker, nodes, out| expand(space, &bound, worker, nodes, out))
-        {
+        let work = |worker: &mut Worker, share: Share<'_>, out: &mut Output| {
+            out.fresh.clear();
+            out.successors.clear();
+            out.generated = 0;
+            worker.generator.stepper.skips_contraction = is_probe;
+            let goal = match is_probe {
+                true => probe(space, worker, share, out),
+                false => expand(space, &bound, worker, share, out),
+            };
+            out.goal = goal.transpose();
+        };
+        for mut output in workers.expand(work) {
             let Output { fresh, successors, generated, goal } = &mut *output;
             run.stats.generated += *generated;
             if let Some(goal) = goal.take() {
@@ -84,17 +101,28 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
     Err(exhausted(false))
 }
 
+fn probe(
+    space: &Space<'_>,
+    worker: &mut Worker,
+    share: Share<'_>,
+    out: &mut Output,
+) -> Result<Option<Path>, Halt> {
+    space.generate(&mut worker.generator, share, |successor| {
+        out.generated += 1;
+        let designated = successor.situation.designated;
+        let is_goal = successor.examine(|checker| checker.holds(space.problem.goal, designated))?;
+        Ok(if is_goal { Flow::Goal } else { Flow::Continue })
+    })
+}
+
 fn expand(
     space: &Space<'_>,
     bound: &Bound,
     worker: &mut Worker,
-    nodes: &[NodeId],
+    share: Share<'_>,
     out: &mut Output,
-) {
-    out.fresh.clear();
-    out.successors.clear();
-    out.generated = 0;
-    let goal = space.generate(&mut worker.generator, nodes, |successor| -> Result<Flow, Stop> {
+) -> Result<Option<Path>, Halt> {
+    space.generate(&mut worker.generator, share, |successor| {
         out.generated += 1;
         let (situation, path) = (successor.situation, successor.path);
         if bound.is_trapped(situation) {
@@ -114,8 +142,7 @@ fn expand(
             None => out.fresh.forget(target),
         }
         Ok(Flow::Continue)
-    });
-    out.goal = goal.transpose();
+    })
 }
 
 /// Shows the bound some of the nodes, so that it can learn traps at little cost.

@@ -7,4 +7,4 @@ mod workers;
 
 pub(super) use registry::{Fresh, Loaded, NodeId, Registry, Situation, Target};
 pub(super) use step::Stepper;
-pub(super) use workers::Workers;
+pub(super) use workers::{Share, Workers};

@@ -11,6 +11,8 @@ use crate::solution::Refusal;
 /// [`Stepper::outcome`], or [`Stepper::apply_separately`] in place of those two.
 #[derive(Default)]
 pub(in crate::search) struct Stepper {
+    /// Leaves outcomes uncontracted: good for evaluating formulas, but not for storing.
+    pub(in crate::search) skips_contraction: bool,
     updater: Updater,
     events: Vec<u32>,
     /// Whether the last product was skipped, as it would have been the old model again.
@@ -122,6 +124,11 @@ impl Stepper {
         let origins = self.updater.origins();
         let outcomes = self.updater.outcomes(&operator.action, bits::ones(worlds));
         let roots = outcomes.filter(|&pair| event.is_none_or(|event| origins[pair].1 == event));
+        if self.skips_contraction {
+            bits::reset(&mut self.designated, self.product.world_count());
+            roots.for_each(|root| bits::insert(&mut self.designated, root));
+            return Ok(Situation { model: &self.product, ..self.contracted() });
+        }
         self.contractor.contract(&self.product, roots.clone(), budget, &mut self.model)?;
         self.contractor.map(roots, &mut self.designated);
         Ok(self.contracted())

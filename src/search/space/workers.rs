@@ -10,15 +10,41 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{NodeId, Registry};
 use crate::search::Stats;
+use crate::search::problem::OperatorId;
 
 /// A batch is cut into this many shares for each thread, so that uneven shares even out.
 const SHARES_PER_THREAD: usize = 8;
-/// Nodes of less total weight are not worth waking a thread for.
-const LIGHTEST_SHARED_BATCH: usize = 8 << 10;
+/// Nodes of less total weight are not worth waking a thread for, except in the tests' tiny tasks.
+const LIGHTEST_SHARED_BATCH: usize = if cfg!(test) { NODE_WEIGHT } else { 8 << 10 };
 /// A batch ends at this weight, which bounds the memory that its successors take before they merge.
 const HEAVIEST_BATCH: usize = 8 << 20;
 /// What expanding a node costs beside its model, in the same unit.
 const NODE_WEIGHT: usize = 64;
+
+/// A part of a batch: some nodes, or some of the operators of one heavy node.
+#[derive(Clone, Copy)]
+pub(in crate::search) struct Share<'a> {
+    pub(in crate::search) nodes: &'a [NodeId],
+    slice: usize,
+    slices: usize,
+}
+
+impl Share<'_> {
+    /// This share's part of a node's candidate operators.
+    #[inline]
+    pub(in crate::search) fn operators(
+        self,
+        candidates: &[u32],
+    ) -> impl Iterator<Item = OperatorId> {
+        let bound = |slice| candidates.len() * slice / self.slices;
+        let own = if self.slices == 1 {
+            candidates
+        } else {
+            &candidates[bound(self.slice)..bound(self.slice + 1)]
+        };
+        own.iter().map(|&operator| OperatorId::new(operator as usize))
+    }
+}
 
 /// `W` holds a thread's buffers, and `O` the output for one share of a batch.
 pub(in crate::search) struct Workers<W, O> {
@@ -65,16 +91,20 @@ impl<W: Default + Send, O: Default + Send> Workers<W, O> {
     /// Has `expand` fill an output for each share of the batch, and returns the outputs in order.
     pub(in crate::search) fn expand(
         &mut self,
-        expand: impl Fn(&mut W, &[NodeId], &mut O) + Sync,
+        expand: impl Fn(&mut W, Share<'_>, &mut O) + Sync,
     ) -> Outputs<'_, O> {
-        let parallel = self.weight >= LIGHTEST_SHARED_BATCH && self.batch.len() > 1 && self.start();
+        let parallel = self.weight >= LIGHTEST_SHARED_BATCH && self.start();
         let wanted = if parallel { self.outputs.len() } else { 1 };
-        let shares: Vec<_> = self.batch.chunks(self.batch.len().div_ceil(wanted)).collect();
+        let slices = (wanted / self.batch.len()).max(1);
+        let chunks = self.batch.chunks(self.batch.len().div_ceil(wanted));
+        let shares: Vec<_> = chunks
+            .flat_map(|nodes| (0..slices).map(move |slice| Share { nodes, slice, slices }))
+            .collect();
         let (next, outputs) = (AtomicUsize::new(0), &self.outputs);
         let work = |worker: &mut W| loop {
-            let share = next.fetch_add(1, Relaxed);
-            let Some(nodes) = shares.get(share) else { break };
-            expand(worker, nodes, &mut lock(&outputs[share]));
+            let index = next.fetch_add(1, Relaxed);
+            let Some(&share) = shares.get(index) else { break };
+            expand(worker, share, &mut lock(&outputs[index]));
         };
         let (own, others) = self.workers.split_first_mut().expect("there is a worker");
         match self.pool.as_ref().filter(|_| parallel) {

@@ -60,6 +60,11 @@ fn agrees_with_the_oracle(task: &Task, start: &State, plain: &Options) -> Option
         assert_eq!(length(&greedy).is_some_and(|length| length <= DEPTH), expected.is_some());
         is_proved_unsolvable |= [report.outcome, greedy.outcome].contains(&Outcome::Unsolvable);
     }
+    if expected.is_some() {
+        let roomy =
+            Options { strategy: Strategy::Greedy, max_depth: Some(DEPTH + 2), ..plain.clone() };
+        assert!(length(&search(task, start, &roomy)) >= expected);
+    }
     if is_proved_unsolvable {
         let deeper =
             Options { max_depth: Some(DEPTH + 2), max_expanded: Some(200), ..plain.clone() };
@@ -127,6 +132,21 @@ fn symmetry_keeps_optimal_lengths() {
     for coordination in [Central, Implicit] {
         check_concept(coordination, false, |seed| tasks::mirrored(seed, either(seed)));
     }
+}
+
+#[test]
+fn solutions_do_not_depend_on_the_number_of_threads() {
+    for_seeds(60, |seed| {
+        let (coordination, branching) =
+            (if seed & 1 == 0 { Central } else { Implicit }, seed & 2 == 0);
+        let task = Random::new(seed, Frames::S5).task(coordination == Implicit);
+        for strategy in [Strategy::Optimal, Strategy::Greedy] {
+            let one = Options { strategy, ..options(coordination, branching, DEPTH + 1) };
+            let three = Options { threads: 3, ..one.clone() };
+            let [one, three] = [one, three].map(|options| search(&task, &task.initial, &options));
+            assert_eq!((one.outcome, one.stats.states), (three.outcome, three.stats.states));
+        }
+    });
 }
 
 /// The comparisons above would pass as well if a technique never took effect.
