@@ -15,7 +15,7 @@ use crate::source::Span;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Label {
     pub(crate) span: Span,
-    pub(crate) message: String,
+    pub(crate) message: Box<str>,
 }
 
 /// An edit that mends the mistake, for an editor to offer. An empty span inserts.
@@ -44,12 +44,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn at(mut self, span: impl Into<Option<Span>>, label: impl Into<String>) -> Self {
-        self.primary = span.into().map(|span| Label { span, message: label.into() });
+        self.primary = span.into().map(|span| Label { span, message: label.into().into_boxed_str() });
         self
     }
 
     pub(crate) fn also(mut self, span: impl Into<Option<Span>>, label: impl Into<String>) -> Self {
-        self.secondary.extend(span.into().map(|span| Label { span, message: label.into() }));
+        self.secondary.extend(span.into().map(|span| Label { span, message: label.into().into_boxed_str() }));
         self
     }
 
