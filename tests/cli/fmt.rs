@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::support::{Folder, epddl};
 
+pub const TOUR: &str = include_str!("../../src/format/epddl/tour.epddl");
 const MESSY: &str = "(define(domain café) ; déjà vu\n(:types a))";
 const TIDY: &str = "(define (domain café) ; déjà vu\n  (:types a))\n";
 
@@ -114,7 +115,7 @@ fn formatting_is_idempotent_and_keeps_the_ground_task() {
     };
     let tasks = subfolders("domains").into_iter().map(|folder| read(folder).concat());
     let mut random = fastrand::Rng::with_seed(1);
-    for task in tasks.chain([include_str!("../../src/format/epddl/tour.epddl").to_owned()]) {
+    for task in tasks.chain([TOUR.to_owned()]) {
         let folder = Folder::new().with("a.epddl", &task);
         let folder = folder.with("b.epddl", scrambled(&task, &mut random));
         assert_eq!(folder.run(&["fmt", "b.epddl"]).code, 0);

@@ -158,7 +158,7 @@ impl Page {
         }
         self.comments(&next.comments, indent, gap);
         let is_blank = match next.comments.last() {
-            Some(comment) if comment.follows != Follows::SameLine => {
+            Some(comment) if comment.follows != Follows::Directly => {
                 next.follows == Follows::BlankLine
             }
             _ => is_blank(gap, next.follows),
@@ -169,7 +169,7 @@ impl Page {
     /// Writes the comments that stand in a gap, and leaves the last one's line open.
     fn comments(&mut self, comments: &[Comment<'_>], indent: usize, mut gap: Gap) {
         for comment in comments {
-            if comment.follows == Follows::SameLine && !self.text.is_empty() {
+            if comment.follows == Follows::Directly && !self.text.is_empty() {
                 self.space(Gap::Space);
             } else {
                 self.break_line(indent, is_blank(gap, comment.follows));
@@ -208,7 +208,7 @@ fn is_blank(gap: Gap, follows: Follows) -> bool {
 /// Whether an item had a line to itself and its comment, which filling would spoil.
 fn is_annotated(first: &Word<'_>, next: Option<&Word<'_>>) -> bool {
     let comment = next.and_then(|next| next.comments.first());
-    first.follows != Follows::SameLine && comment.is_some_and(|it| it.follows == Follows::SameLine)
+    first.follows != Follows::Directly && comment.is_some_and(|it| it.follows == Follows::Directly)
 }
 
 /// For each part, the width of the words that cannot be parted from its end.

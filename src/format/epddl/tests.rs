@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::diagnostic::Code;
 use crate::generate::EXAMPLES;
 use crate::source::decode;
 use crate::syntax::TokenKind;
@@ -8,10 +9,14 @@ use crate::syntax::TokenKind;
 /// Every construct, at lengths that make it break.
 const TOUR: &str = include_str!("tour.epddl");
 
-fn formatted(written: &str) -> String {
+fn attempt(written: &str) -> Result<String, Vec<Diagnostic>> {
     let mut sources = Sources::default();
     let file = sources.add("test", decode(written.as_bytes()));
-    format(&sources, file, written).unwrap_or_else(|errors| panic!("{errors:?} in\n{written}"))
+    format(&sources, file, written)
+}
+
+fn formatted(written: &str) -> String {
+    attempt(written).unwrap_or_else(|errors| panic!("{errors:?} in\n{written}"))
 }
 
 fn words(text: &str) -> Vec<&str> {
@@ -62,6 +67,20 @@ fn comments_and_blank_lines_anywhere_are_stable_and_lose_nothing() {
             assert!(is_alone || !line.contains("above"), "{once}");
         }
     }
+}
+
+#[test]
+fn the_examples_of_every_diagnostic_are_formatted_or_refused() {
+    let pages = Code::all().map(|code| code.explanation().body);
+    let blocks = pages.flat_map(|page| page.split("```").skip(1).step_by(2));
+    let mut accepted = 0;
+    for (_, text) in blocks.filter_map(|block| block.split_once(".epddl\n")) {
+        let Ok(once) = attempt(text) else { continue };
+        assert_eq!(words(&once), words(text));
+        assert_eq!(formatted(&once), once);
+        accepted += 1;
+    }
+    assert!(accepted > 50, "{accepted}");
 }
 
 #[test]

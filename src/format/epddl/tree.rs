@@ -36,8 +36,8 @@ pub(super) struct Comment<'t> {
 /// What the author put between a token and the token or comment before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Follows {
-    SameLine,
-    NextLine,
+    Directly,
+    LineBreak,
     BlankLine,
 }
 
@@ -46,8 +46,8 @@ pub(super) fn read(source: &str) -> Tree<'_> {
     let (mut items, mut comments, mut outer, mut end) = (vec![], vec![], vec![], 0);
     for token in tokens(source) {
         let follows = match source[end..token.range.start].matches('\n').count() {
-            0 => Follows::SameLine,
-            1 => Follows::NextLine,
+            0 => Follows::Directly,
+            1 => Follows::LineBreak,
             _ => Follows::BlankLine,
         };
         end = token.range.end;

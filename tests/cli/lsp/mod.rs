@@ -8,6 +8,7 @@ mod protocol;
 
 use client::Editor;
 
+use crate::fmt::TOUR;
 use crate::support::Folder;
 
 const DOMAIN: &str = "vault.epddl";

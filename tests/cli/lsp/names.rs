@@ -89,6 +89,28 @@ fn renaming_changes_exactly_the_files_that_mean_the_same_thing() {
 }
 
 #[test]
+fn renaming_misses_no_use_in_any_construct() {
+    let mut editor = Editor::start(Folder::new().with("tour.epddl", TOUR));
+    editor.open("tour.epddl");
+    let outline = editor.ask("documentSymbol", "tour.epddl", "", json!({}))["result"].take();
+    let declared = outline
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|define| define["children"].as_array().unwrap().iter().chain([define]));
+    let is_name = |it: char| it.is_alphanumeric() || "-?:".contains(it);
+    for symbol in declared {
+        let (uri, position) = (editor.uri("tour.epddl"), &symbol["selectionRange"]["start"]);
+        let params = json!({"textDocument": {"uri": uri}, "position": position, "newName": "new"});
+        let response = editor.request("textDocument/rename", params);
+        let text = editor.edited("tour.epddl", &response["result"]["changes"][uri]);
+        let code = text.lines().flat_map(|line| line.split(';').next());
+        let mut words = code.flat_map(|line| line.split(|it| !is_name(it)));
+        assert!(words.all(|word| symbol["name"] != word), "{symbol}");
+    }
+}
+
+#[test]
 fn a_variable_is_renamed_in_its_scope() {
     let mut editor = editor();
     let expected = DOMAIN_TEXT.replace("(?r - room) (in ?g ?r)", "(?where - room) (in ?g ?where)");

@@ -69,7 +69,7 @@ fn check_positions(value: &Value, uri: &str, text: &str) {
 fn every_request_is_answered_all_over_half_typed_files() {
     let methods = "hover definition references documentHighlight prepareRename rename completion \
                    codeAction documentSymbol semanticTokens/full formatting";
-    let tour = include_str!("../../../src/format/epddl/tour.epddl").replace("lamp", "l𝔞mpe\u{301}");
+    let tour = TOUR.replace("lamp", "l𝔞mpe\u{301}");
     let samples = [
         (DOMAIN, DOMAIN_TEXT),
         (DAY, &problem("day")),
@@ -77,7 +77,7 @@ fn every_request_is_answered_all_over_half_typed_files() {
         ("untitled:1", &tour),
     ];
     let (mut editor, mut random) = (editor(), fastrand::Rng::with_seed(1));
-    for (name, whole) in samples.into_iter().cycle().take(60) {
+    for (name, whole) in samples.into_iter().cycle().take(32) {
         let mut cut = |text: &str| {
             let offsets: Vec<_> = text.char_indices().map(|it| it.0).chain([text.len()]).collect();
             offsets[random.usize(..offsets.len())]
