@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{AgentId, AtomId, EventId, FormulaId, GroundName, Lists, ObservabilityId, Relation};
+use super::{
+    AgentId, AtomId, EventId, FormulaId, GroundName, Lists, Observability, ObservabilityId,
+    Relation,
+};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -42,37 +45,6 @@ pub(crate) struct Effect {
 pub(crate) struct Conjunct {
     pub(crate) formula: FormulaId,
     pub(crate) span: Option<Span>,
-}
-
-/// How one agent observes an action.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Observability {
-    Always(ObservabilityId),
-    /// The type of the first condition that holds in all designated worlds, or else the frame's
-    /// first type.
-    Cases(Box<[(ObservabilityId, FormulaId)]>),
-}
-
-impl Observability {
-    pub(crate) fn conditions(&self) -> impl Iterator<Item = FormulaId> + '_ {
-        self.cases().iter().map(|&(_, condition)| condition)
-    }
-
-    /// The types that the agent may get in some state.
-    pub(crate) fn possible_types(&self) -> impl Iterator<Item = ObservabilityId> + '_ {
-        let fallback = match self {
-            Self::Always(always) => *always,
-            Self::Cases(_) => ObservabilityId::default(),
-        };
-        self.cases().iter().map(|&(id, _)| id).chain([fallback])
-    }
-
-    fn cases(&self) -> &[(ObservabilityId, FormulaId)] {
-        match self {
-            Self::Always(_) => &[],
-            Self::Cases(cases) => cases,
-        }
-    }
 }
 
 /// The shape of an action, which all instances of one action type share.

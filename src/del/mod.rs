@@ -15,6 +15,7 @@ mod formula;
 mod lists;
 mod model;
 mod names;
+mod observability;
 mod packing;
 #[cfg(test)]
 pub(crate) mod random;
@@ -27,9 +28,7 @@ mod tests;
 pub(crate) mod twin;
 mod update;
 
-pub(crate) use action::{
-    Action, Conjunct, Effect, Event, EventFrame, Observability, ObservabilityType,
-};
+pub(crate) use action::{Action, Conjunct, Effect, Event, EventFrame, ObservabilityType};
 pub(crate) use bits::WorldSet;
 pub(crate) use checker::{Checker, Memo};
 pub(crate) use contraction::Contractor;
@@ -37,6 +36,7 @@ pub(crate) use formula::{Formula, FormulaId, Formulas, Modality};
 pub(crate) use lists::Lists;
 pub(crate) use model::Model;
 pub(crate) use names::{GroundName, Symbol, Symbols};
+pub(crate) use observability::Observability;
 pub(crate) use relation::Relation;
 pub(crate) use state::{State, Update};
 pub(crate) use task::{Fact, Task};

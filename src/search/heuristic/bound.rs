@@ -177,7 +177,7 @@ fn run_open(
 ) -> Option<u32> {
     relaxation.start(levels, situation, world);
     for gate in &relaxation.gates {
-        levels.give(gate.vertex());
+        levels.give(gate.vertex);
     }
     relaxation.run(levels)
 }

@@ -65,13 +65,13 @@ impl Guess {
             .extend(AtomId::range(problem.atoms.len()).filter(is_true).map(|a| a.index() as u32));
         for (gate, feature) in relaxation.gates.iter().zip(problem.atoms.len() as u32..) {
             if bits::get(checker.truth(gate.formula)?, world) == gate.value {
-                levels.give(gate.vertex());
+                levels.give(gate.vertex);
                 features.push(feature);
             }
         }
         unexplained.clear();
         if relaxation.run(levels).is_none() {
-            let vertices = relaxation.gates.iter().map(|gate| gate.vertex());
+            let vertices = relaxation.gates.iter().map(|gate| gate.vertex);
             unexplained.extend(vertices.filter(|&vertex| levels.give(vertex)));
             if relaxation.run(levels).is_none() {
                 return Ok(None);

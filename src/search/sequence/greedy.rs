@@ -107,7 +107,9 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
             for (&(target, path, estimate), features) in successors.iter().zip(features.iter()) {
                 let node = space.registry.commit(target, fresh, run.budget)?;
                 if !space.improve(node, path) {
-                } else if path.length < space.max_depth {
+                    continue;
+                }
+                if path.length < space.max_depth {
                     let kind = (estimate.failing_goals, estimate.distance);
                     open.push(node, estimate, novelty.record(kind, features));
                 } else {

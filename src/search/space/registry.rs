@@ -20,7 +20,7 @@ id! {
     ModelId
 }
 
-/// A contracted state of a problem, wherever its parts lie.
+/// A state of a problem, wherever its parts lie. Only contracted ones are stored.
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Situation<'a> {
     pub(in crate::search) model: &'a Model,

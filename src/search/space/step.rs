@@ -2,7 +2,7 @@
 
 use super::{Loaded, Situation};
 use crate::budget::{Budget, Stop};
-use crate::del::{Checker, Contractor, EventId, FormulaId, Memo, Model, Updater, bits};
+use crate::del::{AgentId, Checker, Contractor, EventId, FormulaId, Memo, Model, Updater, bits};
 use crate::search::Halt;
 use crate::search::problem::{Operator, Problem};
 use crate::solution::Refusal;
@@ -92,8 +92,7 @@ impl Stepper {
         if self.updater.used_types().iter().all(is_s5) {
             return Ok(());
         }
-        let mut types =
-            crate::del::AgentId::range(self.updater.types().len()).zip(self.updater.types());
+        let mut types = AgentId::range(self.updater.types().len()).zip(self.updater.types());
         let (agent, &chosen) = types.find(|(_, chosen)| !is_s5(chosen)).expect("a type is not S5");
         Err(Refusal::ActionNotS5 { action: operator.id, agent, chosen })
     }
