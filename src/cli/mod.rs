@@ -11,6 +11,7 @@ mod inspecting;
 pub(crate) mod limits;
 pub(crate) mod nearby;
 pub(crate) mod output;
+mod plan_file;
 pub(crate) mod searching;
 
 use std::process::ExitCode;

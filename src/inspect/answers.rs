@@ -184,8 +184,8 @@ impl Inspector<'_> {
         let chain = self.refute(values.first().map_or(task.goal, |&(_, formula)| formula))?;
         let headline = if chain.is_empty() { "the goal holds" } else { "the goal does not hold" };
         let entry =
-            |&(holds, formula): &(bool, _)| format!("{holds:5} {}", task.formula_text(formula));
-        let lines = [headline.to_owned()].into_iter().chain(self.chain(&chain));
-        Ok(paragraph(lines.chain(abridged(values.iter().map(entry)))))
+            |&(holds, formula): &(bool, _)| format!("  {holds:5} {}", task.formula_text(formula));
+        let lines = [headline.to_owned()].into_iter().chain(abridged(values.iter().map(entry)));
+        Ok(paragraph(lines.chain(self.chain(&chain))))
     }
 }

@@ -17,9 +17,12 @@ const MOST_LISTED: usize = 24;
 /// How an agent stands towards a topic, over all designated worlds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Attitude {
-    Knows(bool),
-    /// It believes in this value, and some designated world has the other.
-    Mistaken(bool),
+    Knows,
+    KnowsNot,
+    /// It believes the topic, which is false in some designated world.
+    Mistaken,
+    /// It believes the negation, which is false in some designated world.
+    MistakenNot,
     /// It is sure in every designated world, of a value that depends on the world.
     KnowsWhether,
     /// It is sure in some designated worlds only.
@@ -32,8 +35,8 @@ enum Attitude {
 impl Attitude {
     fn verb(self) -> &'static str {
         match self {
-            Self::Knows(_) => "knows",
-            Self::Mistaken(_) => "wrongly believes",
+            Self::Knows | Self::KnowsNot => "knows",
+            Self::Mistaken | Self::MistakenNot => "wrongly believes",
             Self::KnowsWhether => "knows whether",
             Self::MayKnow => "may know whether",
             Self::Unsure => "does not know whether",
@@ -93,7 +96,7 @@ impl<'a> Knowledge<'a> {
     /// The topics that are true in all worlds, and so are common knowledge.
     pub(crate) fn common(&self) -> Vec<String> {
         let topics = (0..self.topics.len()).filter(|&topic| self.settled[topic] == Some(true));
-        self.texts(&Vec::from_iter(topics.map(|topic| (topic, Attitude::Knows(true)))))
+        self.texts(&Vec::from_iter(topics.map(|topic| (topic, Attitude::Knows))))
     }
 
     /// The attitudes of the agent that are not what they were `before`.
@@ -104,7 +107,7 @@ impl<'a> Knowledge<'a> {
     /// The doubts and mistakes that the agent has kept since `before`.
     pub(crate) fn lasting_gaps(&self, agent: AgentId, before: &Self) -> Vec<Statement> {
         self.statements(agent, |topic, now| {
-            matches!(now, Attitude::Unsure | Attitude::Mistaken(_))
+            matches!(now, Attitude::Unsure | Attitude::Mistaken | Attitude::MistakenNot)
                 && now == before.attitudes[agent.index()][topic]
         })
     }
@@ -116,7 +119,7 @@ impl<'a> Knowledge<'a> {
     ) -> Vec<Statement> {
         let attitudes = self.attitudes[agent.index()].iter().copied().enumerate();
         let mut wanted: Vec<_> = attitudes.filter(|&(topic, now)| is_wanted(topic, now)).collect();
-        wanted.sort_by_key(|&(_, attitude)| (attitude != Attitude::Knows(true), attitude));
+        wanted.sort_by_key(|&(_, attitude)| attitude);
         let mut by_verb = IndexMap::<_, Vec<_>>::new();
         wanted.into_iter().for_each(|it| by_verb.entry(it.1.verb()).or_default().push(it));
         by_verb.into_iter().map(|(verb, topics)| (verb, self.texts(&topics))).collect()
@@ -133,7 +136,7 @@ impl<'a> Knowledge<'a> {
             Topic::Atom(atom) => self.task.atom_term(atom),
             Topic::Formula(formula) => self.task.formula_text(formula),
         };
-        let is_denial = matches!(attitude, Attitude::Knows(false) | Attitude::Mistaken(false));
+        let is_denial = matches!(attitude, Attitude::KnowsNot | Attitude::MistakenNot);
         if is_denial { format!("(not {text})") } else { text }
     }
 }
@@ -155,31 +158,33 @@ fn topics(task: &Task) -> Vec<Topic> {
     atoms.chain(compound.take(MOST_GOAL_TOPICS).map(Topic::Formula)).collect()
 }
 
-/// The distinct, inhabited cells that the agent has at the designated worlds.
+/// The distinct cells that the agent has at the designated worlds.
 fn cells(state: &State, agent: AgentId) -> Vec<&[u32]> {
     let relation = state.model().relation(agent);
     let cells = state.designated().iter().map(|world| relation.cell_of(world.index()));
-    let cells = cells.collect::<IndexSet<_>>().into_iter().map(|cell| relation.cells().get(cell));
-    cells.filter(|members| !members.is_empty()).collect()
+    cells.collect::<IndexSet<_>>().into_iter().map(|cell| relation.cells().get(cell)).collect()
 }
 
 fn attitude(state: &State, cells: &[&[u32]], truth: &WorldSet) -> Attitude {
-    let (mut sure_of_it, mut sure_against, mut unsure) = (false, false, false);
+    let (mut sure_of_it, mut sure_against, mut unsure) = (false, false, 0);
     for cell in cells {
         let has = |value| cell.iter().any(|&it| truth.contains(WorldId::new(it as usize)) == value);
         match (has(true), has(false)) {
-            (true, true) => unsure = true,
+            (true, true) => unsure += 1,
             (true, false) => sure_of_it = true,
-            (false, _) => sure_against = true,
+            (false, true) => sure_against = true,
+            (false, false) => {}
         }
     }
     let is_right = || state.designated().iter().all(|world| truth.contains(world) == sure_of_it);
-    match (sure_of_it, sure_against, unsure) {
-        (false, false, false) => Attitude::Lost,
-        (false, false, true) => Attitude::Unsure,
-        (_, _, true) => Attitude::MayKnow,
-        (true, true, false) => Attitude::KnowsWhether,
-        _ if is_right() => Attitude::Knows(sure_of_it),
-        _ => Attitude::Mistaken(sure_of_it),
+    match (sure_of_it, sure_against) {
+        _ if unsure == cells.len() => Attitude::Unsure,
+        _ if unsure > 0 => Attitude::MayKnow,
+        (false, false) => Attitude::Lost,
+        (true, true) => Attitude::KnowsWhether,
+        (true, false) if is_right() => Attitude::Knows,
+        (false, true) if is_right() => Attitude::KnowsNot,
+        (true, false) => Attitude::Mistaken,
+        (false, true) => Attitude::MistakenNot,
     }
 }

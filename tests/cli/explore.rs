@@ -32,7 +32,7 @@ fn false_beliefs_are_called_so() {
     let script = "do leave sally\ndo move_anne_basket_box\nknows sally";
     let run = explore(&example("false-belief"), script);
     assert!(
-        run.stdout.ends_with("wrongly believes (not (marble-in box)) (marble-in basket)\n"),
+        run.stdout.ends_with("wrongly believes (marble-in basket) (not (marble-in box))\n"),
         "{run:?}"
     );
 }

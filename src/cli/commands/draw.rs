@@ -7,7 +7,7 @@ use clap::ArgGroup;
 use crate::budget::Budget;
 use crate::cli::inspecting::{After, PictureFile, picture_file};
 use crate::cli::searching::{self, Concept, Method};
-use crate::cli::{Exit, Format, Input, Limits, files, output};
+use crate::cli::{Exit, Format, Input, Limits, output, plan_file, screen};
 use crate::format::solution::{Kind, explain, refusal};
 use crate::inspect::paragraph;
 use crate::load::{ActionNames, Failure, Loaded};
@@ -129,8 +129,8 @@ fn stored_solution(
     loaded: &mut Loaded,
     budget: &Budget,
 ) -> Result<Picture, NoPicture> {
-    let bytes = files::read(path).map_err(Failure::from)?;
-    let stored = loaded.read_solution(&files::name(path), &bytes, budget)?;
+    let stored = plan_file::read(path, &args.input, loaded, budget)?;
+    screen(&loaded.sources, &mut loaded.diagnostics)?;
     output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
     let setting = args.concept.settle(&mut loaded.task, Some(&stored));
     let setting = setting.map_err(|error| loaded.fail([error]))?;

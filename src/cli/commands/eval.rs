@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::cli::inspecting::After;
-use crate::cli::{Exit, Format, Input, Limits, output};
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::del::Task;
 use crate::inspect::{Inspector, Link, Situation};
 use crate::load::{self, Failure};
@@ -41,7 +41,8 @@ fn evaluate(args: &Args) -> Result<Exit, Failure> {
     let budget = &args.limits.budget();
     let mut loaded = args.input.load(budget)?;
     let question = loaded.question("--formula", &args.formula, budget)?;
-    loaded.diagnostics.extend(question.warnings.into_iter().filter(|_| !output::is_quiet()));
+    loaded.diagnostics.extend(question.warnings);
+    screen(&loaded.sources, &mut loaded.diagnostics)?;
     let task = &loaded.task;
     let agent = args.agent.as_ref().map(|name| load::agent(task, name)).transpose();
     let agent = agent.map_err(|error| loaded.fail([error]))?;
