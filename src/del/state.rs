@@ -115,15 +115,6 @@ impl State {
     }
 }
 
-impl Update {
-    /// The state for one who sees which designated event occurred. If that event cannot occur, it
-    /// has no designated world.
-    pub(crate) fn after(&self, event: EventId) -> State {
-        let occurred = |world: &WorldId| self.origins[world.index()].1 == event;
-        self.state.at(self.state.designated.iter().filter(occurred))
-    }
-}
-
 fn without_limits<T>(work: impl FnOnce(&Budget) -> Result<T, Stop>) -> T {
     work(&Budget::unlimited()).expect("nothing stops an unlimited budget")
 }

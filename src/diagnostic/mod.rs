@@ -44,12 +44,14 @@ impl Diagnostic {
     }
 
     pub(crate) fn at(mut self, span: impl Into<Option<Span>>, label: impl Into<String>) -> Self {
-        self.primary = span.into().map(|span| Label { span, message: label.into().into_boxed_str() });
+        self.primary =
+            span.into().map(|span| Label { span, message: label.into().into_boxed_str() });
         self
     }
 
     pub(crate) fn also(mut self, span: impl Into<Option<Span>>, label: impl Into<String>) -> Self {
-        self.secondary.extend(span.into().map(|span| Label { span, message: label.into().into_boxed_str() }));
+        self.secondary
+            .extend(span.into().map(|span| Label { span, message: label.into().into_boxed_str() }));
         self
     }
 

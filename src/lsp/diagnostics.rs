@@ -66,7 +66,8 @@ fn collect(analyses: &[Rc<Analysis>]) -> IndexMap<Url, PublishDiagnosticsParams>
 fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> (Url, lsp::Diagnostic) {
     let top = || Location::new(analysis.files[0].uri.clone(), Range::default());
     let Location { uri, range } = diagnostic.span().map_or_else(top, |it| analysis.location(it));
-    let label = diagnostic.primary.iter().map(|it| it.message.to_string()).filter(|it| !it.is_empty());
+    let label =
+        diagnostic.primary.iter().map(|it| it.message.to_string()).filter(|it| !it.is_empty());
     let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
     let parts: Vec<_> = [diagnostic.message.clone()].into_iter().chain(label).chain(help).collect();
     let lines: Vec<_> = parts.iter().flat_map(|part| part.lines()).map(printable).collect();

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use super::problem::{Scope, project, stays_reflexive};
 use super::{Halt, Run, Strategy, Technique, sequence};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AtomId, Formula, FormulaId, State, Task, WorldId};
+use crate::del::{ActionId, AtomId, Formula, FormulaId, State, Task, WorldId, bits};
 use crate::solution::Coordination;
 
 pub(super) fn solve(run: &mut Run<'_>, task: &Task, start: &State) -> Result<Vec<ActionId>, Halt> {
@@ -39,13 +39,17 @@ fn split(task: &Task, start: &State, budget: &Budget) -> Result<Option<Vec<Scope
     if parts.len() < 2 || !stays_reflexive(start, task.actions.iter()) {
         return Ok(None);
     }
-    let mut factors = Vec::new();
-    for Part { atoms, .. } in &parts {
+    let (mut somewhere, mut everywhere) = (Vec::new(), Vec::new());
+    start.model().summarise_labels(&mut somewhere, &mut everywhere);
+    let varies = |a: &AtomId| bits::get(&somewhere, a.index()) != bits::get(&everywhere, a.index());
+    let (mut factors, mut product_size) = (Vec::new(), 1);
+    for Part { atoms, .. } in parts.iter().filter(|part| part.atoms.iter().any(varies)) {
         let (projection, images) = project(start, atoms, atoms.len(), budget)?;
-        if projection.state.model().world_count() > 1 {
-            budget.spend(images.len())?;
-            factors.push(images);
+        product_size *= projection.state.model().world_count();
+        if product_size > start.model().world_count() {
+            return Ok(None);
         }
+        factors.push(images);
     }
     let designated: Vec<u32> = start.designated().iter().map(|w| w.index() as u32).collect();
     let cells = start.model().distinct_relations().iter().flat_map(|r| r.cells().iter());

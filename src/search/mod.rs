@@ -26,6 +26,9 @@ use crate::del::{State, Task};
 use crate::solution::{Coordination, Refusal, Solution};
 use problem::{Problem, Scope};
 
+/// A greedy search takes its oldest node once in this many turns, so that none waits for ever.
+const FAIR_TURN: usize = 16;
+
 /// Searches from `start`. `progress` is called often, on the calling thread.
 pub(crate) fn solve(
     task: &Task,
@@ -97,6 +100,9 @@ impl Run<'_> {
             return Err(Refusal::InitialNotS5 { agent }.into());
         }
         let problem = self.compile(task, &start, &Scope::whole(task))?;
+        if self.prepare(|run| heuristic::is_hopeless(&problem, run.options, run.budget))? {
+            return Err(Halt::Unsolvable);
+        }
         match coordination {
             Coordination::Implicit => branching::implicit_policy(self, &problem, &start),
             Coordination::Central if policy => central_policy::solve(self, &problem),

@@ -33,7 +33,7 @@ impl Symmetry {
         let mut bits = vec![None; names.words.len()];
         let mut free = (0..Objects::BITS).map(|bit| 1 << bit);
         for mut candidates in names.lookalikes(problem) {
-            while let Some(first) = candidates.pop() {
+            while let Some(first) = candidates.pop().filter(|_| effort > 0 && free.len() > 1) {
                 let mut class = vec![first];
                 for other in std::mem::take(&mut candidates) {
                     match names.is_symmetry(problem, [first, other], &mut effort, budget)? {
@@ -168,9 +168,12 @@ impl<'t> Names<'t> {
         let agent = |&word| self.agents.iter().position(|&agent| agent == swap(word));
         let agents = self.agents.iter().map(|word| agent(word).map(AgentId::new));
         let Some(agents) = agents.collect() else { return Ok(false) };
-        let cost = problem.formulas.len() + problem.operators.len() * self.agents.len();
-        let Some(rest) = effort.checked_sub(cost) else { return Ok(false) };
-        *effort = rest;
+        let cost = problem.formulas.len()
+            + (problem.operators.len() + self.agents.len()) * self.agents.len();
+        *effort = effort.saturating_sub(cost);
+        if *effort == 0 {
+            return Ok(false);
+        }
         budget.spend(8 * cost)?;
         let swap = Swap { atoms, agents, operators };
         Ok(swap.keeps_goal_and_operators(problem) && swap.keeps_start(problem, budget)?)

@@ -4,10 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{ChoiceId, Graph, Part};
+use crate::search::FAIR_TURN;
 use crate::search::space::NodeId;
-
-/// A greedy search takes the oldest node once in this many turns, so that none waits for ever.
-const FAIR_TURN: usize = 16;
 
 /// How much is left to do after a choice. Smaller is better, field by field.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

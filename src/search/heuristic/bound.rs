@@ -66,7 +66,7 @@ impl Bound {
         let relaxation =
             (estimates || learns_traps).then(|| Relaxation::new(problem, false, budget));
         let mut bound = Self {
-            landmarks: estimates.then(|| Landmarks::new(problem)),
+            landmarks: estimates.then(|| Landmarks::new(problem, budget)).transpose()?,
             relaxation: relaxation.transpose()?,
             uses_levels: false,
             learns_traps,
@@ -167,6 +167,22 @@ impl Bound {
         }
         Ok(Some(highest))
     }
+}
+
+/// Whether the relaxation shows that no run from some world of the start reaches the goal, which
+/// rules out every kind of solution.
+pub(in crate::search) fn is_hopeless(
+    problem: &Problem<'_>,
+    options: &Options,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    if !options.uses(Technique::DeadEnds) {
+        return Ok(false);
+    }
+    let (relaxation, start) = (Relaxation::new(problem, false, budget)?, problem.start.situation());
+    let mut worlds = bits::ones(start.designated).take(SAMPLED_WORLDS);
+    let mut levels = Levels::default();
+    Ok(worlds.any(|world| run_open(&relaxation, &mut levels, start, world).is_none()))
 }
 
 fn run_open(

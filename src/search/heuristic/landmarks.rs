@@ -1,6 +1,6 @@
 //! A lower bound from the goal's conjuncts: each one that fails needs an operator that can mend it.
 
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::del::{Checker, Formula, FormulaId, Formulas, Lists, Modality};
 use crate::search::problem::Problem;
 
@@ -14,11 +14,12 @@ pub(super) struct Landmarks {
 }
 
 impl Landmarks {
-    pub(super) fn new(problem: &Problem<'_>) -> Self {
+    pub(super) fn new(problem: &Problem<'_>, budget: &Budget) -> Result<Self, Stop> {
         let formulas = &problem.formulas;
         let goals = formulas.conjuncts(&problem.goal);
         let mut uses = Vec::new();
         for (&goal, position) in goals.iter().zip(0u32..) {
+            budget.spend(64)?;
             uses.extend(helpful_literals(formulas, goal).into_iter().map(|key| (key, position)));
         }
         let helped = Lists::grouped(2 * problem.atoms.len(), uses.iter().copied());
@@ -42,6 +43,7 @@ impl Landmarks {
                     );
                 }
             }
+            budget.spend(4 * mended.len())?;
             mended.sort_unstable();
             mended.dedup();
             for &goal in &mended {
@@ -49,7 +51,7 @@ impl Landmarks {
             }
         }
         let shares = most.into_iter().map(|most| UNIT.checked_div(most));
-        Self { conjuncts: goals.iter().copied().zip(shares).collect() }
+        Ok(Self { conjuncts: goals.iter().copied().zip(shares).collect() })
     }
 
     /// The least number of actions: zero just at a goal, and none where the goal is out of reach.

@@ -7,6 +7,6 @@ mod landmarks;
 mod novelty;
 mod relaxation;
 
-pub(super) use bound::{Bound, BoundMemo};
+pub(super) use bound::{Bound, BoundMemo, is_hopeless};
 pub(super) use guess::{Guess, GuessMemo};
 pub(super) use novelty::Novelty;

@@ -1,7 +1,8 @@
 //! Greedy best-first search for any sequence.
 //!
-//! Two queues take turns: one by the estimate alone, and one that puts novel states first. Each
-//! holds every open state and only proved dead ends are dropped, so the search is complete.
+//! Two queues take turns: one by the estimate alone, and one that puts novel states first. Now
+//! and then the oldest state goes first, and only proved dead ends are dropped, so the search is
+//! complete even where the states never run out.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,7 +13,7 @@ use crate::del::{Checker, Lists, Memo, bits};
 use crate::search::heuristic::{Guess, GuessMemo, Novelty};
 use crate::search::problem::Problem;
 use crate::search::space::{Fresh, NodeId, Share, Situation, Target, Workers};
-use crate::search::{Halt, Run};
+use crate::search::{FAIR_TURN, Halt, Run};
 
 /// Smaller is better, field by field. A smaller model means that more is known.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,7 +52,9 @@ struct Open {
     nearest: Queue<Estimate>,
     newest: Queue<(u8, u32, Estimate)>,
     is_open: Vec<bool>,
-    turn: bool,
+    /// No node before this one is open, but for those that a shorter path has reopened.
+    oldest: usize,
+    turn: usize,
 }
 
 impl Open {
@@ -63,9 +66,16 @@ impl Open {
     }
 
     fn pop(&mut self) -> Option<NodeId> {
-        self.turn = !self.turn;
+        self.turn += 1;
         loop {
-            let node = if self.turn { self.nearest.pop()?.0.1 } else { self.newest.pop()?.0.1 };
+            let node = if self.turn.is_multiple_of(FAIR_TURN) && self.oldest < self.is_open.len() {
+                self.oldest += 1;
+                NodeId::new(self.oldest - 1)
+            } else if self.turn % 2 == 1 {
+                self.nearest.pop()?.0.1
+            } else {
+                self.newest.pop()?.0.1
+            };
             if std::mem::take(&mut self.is_open[node.index()]) {
                 return Some(node);
             }
