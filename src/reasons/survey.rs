@@ -8,9 +8,11 @@ use crate::del::{ActionId, Checker, Conjunct, EventId, Memo, State, Task, Update
 use crate::search::Options;
 use crate::solution::{Coordination, Observation, Transition, components, perform};
 
-/// The walk ends after this much work: a unit for each precondition, and more for each update.
-const MOST_WORK: usize = 250_000;
+/// The work of a walk is a unit for each precondition, and this much for each world of an update.
 const WORK_PER_WORLD: usize = 16;
+/// A walk may do this much work, and on top of it so many updates of the size of its start.
+const BASIC_WORK: usize = 250_000;
+const FURTHER_UPDATES: usize = 24;
 
 /// What never happened in the states that were looked at.
 #[derive(Clone, Debug)]
@@ -37,7 +39,8 @@ pub(super) fn survey(task: &Task, start: &State, options: &Options, budget: &Bud
             && (options.branching || options.coordination == Coordination::Implicit),
         meets_goal: false,
     };
-    let mut walk = Walk { task, options, budget, survey, states: IndexSet::default(), work: 0 };
+    let work_left = BASIC_WORK + FURTHER_UPDATES * 2 * WORK_PER_WORLD * start.model().world_count();
+    let mut walk = Walk { task, options, budget, survey, states: IndexSet::default(), work_left };
     walk.survey.is_complete = walk.run(start).is_ok();
     walk.survey
 }
@@ -48,7 +51,7 @@ struct Walk<'a> {
     budget: &'a Budget,
     survey: Survey,
     states: IndexSet<State, FxBuildHasher>,
-    work: usize,
+    work_left: usize,
 }
 
 impl Walk<'_> {
@@ -64,8 +67,8 @@ impl Walk<'_> {
 
     /// Ends the walk, as a depth limit would, once the work is used up.
     fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.work += work;
-        if self.work > MOST_WORK { Err(Stop::Depth) } else { Ok(()) }
+        self.work_left = self.work_left.checked_sub(work).ok_or(Stop::Depth)?;
+        Ok(())
     }
 
     fn is_policy(&self) -> bool {

@@ -64,12 +64,6 @@ impl From<Stop> for Halt {
     }
 }
 
-impl From<Refusal> for Halt {
-    fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal)
-    }
-}
-
 /// A flaw at the start. Whoever knows of a run that leads to it fills that in.
 impl From<Flaw> for Halt {
     fn from(flaw: Flaw) -> Self {

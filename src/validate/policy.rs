@@ -25,7 +25,7 @@ pub(super) fn check(
 ) -> Result<usize, Halt> {
     refusal::require_owners(task)?;
     if let Some(agent) = start.model().non_s5_agent() {
-        return Err(Refusal::InitialNotS5 { agent }.into());
+        return Err(Halt::Refused(Refusal::InitialNotS5 { agent }));
     }
     if let Some(rule) = rules.iter().find(|rule| task.action(rule.action).owner != Some(rule.agent))
     {

@@ -5,8 +5,12 @@ use crate::budget::Budget;
 use crate::del::{ActionId, AgentId, Checker, Memo, State, Task, WorldSet};
 use crate::solution::{Refusal, Transition};
 
-pub(super) fn require_owners(task: &Task) -> Result<(), Refusal> {
-    if task.has_owners() || task.actions.is_empty() { Ok(()) } else { Err(Refusal::NoOwners) }
+pub(super) fn require_owners(task: &Task) -> Result<(), Halt> {
+    if task.has_owners() || task.actions.is_empty() {
+        Ok(())
+    } else {
+        Err(Halt::Refused(Refusal::NoOwners))
+    }
 }
 
 /// The action was local for its owner, under each type that the owner had.
@@ -15,10 +19,10 @@ pub(super) fn require_local(
     action: ActionId,
     owner: AgentId,
     transition: &Transition,
-) -> Result<(), Refusal> {
+) -> Result<(), Halt> {
     let mut chosen = transition.types.iter().map(|types| types[owner.index()]);
     let breach = chosen.find(|&chosen| !task.action(action).frame.get(chosen).is_local());
-    breach.map_or(Ok(()), |chosen| Err(Refusal::NotLocal { action, chosen }))
+    breach.map_or(Ok(()), |chosen| Err(Halt::Refused(Refusal::NotLocal { action, chosen })))
 }
 
 /// The action was observed alike in all worlds of the contracted `view`, and by equivalences.
@@ -33,11 +37,11 @@ pub(super) fn require_s5(
     let mut checker = Checker::new(&task.formulas, model, budget, &mut memo);
     let worlds = WorldSet::new(model.world_count(), model.worlds());
     if !task.action(action).is_observed_alike(&mut checker, worlds.words())? {
-        return Err(Refusal::ObservabilityVaries { action }.into());
+        return Err(Halt::Refused(Refusal::ObservabilityVaries { action }));
     }
     for (agent, &chosen) in transition.types.iter().flat_map(|types| task.agent_ids().zip(types)) {
         if !task.action(action).frame.get(chosen).is_equivalence() {
-            return Err(Refusal::ActionNotS5 { action, agent, chosen }.into());
+            return Err(Halt::Refused(Refusal::ActionNotS5 { action, agent, chosen }));
         }
     }
     Ok(())

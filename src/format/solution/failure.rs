@@ -53,7 +53,11 @@ pub(crate) fn explain(
     match &history[last.step..] {
         [] => words.note(format!("there {} is not applicable", words.action(last.action))),
         rest => words.lead(|words| {
-            format!("from there, after {}, {}", words.run(rest), words.flaw(flaw, kind, history))
+            format!(
+                "from there the run goes on with {}; then {}",
+                words.run(rest),
+                words.flaw(flaw, kind, history)
+            )
         }),
     }
     Explanation {

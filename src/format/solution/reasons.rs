@@ -57,7 +57,9 @@ fn survey(task: &Task, sources: &Sources, survey: &Survey) -> Vec<String> {
         (_, 0) => return Vec::new(),
         (true, 1) => "In the only reachable state:".to_owned(),
         (true, states) => format!("In the {states} reachable states:"),
-        (false, states) => format!("In a first {}, which may not be all:", count(states, "state")),
+        (false, states) => {
+            format!("In the {} looked at, which may not be all:", count(states, "state"))
+        }
     };
     std::iter::once(heading).chain(findings.iter().map(|it| format!("  {it}"))).collect()
 }
