@@ -5,8 +5,9 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const pictures = document.querySelectorAll("template");
 const MARKS = { holds: "✓ holds", fails: "✗ fails", varies: "~ in some worlds" };
-// Pictures are enlarged so much if there is room. From this width on, they get a row of their own.
+// A picture narrower than NARROW is enlarged, and one as wide as WIDE gets a row of its own.
 const ZOOM = 1.25;
+const NARROW = 480;
 const WIDE = 800;
 
 // The branch chosen on each page of the run, the page shown, and the agent whose view was asked for.
@@ -148,7 +149,8 @@ function showScene(id, heading, index, roles) {
   const cast = [...roles.keys()];
   const [first, second] = asked === null ? [cast.at(-1), cast.at(-2)] : [asked];
   const picture = pictureOf(index).cloneNode(true);
-  picture.style.width = `${ZOOM * picture.width.baseVal.value}px`;
+  const width = picture.width.baseVal.value;
+  picture.style.width = `${width < NARROW ? ZOOM * width : width}px`;
   const nodes = picture.querySelectorAll(".node");
   for (const [rank, agent] of Object.entries({ first, second })) {
     if (agent !== undefined) {
