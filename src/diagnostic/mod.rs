@@ -12,6 +12,9 @@ pub(crate) use wording::{count, listed, printable, shortened};
 
 use crate::source::Span;
 
+/// How many errors of parsing and lowering are kept, so that they cannot exhaust the memory.
+pub(crate) const MOST_ERRORS: usize = 100_000;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Label {
     pub(crate) span: Span,

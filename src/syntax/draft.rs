@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::diagnostic::Diagnostic;
+use super::tokens::{Lexeme, lexemes};
+use crate::diagnostic::{Diagnostic, MOST_ERRORS};
 use crate::source::{FileId, Sources, Span};
 
 pub(super) struct Draft<'s> {
@@ -23,6 +24,14 @@ pub(super) struct Revision {
     pub(super) diagnostics: Vec<Diagnostic>,
     /// Where a further error could be the fault of the edits.
     pub(super) guesses: Vec<Range<usize>>,
+}
+
+impl Revision {
+    pub(super) fn report(&mut self, error: Diagnostic) {
+        if self.diagnostics.len() < MOST_ERRORS {
+            self.diagnostics.push(error);
+        }
+    }
 }
 
 /// Where an edit lies, before and after.
@@ -65,6 +74,10 @@ impl<'s> Draft<'s> {
 
     pub(super) fn text(&self) -> &str {
         &self.text
+    }
+
+    pub(super) fn lexemes(&self) -> impl Iterator<Item = Lexeme<'_>> {
+        lexemes(&self.text, 0..self.text.len())
     }
 
     /// The place in the author's text that a range of the present text came from.

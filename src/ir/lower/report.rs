@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::codes::syntax::{CLASSICAL_PDDL, RESERVED_WORD};
-use crate::diagnostic::{Code, Diagnostic, count};
+use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, count};
 use crate::source::{Sources, Span};
 use crate::syntax::{Guesses, ast};
 
@@ -23,6 +23,7 @@ pub(super) struct Report<'a> {
     unread: FxHashSet<&'a str>,
     /// Those that were merged or held back count too.
     errors: usize,
+    kept: usize,
 }
 
 impl<'a> Report<'a> {
@@ -34,6 +35,7 @@ impl<'a> Report<'a> {
             guesses: vec![],
             unread: files.iter().flat_map(|file| &file.unread).map(String::as_str).collect(),
             errors: 0,
+            kept: 0,
         };
         let syntax = files.iter().flat_map(|file| &file.diagnostics);
         let text =
@@ -66,7 +68,10 @@ impl<'a> Report<'a> {
 
     pub(super) fn add(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.is_error());
-        if !diagnostic.span().is_some_and(|span| self.is_guessed(span)) {
+        if !self.is_full(diagnostic.code)
+            && !diagnostic.span().is_some_and(|span| self.is_guessed(span))
+        {
+            self.kept += usize::from(diagnostic.is_error());
             self.diagnostics.push((diagnostic, vec![]));
         }
     }
@@ -80,11 +85,12 @@ impl<'a> Report<'a> {
         describe: impl FnOnce() -> Diagnostic,
     ) {
         self.errors += usize::from(code.is_error());
-        if self.is_guessed(span) {
+        if self.is_full(code) || self.is_guessed(span) {
             return;
         }
         let index = *self.causes.entry((code, cause)).or_insert(self.diagnostics.len());
         let Some((first, further)) = self.diagnostics.get_mut(index) else {
+            self.kept += usize::from(code.is_error());
             return self.diagnostics.push((describe(), vec![]));
         };
         // Declarations are not lowered in the order of the text, but the first place is shown.
@@ -109,7 +115,14 @@ impl<'a> Report<'a> {
             diagnostics.extend(self.differences);
         }
         diagnostics.sort_by_key(Diagnostic::span);
+        if let Some(last) = diagnostics.last_mut().filter(|_| self.kept == MOST_ERRORS) {
+            last.help.push(format!("no more than {MOST_ERRORS} errors are shown"));
+        }
         diagnostics
+    }
+
+    fn is_full(&self, code: Code) -> bool {
+        code.is_error() && self.kept == MOST_ERRORS
     }
 
     fn is_guessed(&self, span: Span) -> bool {

@@ -17,7 +17,7 @@ use super::explain::{self, Expected, Within};
 use super::grammar::{self, Pair, Pairs, Rule};
 use super::tokens::{Lexeme, lexemes};
 use super::{TokenKind, other_case};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, MOST_ERRORS};
 use crate::source::{Span, composed};
 
 pub(super) struct Builder<'d> {
@@ -27,6 +27,7 @@ pub(super) struct Builder<'d> {
     shifted_until: usize,
     /// How many faults have been met, reported or not.
     faults: usize,
+    reported: usize,
 }
 
 /// The children of a pair, taken in the order in which the grammar gives them.
@@ -62,7 +63,7 @@ impl<'i> Parts<'i> {
 
 impl<'d> Builder<'d> {
     pub(super) fn new(draft: &'d Draft<'d>) -> Self {
-        Self { draft, file: ast::File::default(), shifted_until: 0, faults: 0 }
+        Self { draft, file: ast::File::default(), shifted_until: 0, faults: 0, reported: 0 }
     }
 
     pub(super) fn finish(self) -> ast::File {
@@ -98,7 +99,9 @@ impl<'d> Builder<'d> {
     /// Reports an error about this part of the draft, unless mending may have caused it.
     fn report(&mut self, range: Range<usize>, diagnostic: Diagnostic) {
         self.faults += 1;
-        if !self.draft.is_guessed(range) {
+        let has_room = self.reported < MOST_ERRORS;
+        if has_room && !self.draft.is_guessed(range) {
+            self.reported += 1;
             self.file.diagnostics.push(diagnostic);
         }
     }
@@ -134,7 +137,7 @@ impl<'d> Builder<'d> {
 
     fn step_over(&mut self, pair: &Pair<'_>, declares: bool) -> Vec<Lexeme<'d>> {
         self.faults += 1;
-        let tokens = lexemes(self.draft.text(), grammar::range(pair));
+        let tokens: Vec<_> = lexemes(self.draft.text(), grammar::range(pair)).collect();
         let words = tokens.iter().filter(|token| declares && token.kind == TokenKind::Word);
         self.file.unread.extend(words.map(|word| composed(word.text).into_owned()));
         tokens

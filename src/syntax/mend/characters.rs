@@ -81,7 +81,7 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
             let span = draft.span(token.range());
             let fix = reading.certain.then(|| draft.span(token.start..done));
             let diagnostic = Diagnostic::new(STRAY_CHARACTER, reading.message).at(span, "");
-            revision.diagnostics.push(diagnostic.help(reading.help).fix(fix, &reading.replacement));
+            revision.report(diagnostic.help(reading.help).fix(fix, &reading.replacement));
         }
         revision.guesses.push(word);
         revision.edits.push((token.start..done, reading.replacement));

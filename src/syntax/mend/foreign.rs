@@ -22,19 +22,23 @@ const EPISTEMIC: [&str; 11] = [
     "[",
 ];
 
-pub(super) fn check(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Result<(), Diagnostic> {
-    let is_landmark = |pair: &[Lexeme<'_>]| {
-        pair[0].kind == TokenKind::Open
-            && (DEFINE_KINDS.iter().chain(&["define"]).any(|it| pair[1].is(it))
-                || find_section(pair[1].text).is_some())
+pub(super) fn check(draft: &Draft<'_>) -> Result<(), Diagnostic> {
+    let mut opens = false;
+    let is_landmark = |token: Lexeme<'_>| {
+        std::mem::replace(&mut opens, token.kind == TokenKind::Open)
+            && (DEFINE_KINDS.iter().chain(&["define"]).any(|it| token.is(it))
+                || find_section(token.text).is_some())
     };
-    if !tokens.windows(2).any(is_landmark) {
-        return Err(not_epddl(draft, tokens.first()));
+    if !draft.lexemes().any(is_landmark) {
+        return Err(not_epddl(draft, draft.lexemes().next().as_ref()));
     }
-    if tokens.iter().any(|token| EPISTEMIC.iter().any(|word| token.is(word))) {
+    if draft.lexemes().any(|token| EPISTEMIC.iter().any(|word| token.is(word))) {
         return Ok(());
     }
-    classical_domain(draft, tokens).or_else(|| classical_problem(draft, tokens)).map_or(Ok(()), Err)
+    let tokens: Vec<_> = draft.lexemes().collect();
+    classical_domain(draft, &tokens)
+        .or_else(|| classical_problem(draft, &tokens))
+        .map_or(Ok(()), Err)
 }
 
 fn not_epddl(draft: &Draft<'_>, first: Option<&Lexeme<'_>>) -> Diagnostic {

@@ -59,9 +59,7 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
                 _ => format!("unknown keyword `{}`", shortened(token.text)),
             };
             let diagnostic = Diagnostic::new(UNKNOWN_KEYWORD, message);
-            revision
-                .diagnostics
-                .push(diagnostic.at(draft.span(token.range()), "").suggest(Some(guess)));
+            revision.report(diagnostic.at(draft.span(token.range()), "").suggest(Some(guess)));
             revision.guesses.push(token.range());
             revision.edits.push((token.range(), guess.into()));
         }

@@ -8,14 +8,14 @@ mod keywords;
 mod parentheses;
 
 use super::draft::{Draft, Revision};
-use super::tokens::{Lexeme, lexemes};
+use super::tokens::Lexeme;
 use crate::diagnostic::Diagnostic;
 
 type Pass = fn(&Draft<'_>, &[Lexeme<'_>]) -> Revision;
 
 /// Mends a file, or refuses one that is in another language altogether.
 pub(super) fn file(draft: &mut Draft<'_>) -> Result<(), Diagnostic> {
-    foreign::check(draft, &lexemes(draft.text(), 0..draft.text().len()))?;
+    foreign::check(draft)?;
     run(draft, &[characters::mend, keywords::mend, parentheses::mend_file]);
     Ok(())
 }
@@ -27,7 +27,8 @@ pub(super) fn formula(draft: &mut Draft<'_>) -> Result<(), Diagnostic> {
 
 fn run(draft: &mut Draft<'_>, passes: &[Pass]) {
     for pass in passes {
-        let revision = pass(draft, &lexemes(draft.text(), 0..draft.text().len()));
+        let tokens: Vec<_> = draft.lexemes().collect();
+        let revision = pass(draft, &tokens);
         draft.revise(revision);
     }
 }

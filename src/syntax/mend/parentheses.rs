@@ -131,7 +131,7 @@ impl<'a> Mender<'a> {
                 self.part(part.clone(), 1, None);
                 self.revision.edits.push((end..end, ")".into()));
                 if self.revision.diagnostics.len() == errors {
-                    self.revision.diagnostics.push(self.unclosed(part.end - 1, &[define]));
+                    self.revision.report(self.unclosed(part.end - 1, &[define]));
                 }
             }
         }
@@ -173,7 +173,7 @@ impl<'a> Mender<'a> {
             );
         let words = tokens.iter().filter(|it| it.kind == TokenKind::Word).map(|it| it.text);
         let stub = format!("(- {})", words.collect::<Vec<_>>().join(" "));
-        self.revision.diagnostics.push(diagnostic);
+        self.revision.report(diagnostic);
         self.revision.guesses.push(extent.clone());
         self.revision.edits.push((extent, stub));
     }
@@ -187,14 +187,14 @@ impl<'a> Mender<'a> {
                 open.push(index);
                 self.revision.guesses.push(token.range());
                 self.revision.edits.push((token.start..token.start, " (".into()));
-                self.revision.diagnostics.push(self.unopened(&token));
+                self.revision.report(self.unopened(&token));
             }
             if repair.remove {
                 self.revision.guesses.push(token.range());
                 self.revision.edits.push((token.range(), " ".into()));
                 if offset == 0 || !repairs[offset - 1].remove {
                     let run = repairs[offset..].iter().take_while(|it| it.remove).count();
-                    self.revision.diagnostics.push(self.extra(index..index + run));
+                    self.revision.report(self.extra(index..index + run));
                 }
             }
             match repair.step_of(&token) {
@@ -211,7 +211,7 @@ impl<'a> Mender<'a> {
                     after += 1;
                 }
                 self.revision.edits.push((token.end()..token.end(), ")".repeat(closed.len())));
-                self.revision.diagnostics.push(self.unclosed(after, &closed));
+                self.revision.report(self.unclosed(after, &closed));
             }
         }
     }

@@ -1,0 +1,169 @@
+//! One mistake earns one error, in the right place and in the user's words.
+
+use super::{EFFECTS, GOAL, PRECONDITION, VAULT, codes, diagnostics, standard_diagnostics, vault};
+
+/// Snapshots the one error that each change earns.
+macro_rules! one_error_each {
+    ($changes:expr) => {
+        let report = $changes.map(|(from, to): (&str, &str)| {
+            let found = diagnostics(&vault(&[(from, to)]));
+            assert!(found.len() == 1 && found[0].contains(" E0"), "{to}: {found:#?}");
+            format!("{to:?}\n  {}\n", found[0])
+        });
+        insta::assert_snapshot!(report.concat());
+    };
+}
+
+#[test]
+fn a_mistake_in_a_formula_is_one_error() {
+    let preconditions = [
+        "()",
+        "true",
+        "(and)",
+        "(adn (armed) (armed))",
+        "(implies (armed) (armed))",
+        "(iff (armed) (armed))",
+        "(:and (armed) (armed))",
+        "(armed) (armed)",
+        "((armed) and (armed))",
+        "not (armed)",
+        "(knows ?g (armed))",
+        "[?g] (armed)",
+        "(forall ?x - agent (awake ?x))",
+        "(forall (x - agent) (awake x))",
+        "(forall (?x-agent) (awake ?x))",
+        "(forall (?x) (awake ?x))",
+        "(forall (?g - agent) (awake ?g))",
+        "(forall (?w - world) (armed))",
+        "(forall (?x - agent | ([?x] (armed))) (armed))",
+        "(!= ?g ?g)",
+        "(awake g)",
+        "(awake ?g - agent)",
+        "(awake ?g ?h)",
+        "(“armed”)",
+        "(armed) // why",
+    ];
+    one_error_each!(preconditions.map(|it| (PRECONDITION, it)));
+}
+
+#[test]
+fn a_mistake_in_a_modality_is_one_error() {
+    let modalities = [
+        "[K max]",
+        "[Kw max]",
+        "[max ida]",
+        "[]",
+        "[max",
+        "<max]",
+        "[(All)]",
+        "[Al]",
+        "[hall]",
+        "[(max hall)]",
+    ];
+    let goals = modalities.map(|it| format!("({it} (armed))"));
+    one_error_each!(goals.each_ref().map(|it| (GOAL, it.as_str())));
+}
+
+#[test]
+fn a_mistake_in_effects_is_one_error() {
+    let effects = [
+        "(forall (?h - agent) (awake ?h))",
+        "(:and)",
+        "((armed) (awake ?g))",
+        "(when (armed) (and (armed) (awake ?g)))",
+        "(when (armed) (when (armed) (armed)))",
+        "(or (armed) (awake ?g))",
+        "([?g] (armed))",
+        "(:not (armed))",
+    ];
+    one_error_each!(effects.map(|it| (EFFECTS, it)));
+}
+
+#[test]
+fn a_mistake_in_a_declaration_is_one_error() {
+    one_error_each!([
+        ("(:types room)", "(:types room agent)"),
+        ("(:types room)", "(:types room - world)"),
+        ("(:types room)", "(:types room hut - room)"),
+        ("(:types room)", "(types room)"),
+        ("(:types room)", ":types room"),
+        ("(:types room)", ""),
+        ("(armed) (awake", "(amred) (awake"),
+        ("(awake ?g - agent)", "(awake ?g)"),
+        ("(awake ?g - agent)", "(awake ?g — agent)"),
+        ("(:fact next", "(fact next"),
+        ("(:event idle)", "(:event idle) (:objects x)"),
+        ("(:event idle)", "(:event idle) (:functions (f))"),
+        ("(:event idle)", "(:event idle) (:event idle)"),
+        ("(:event idle)", "# Nothing (at all\n(:event idle)"),
+        (":parameters (?g - agent)", ""),
+        (":parameters (?g - agent)", ":parameters (?g - agent | (= ?g ?g))"),
+        (":precondition", "precondition"),
+        (":effects", ":postcondition"),
+        ("(flip ?g) (idle)", "(idle) (flip ?g)"),
+        ("(flip ?g) (idle)", "flip idle"),
+        (":action-type (private-ontic (flip ?g) (idle))", ":precondition (armed) :effect (armed)"),
+        (":action-type (private-ontic (flip ?g) (idle))", ""),
+        ("(?g Fully)", "(defualt Fully)"),
+        ("(?g Fully)", "(hall Fully)"),
+        ("else Oblivious", "else if (armed) Oblivious"),
+        ("(domain vault)", "(domian vault)"),
+        ("(define (problem", "(defin (problem"),
+        ("(:domain vault)", ""),
+        ("(:agents ida max)", ""),
+        ("(:agents ida max)", "(:objects ida max - agent)"),
+        ("(:agents ida max)", "(:agents ida max Oblivious)"),
+        ("(:agents ida max)", "(:agents ida max hall)"),
+        ("(next hall attic)", "(not (next hall attic))"),
+        ("(:init ([C. All] (and", "(:init ([C. All] (and (= ida max)"),
+        ("(:init ([C. All] (and", "(:init ([C. All] (and ([ida] (armed))"),
+        ("(:init (", "(:init (armed) ("),
+        ("(:goal (and", "(:goal (armed) (and"),
+    ]);
+}
+
+#[test]
+fn a_parenthesis_is_reported_where_it_belongs() {
+    one_error_each!([
+        (PRECONDITION, "(and (awake ?g (armed))"),
+        (PRECONDITION, "(and (awake ?g) (armed)"),
+        (PRECONDITION, "(and (awake ?g)) (armed))"),
+        (PRECONDITION, "(and (awake ?g) armed))"),
+        (PRECONDITION, "(and ((awake ?g) (armed))"),
+        (EFFECTS, "(:and (not (armed"),
+        ("(?g Fully)", "(?g Fully))"),
+        ("(/= ?h ?g))", "(/= ?h ?g)"),
+        ("(:event idle)", "(:event idle))"),
+        ("Oblivious))))))", "Oblivious)))))"),
+        ("(armed)))))", "(armed))))))"),
+        ("([max] (armed)))))", "([max] (armed"),
+    ]);
+}
+
+#[test]
+fn five_unrelated_mistakes_are_five_errors() {
+    let text = vault(&[
+        ("(:types room)", "(:types room"),
+        (":precondition (and (awake", ":precondtion (and (awak"),
+        ("else Oblivious", "else"),
+        (GOAL, "([mxa] (armed))"),
+    ]);
+    assert_eq!(codes(&text), ["E0102", "E0104", "E0201", "E0105", "E0203"]);
+}
+
+#[test]
+fn a_name_that_cannot_be_one_is_one_error_however_often_it_is_used() {
+    assert_eq!(codes(&VAULT.replace("armed", "exists")), ["E0108"]);
+    assert_eq!(codes(&VAULT.replace("hall", "1st")), ["E0101"]);
+    assert_eq!(codes(&VAULT.replace("hall", "room.1")), ["E0101"]);
+}
+
+#[test]
+fn a_classical_task_is_named_once() {
+    let domain = "(define (domain d) (:requirements :strips) (:predicates (p) (q))
+        (:action a :parameters () :precondition (p) :effect (and (not (p)) (q))))";
+    let problem = "(define (problem p) (:domain d) (:init (p) (q)) (:goal (q)))";
+    let found = standard_diagnostics(&format!("{domain}{problem}"));
+    assert!(found.len() == 1 && found[0].contains("classical PDDL domain"), "{found:?}");
+    assert_eq!(codes(problem), ["E0111"]);
+}
