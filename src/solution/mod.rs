@@ -10,7 +10,7 @@ mod unfolding;
 
 pub(crate) use policy::{Clock, Policy};
 pub(crate) use transition::{Observation, Outcome, Transition, components, perform};
-pub(crate) use unfolding::{Branch, Step, StepId, Unfolding, unfold};
+pub(crate) use unfolding::{Branch, Step, Unfolding, unfold};
 
 use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State, Task};
 

@@ -6,16 +6,18 @@ use serde_json::json;
 
 use crate::budget::Budget;
 use crate::cli::searching::Concept;
-use crate::cli::{Exit, Format, Input, Limits, files, output, screen};
+use crate::cli::{Exit, Format, Input, Limits, output, plan_file, screen};
+use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::diagnostic::{Diagnostic, printable};
 use crate::format::solution::{Kind, explain, refusal};
+use crate::inspect::paragraph;
 use crate::load::{Failure, Loaded, Stored};
 use crate::solution::{Coordination, Setting, Solution};
 use crate::validate::{self, Verdict, validate};
 
 /// Check a plan, a policy or a tree, and say where and why it fails
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("plan").required(true))]
 #[command(after_help = "\
 A JSON result gives the defaults for --coordination, --agent and --infer-owners.
 
@@ -27,10 +29,10 @@ pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
     /// The plan's actions, as `pass_a1_a2` or `(pass a1 a2)`; none for the empty plan
-    #[arg(short, long, value_name = "NAME", num_args = 0.., required_unless_present = "plan_file")]
+    #[arg(short, long, value_name = "NAME", num_args = 0.., group = "plan")]
     actions: Option<Vec<String>>,
     /// A text plan, a JSON array of actions or a JSON result; `-` is standard input
-    #[arg(long, value_name = "PATH", conflicts_with = "actions")]
+    #[arg(long, value_name = "PATH", group = "plan")]
     plan_file: Option<PathBuf>,
     /// The form of the verdict
     #[arg(long, value_enum, default_value_t)]
@@ -78,14 +80,7 @@ fn judge(args: &Args) -> Result<Exit, Failure> {
 
 fn read(args: &Args, loaded: &mut Loaded, budget: &Budget) -> Result<Stored, Failure> {
     let stored = match &args.plan_file {
-        Some(path) if files::is_standard_stream(path) && args.input.uses_standard_input() => {
-            let message = "the task and the plan cannot both come from standard input";
-            return Err(loaded.fail([Diagnostic::new(codes::MALFORMED_PLAN, message)]));
-        }
-        Some(path) => {
-            let bytes = files::read(path).map_err(|error| loaded.fail([error]))?;
-            loaded.read_solution(&files::name(path), &bytes, budget)?
-        }
+        Some(path) => plan_file::read(path, &args.input, loaded, budget)?,
         None => loaded.name_sequence(args.actions.as_deref().unwrap_or_default(), budget)?,
     };
     if args.concept.policy && Kind::of(&stored.solution) == Kind::Plan {
@@ -132,7 +127,7 @@ impl Judged<'_> {
                 lines
             }
         };
-        output::print(&String::from_iter(lines.iter().map(|it| format!("{}\n", printable(it)))));
+        output::print(&paragraph(lines));
     }
 
     fn is_valid_centrally(&self, budget: &Budget) -> bool {

@@ -8,7 +8,7 @@ mod reasons;
 mod refusal;
 mod words;
 
-pub(crate) use failure::{Explanation, explain};
+pub(crate) use failure::explain;
 pub(crate) use json::{ResultJson, plan_file};
 pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};

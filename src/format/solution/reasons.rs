@@ -45,13 +45,14 @@ fn survey(task: &Task, sources: &Sources, survey: &Survey) -> Vec<String> {
         findings.push("each conjunct of the goal holds in some, but never all at once".into());
     }
     let unapplied = listed(survey.unapplied.iter().map(|&it| task.action_term(it)), "and");
-    let applicable =
-        if survey.uses_views { "applicable in its owner's view" } else { "applicable" };
+    let applicable = |view| {
+        if survey.uses_views { format!("applicable in {view}") } else { "applicable".into() }
+    };
     match survey.unapplied.len() {
         0 if task.actions.is_empty() => findings.push("the task has no actions".into()),
         0 => {}
-        1 => findings.push(format!("{unapplied} is never {applicable}")),
-        _ => findings.push(format!("none of {unapplied} is ever {applicable}")),
+        1 => findings.push(format!("{unapplied} is never {}", applicable("its owner's view"))),
+        _ => findings.push(format!("{unapplied} are never {}", applicable("their owners' views"))),
     }
     let heading = match (survey.is_complete, survey.states) {
         (_, 0) => return Vec::new(),

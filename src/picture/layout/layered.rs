@@ -89,7 +89,9 @@ fn ordered_rows(items: &[Item]) -> Vec<Vec<usize>> {
 /// that the sweep comes from.
 fn sweep(number: usize, rows: usize) -> impl Iterator<Item = (usize, Side)> {
     let (above, below): (Side, Side) = (|item| &item.above, |item| &item.below);
-    (0..rows).map(move |row| if number.is_multiple_of(2) { (row, above) } else { (rows - 1 - row, below) })
+    (0..rows).map(
+        move |row| if number.is_multiple_of(2) { (row, above) } else { (rows - 1 - row, below) },
+    )
 }
 
 /// The crossings among the edges that enter a row.
