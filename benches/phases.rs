@@ -67,7 +67,8 @@ fn lock(digits: usize) -> Task {
     ))
 }
 
-/// Growth is linear where the worlds per second, and the bytes per world, stay level.
+/// Growth is linear where the worlds per second stay level. The bytes per world rise a little, since
+/// each digit adds ten atoms to a label and a world takes more bits to name.
 fn growth(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("worlds");
     group.sample_size(20);

@@ -1,6 +1,6 @@
 //! Tasks as EPDDL text: the paper's benchmark families from their parameters, and the examples.
 //!
-//! The same parameters give the same problem in every version and on every machine, so that a
+//! The same parameters give the same file in every version and on every machine, so that a
 //! paper can name an instance by its command line.
 
 mod cards;

@@ -28,11 +28,11 @@ fn problem(task: &str) -> &str {
 
 /// People cite problems by their parameters, so these snapshots must never be updated.
 #[test]
-fn the_same_parameters_give_the_same_problem_for_ever() {
+fn the_same_parameters_give_the_same_file_for_ever() {
     let tell = generate("mail-tell --agents 12 --beta 0.3 --seed 7");
-    insta::assert_snapshot!("mail_tell", problem(&tell));
+    insta::assert_snapshot!("mail_tell", tell);
     let check = generate("mail-check --agents 12 --beta 0.5 --seed 18446744073709551615");
-    insta::assert_snapshot!("mail_check", problem(&check));
+    insta::assert_snapshot!("mail_check", check);
     insta::assert_snapshot!("cards", generate("russian-cards --alice 1 --bob 2 --eve 2 --hands 2"));
 }
 
