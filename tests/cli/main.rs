@@ -18,6 +18,7 @@ mod grounding;
 mod input;
 mod language;
 mod lsp;
+#[cfg(unix)]
 mod manual;
 mod report;
 mod simulate;
