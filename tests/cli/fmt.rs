@@ -127,6 +127,12 @@ fn formatting_is_idempotent_and_keeps_the_ground_task() {
 }
 
 #[test]
+fn the_example_tasks_are_formatted() {
+    let run = epddl(&["fmt", "--check", "domains"]);
+    assert_eq!((run.code, &*run.stdout, &*run.stderr), (0, "", ""));
+}
+
+#[test]
 fn completion_scripts_know_the_commands_and_their_flags() {
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
         let run = epddl(&["completions", shell]);
