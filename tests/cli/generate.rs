@@ -126,6 +126,17 @@ fn a_new_task_is_solved_by_the_command_that_it_offers() {
 }
 
 #[test]
+fn the_starter_needs_a_policy_only_without_the_line_that_says_so() {
+    let folder = Folder::new();
+    folder.run(&["new", "."]);
+    let task = folder.read("domain.epddl") + &folder.read("problem.epddl");
+    assert_eq!(on(&task, "solve")["length"], 2);
+    let task = task.replace("([C. All] ([Kw. ada] (parcel-at back)))", "");
+    assert_eq!(on(&task, "solve")["status"], "unsolvable");
+    assert_eq!(on(&task, "solve --policy")["length"], 3);
+}
+
+#[test]
 fn new_replaces_nothing_and_leaves_nothing_half_done() {
     let folder = Folder::new().with("mine/problem.epddl", "my work");
     let run = folder.run(&["new", "mine"]);

@@ -193,6 +193,7 @@ fn a_task_needs_owners_and_knowledge() {
     assert_eq!(code("coin", ""), "E0601");
     assert_eq!(result("coin", "--infer-owners --all-worlds")["counts"], counts(2, 0, 0));
     assert_eq!(code("false-belief", "--infer-owners"), "E0605");
+    assert!(!simulate("false-belief", "--infer-owners").stderr.contains("--policy"));
     assert_eq!(code("doorbell", "--lazy bob"), "E0507");
     assert_eq!(simulate("doorbell", "--runs 0").code, 2);
 }

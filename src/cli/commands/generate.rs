@@ -24,10 +24,19 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Family {
     /// A letter crosses a small-world network, and each receiver reads its address
+    #[command(after_help = "\
+Examples:
+  epddl generate mail-tell --agents 50 --seed 7 | epddl solve - --agent a1")]
     MailTell(Network),
     /// A letter crosses a small-world network, and each holder can check whether it is theirs
+    #[command(after_help = "\
+Examples:
+  epddl generate mail-check --agents 20 --seed 7 | epddl solve - --agent a1 --policy")]
     MailCheck(Network),
     /// Alice and Bob tell each other their cards in front of Eve
+    #[command(after_help = "\
+Examples:
+  epddl generate russian-cards | epddl solve - --agent alice --policy")]
     RussianCards(Cards),
 }
 

@@ -14,7 +14,7 @@ use crate::format::simulation::{self, Tally};
 use crate::format::solution::{owner_not_inferred, refusal};
 use crate::load::{self, Failure, Loaded};
 use crate::simulate::{Options, Run, Scheduler, Simulator};
-use crate::solution::{Coordination, Setting};
+use crate::solution::{Coordination, Refusal, Setting};
 
 const WORLD: &str = "Real world";
 const AGENTS: &str = "Agents";
@@ -91,12 +91,19 @@ fn simulate(args: &Args) -> Result<Exit, Failure> {
     let choices = worlds.chunks(if args.all_worlds { 1 } else { worlds.len() });
     for (worlds, seed) in choices.flat_map(|worlds| seeds.clone().map(move |seed| (worlds, seed))) {
         let run =
-            simulator.run(worlds, seed).map_err(|it| loaded.fail([refusal(&loaded.task, it)]))?;
+            simulator.run(worlds, seed).map_err(|it| loaded.fail([refused(&loaded.task, it)]))?;
         if !log.add(&run) || log.tally.stop.is_some() {
             break;
         }
     }
     Ok(log.finish(simulator.searches(), &budget))
+}
+
+/// Without the advice to choose another solution concept, which a simulation cannot.
+fn refused(task: &Task, reason: Refusal) -> Diagnostic {
+    let mut error = refusal(task, reason);
+    error.help.retain(|help| !help.contains("--policy") && !help.contains("--coordination"));
+    error.help("in a simulation, every agent searches for an implicitly coordinated policy")
 }
 
 fn options(args: &Args, task: &mut Task) -> Result<Options, Diagnostic> {
