@@ -42,11 +42,9 @@ impl Reader {
         Self { folder, status: 0, blocks_tried: 0 }
     }
 
-    /// Has the examples in `domains/`, as in a clone, and the apartment task at hand.
+    /// Has the examples in `domains/`, as in a clone.
     fn in_clone() -> Self {
-        let folder = Folder::new()
-            .with("domain.epddl", read("domains/apartment/domain.epddl"))
-            .with("problem.epddl", read("domains/apartment/problem.epddl"));
+        let folder = Folder::new();
         std::os::unix::fs::symlink(Path::new(ROOT).join("domains"), folder.path("domains"))
             .unwrap();
         Self::in_folder(folder)
