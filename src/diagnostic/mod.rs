@@ -82,9 +82,4 @@ impl Diagnostic {
     pub(crate) fn is_error(&self) -> bool {
         self.code.is_error()
     }
-
-    /// Whether someone who only wants an answer should still see this. Every error does.
-    pub(crate) fn bears_on_result(&self) -> bool {
-        self.code.bears_on_result()
-    }
 }

@@ -75,7 +75,7 @@ pub(super) const ACTION: SectionKind = SectionKind {
         construct(":alternatives", ":alternatives (:and (EVENT ARGUMENT …) …)"),
         construct(":observability-conditions", ":observability-conditions (:and (AGENT TYPE) …)"),
     ],
-    ..section(&[Domain], ":action", "(:action NAME :parameters (…) :action-type (TYPE (EVENT) …))")
+    ..section(&[Domain], ":action", "(:action NAME :parameters (…) :action-type (…))")
 };
 
 pub(super) const ACTION_TYPE: SectionKind = SectionKind {

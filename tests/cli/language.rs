@@ -273,7 +273,8 @@ fn a_declared_action_type_wins_over_a_built_in_one() {
 fn the_built_in_basic_library_announces_with_one_event_or_two() {
     let announcing = |library: &str, events: &str| {
         let action = format!(
-            "(:event news :precondition (armed)) (:action tell :action-type (public-announcement {events}) :observability-conditions (default Fully))"
+            "(:event news :precondition (armed)) (:action tell :action-type \
+             (public-announcement {events}) :observability-conditions (default Fully))"
         );
         codes(&vault(&[
             ("intermediate", library),

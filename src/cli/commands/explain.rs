@@ -8,6 +8,7 @@ use crate::diagnostic::{Code, printable};
 #[command(after_help = "Examples:\n  epddl explain E0201\n  epddl explain")]
 pub(crate) struct Args {
     /// The code that a message shows, such as E0201; without one, all are listed
+    #[arg(value_name = "CODE")]
     code: Option<String>,
 }
 

@@ -1,6 +1,7 @@
 //! The codes, by the phase that raises them. A code never changes its meaning.
 //!
-//! Each area declares its codes with [`codes!`] and explains them in a Markdown file beside it:
+//! Each area declares its codes with [`codes!`] and explains them in a Markdown file beside it,
+//! which has a title and then one page for each code:
 //!
 //! ~~~text
 //! ## E0201: unknown predicate
@@ -99,6 +100,7 @@ impl Code {
         self.0.1 == Weight::Error
     }
 
+    /// Whether someone who only wants an answer should still see it. Every error does.
     pub(crate) fn bears_on_result(self) -> bool {
         self.0.1 != Weight::Advice
     }

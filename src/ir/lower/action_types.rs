@@ -120,10 +120,14 @@ impl<'a> Lowerer<'a> {
             true => (UNKNOWN_LIBRARY, ""),
             false => (LIBRARY_NOT_CHECKED, "so actions are not checked against its action types"),
         };
-        let diagnostic = Diagnostic::new(code, format!("the library `{}` was not found", name.text))
-            .at(name.span, label)
-            .suggest(guess)
-            .help("give its file together with the domain's; only `basic` and `intermediate` are built in");
+        let diagnostic =
+            Diagnostic::new(code, format!("the library `{}` was not found", name.text))
+                .at(name.span, label)
+                .suggest(guess)
+                .help(
+                    "give its file together with the domain's; only `basic` and \
+                   `intermediate` are built in",
+                );
         self.report.add(diagnostic);
     }
 

@@ -38,7 +38,10 @@ impl<'a> Lowerer<'a> {
                 Diagnostic::new(SOME_OWNERS, format!("the action `{}` has no owner", name.text))
                     .at(name.span, "")
                     .also(owner.keyword, "but this one has")
-                    .help("either every action has an owner or none has: add `:owner AGENT` after `:parameters`")
+                    .help(
+                        "either every action has an owner or none has: add `:owner AGENT` \
+                           after `:parameters`",
+                    )
             });
         }
     }
@@ -74,12 +77,17 @@ impl<'a> Lowerer<'a> {
 
     fn call(&mut self, call: &'a ast::Atom) -> Option<Call> {
         let name = &call.name;
-        let symbol = self.look_up((Space::Event, UNKNOWN_EVENT), name, "event", |names| {
-            match names.exact(Space::Predicate, &name.text) {
-                Some(_) => format!("`{0}` is a predicate; call an event that has `({0} …)` as its precondition or effect", name.text),
-                None => format!("declare it: `(:event {} …)`", name.text),
-            }
-        });
+        let symbol =
+            self.look_up((Space::Event, UNKNOWN_EVENT), name, "event", |names| {
+                match names.exact(Space::Predicate, &name.text) {
+                    Some(_) => format!(
+                        "`{0}` is a predicate; call an event that has `({0} …)` \
+                    as its precondition or effect",
+                        name.text
+                    ),
+                    None => format!("declare it: `(:event {} …)`", name.text),
+                }
+            });
         let Some(symbol) = symbol else {
             self.arguments(call, None, &[]);
             return None;
@@ -169,10 +177,17 @@ impl<'a> Lowerer<'a> {
         }
         let is_basic = self.library.entries[action_type.index()].action_type.name == BASIC;
         if let Some(effects) = checked.effects().filter(|_| is_basic) {
-            let diagnostic = Diagnostic::new(PLANK_BASIC_EFFECTS, "plank does not apply the effects of a `basic` action")
-                .at(call.span, "")
-                .also(effects, "these are applied here, but not by plank's planner or validator")
-                .help("for plank to agree, use `public-ontic` with `:observability-conditions (default Fully)`");
+            let diagnostic = Diagnostic::new(
+                PLANK_BASIC_EFFECTS,
+                "plank does not apply the \
+                effects of a `basic` action",
+            )
+            .at(call.span, "")
+            .also(effects, "these are applied here, but not by plank's planner or validator")
+            .help(
+                "for plank to agree, use `public-ontic` with \
+                       `:observability-conditions (default Fully)`",
+            );
             self.report.plank_differs(diagnostic);
         }
     }

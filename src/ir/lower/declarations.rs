@@ -86,7 +86,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The type that an annotation gives, or the default. `is_cut` says that one may have been lost.
+    /// The type of an annotation, or the default. `is_cut` says that one may have been lost.
     pub(super) fn sort(
         &mut self,
         annotation: Option<&ast::Type>,

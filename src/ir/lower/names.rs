@@ -65,7 +65,7 @@ impl<'a> Declaration<'a> {
 #[derive(Default)]
 struct Table<'a> {
     entries: IndexMap<&'a str, SymbolId, FxBuildHasher>,
-    /// The first `folded_count` entries by their lower case. It grows only when a name is not found.
+    /// The first `folded_count` entries by lower case. It grows only when a name is not found.
     folded: FxHashMap<String, SmallVec<[SymbolId; 1]>>,
     folded_count: usize,
 }

@@ -9,7 +9,7 @@ use super::names::Declaration;
 use super::{Lowerer, Space};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::lowering::PLANK_EMPTY_BINDER;
-use crate::ir::types::{self, AGENT, ENTITY, EVENT, Hierarchy, OBJECT, Sort, WORLD};
+use crate::ir::types::{AGENT, ENTITY, EVENT, Hierarchy, OBJECT, Sort, WORLD};
 use crate::ir::{
     Binder, Entity, EntityId, List, Name, Slot, SymbolId, SymbolKind, Term, TypeId, Variable,
 };
@@ -153,7 +153,10 @@ impl<'a> Lowerer<'a> {
             let message = "plank finds no instance of something with no variables";
             let diagnostic = Diagnostic::new(PLANK_EMPTY_BINDER, message)
                 .at(binder.span, "this has one instance, but none in plank")
-                .help("for plank to agree, add a variable with one value: `(?i - agent | (= ?i NAME))`");
+                .help(
+                    "for plank to agree, add a variable with one value: \
+                       `(?i - agent | (= ?i NAME))`",
+                );
             self.report.plank_differs(diagnostic);
         }
         Binder { variables, guard, span: binder.span }

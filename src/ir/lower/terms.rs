@@ -140,15 +140,26 @@ impl<'a> Lowerer<'a> {
         let fitting = self.fitting(Space::Entity, wanted);
         self.unknown((Space::Entity, UNKNOWN_ENTITY), name, None, |names| {
             let noun = wanted.noun().unwrap_or("object");
-            let diagnostic = Diagnostic::new(UNKNOWN_ENTITY, format!("unknown {noun} `{}`", name.text))
-                .at(name.span, "not declared");
+            let diagnostic = Diagnostic::new(
+                UNKNOWN_ENTITY,
+                format!(
+                    "unknown {noun} \
+                `{}`",
+                    name.text
+                ),
+            )
+            .at(name.span, "not declared");
             let guess = is_variable.then_some(variable.as_str());
-            let guess = guess.or_else(|| closest(&name.text, fitting.iter().copied().chain(wanted.word)));
+            let guess =
+                guess.or_else(|| closest(&name.text, fitting.iter().copied().chain(wanted.word)));
             match guess.or_else(|| names.closest(Space::Entity, &name.text)) {
                 None if wanted.noun().is_some() && !fitting.is_empty() => {
                     diagnostic.help(format!("expected {}", listed(fitting, "or")))
                 }
-                None => diagnostic.help("declare it in the problem's `:objects` or `:agents`, or in the domain's `:constants`"),
+                None => diagnostic.help(
+                    "declare it in the problem's `:objects` or \
+                    `:agents`, or in the domain's `:constants`",
+                ),
                 guess => diagnostic.suggest(guess),
             }
         });

@@ -86,11 +86,13 @@ impl<'a> Lowerer<'a> {
             ),
             FormulaKind::Quantified(_, inside) if has_modality(&inside.1) => (
                 "a theory cannot quantify over a modality",
-                "make one item for each value with `:forall`: `(:forall (?i - agent) ([C. All] …))`",
+                "make one item for each value with `:forall`: \
+                 `(:forall (?i - agent) ([C. All] …))`",
             ),
             FormulaKind::Not(body) if is_modal(body) => (
                 "a theory cannot negate a modality",
-                "an agent is ignorant unless an item says otherwise; to state it, write `([C. All] (<Kw. i> φ))`",
+                "an agent is ignorant unless an item says otherwise; to state it, write \
+                 `([C. All] (<Kw. i> φ))`",
             ),
             FormulaKind::Or(_) | FormulaKind::Imply(_) | FormulaKind::Modal(..)
                 if has_modality(formula) =>

@@ -134,7 +134,10 @@ impl Builder<'_> {
                     let diagnostic = Diagnostic::new(UNKNOWN_KEYWORD, message)
                         .at(self.span(&word), "")
                         .suggest(closest(written, EVENT_CONDITIONS.map(|it| it.0)))
-                        .help("a condition is `:trivial-`, `:non-trivial-` or `:propositional-`, then `precondition`, `postconditions` or `event`");
+                        .help(
+                            "a condition is `:trivial-`, `:non-trivial-` or \
+                            `:propositional-`, then `precondition`, `postconditions` or `event`",
+                        );
                     self.report(grammar::range(&word), diagnostic);
                 }
             }

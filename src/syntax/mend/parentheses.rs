@@ -137,7 +137,7 @@ impl<'a> Mender<'a> {
         }
     }
 
-    /// Balances a part that lies `depth` deep. A `)` missing at its very end is `outer`'s, if given.
+    /// Balances a part that lies `depth` deep. A `)` missing at its very end is `outer`'s, if any.
     fn part(&mut self, part: Range<usize>, depth: usize, outer: Option<usize>) {
         let tokens = &self.tokens[part.clone()];
         let Some((first, last)) = tokens.first().zip(tokens.last()) else { return };
