@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::binder::least_items;
 use super::grounder::Environment;
 use super::memo::Memo;
-use super::{Grounder, Halt, event, language, limits};
+use super::{Grounder, Halt, event, limits};
 use crate::del::{
     Action, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Observability,
     ObservabilityId, Relation, Symbol, Symbols,
 };
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, EntityId, EventModel, List, OUTCOME_OBSERVABILITY_TYPES, Term};
+use crate::ir::{self, EntityId, EventModel, OUTCOME_OBSERVABILITY_TYPES, Term};
 use crate::source::Span;
 
 /// The event that an oblivious agent believes in, in an action with `:outcomes`.
@@ -202,20 +203,10 @@ fn in_place(outcomes: usize, calls: usize, oblivious: bool) -> EventFrame {
 
 /// The events that each instance has whatever the guards say.
 fn least_events(action: &ir::Action) -> usize {
-    fn least(list: &List<ir::Call>) -> usize {
-        match list {
-            List::One(_) => 1,
-            List::And(lists) => lists.iter().map(least).fold(0, usize::saturating_add),
-            List::Forall(binder, _) if binder.guard.is_some() => 0,
-            List::Forall(binder, list) => {
-                language::size(&binder.variables).saturating_mul(least(list))
-            }
-        }
-    }
     match &action.model {
         EventModel::Typed { calls, .. } => calls.len(),
         EventModel::InPlace { outcomes, alternatives } => {
-            least(outcomes).saturating_add(least(alternatives))
+            least_items(outcomes).saturating_add(least_items(alternatives))
         }
     }
 }

@@ -27,6 +27,9 @@ impl<'a> Grounder<'a> {
         match list {
             List::One(item) => body(self, item),
             List::And(lists) => lists.iter().try_for_each(|list| self.each_item(list, body)),
+            List::Forall(binder, _) if least_items(list) > limits::PARTS.most => {
+                Err(refusal(limits::PARTS, binder))
+            }
             List::Forall(binder, list) => self.each_tuple(binder, &mut |grounder| {
                 grounder.each_item(list, body).map(|()| Next::Continue)
             }),
@@ -149,6 +152,18 @@ impl<'a> Grounder<'a> {
     }
 }
 
+/// The items that a list has whatever its guards say.
+pub(super) fn least_items<T>(list: &List<T>) -> usize {
+    match list {
+        List::One(_) => 1,
+        List::And(lists) => lists.iter().map(least_items).fold(0, usize::saturating_add),
+        List::Forall(binder, _) if binder.guard.is_some() => 0,
+        List::Forall(binder, list) => {
+            language::size(&binder.variables).saturating_mul(least_items(list))
+        }
+    }
+}
+
 fn sorted(tuples: &Lists<EntityId>) -> Lists<EntityId> {
     let mut order: Vec<_> = tuples.iter().collect();
     order.sort_unstable();
@@ -159,6 +174,6 @@ fn sorted(tuples: &Lists<EntityId>) -> Lists<EntityId> {
     sorted
 }
 
-fn refusal(limit: limits::Limit, binder: &Binder) -> Halt {
+pub(super) fn refusal(limit: limits::Limit, binder: &Binder) -> Halt {
     limit.refusal("this binder", binder.span, limits::combinations(&binder.variables)).into()
 }

@@ -138,7 +138,7 @@ impl<'a> Grounder<'a> {
     ) -> Result<(), Halt> {
         let atom = self.fluent(&literal.atom);
         changes.push(Change { atom, adds: literal.positive == value, condition, when });
-        self.grow(1, literal.atom.span)
+        self.grow(2, literal.atom.span)
     }
 
     /// ⋁Add, and the new value ⋁Add ∨ (p ∧ ¬⋁Del).

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::binder::Next;
+use super::binder::{self, Next};
 use super::grounder::Environment;
 use super::language::Meaning;
 use super::memo::Memo;
-use super::{Grounder, Halt};
+use super::{Grounder, Halt, language, limits};
 use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Modality};
 use crate::ir::{self, Binder, EntityKind, FormulaKind, Index, List, Quantifier, Term};
 use crate::source::Span;
@@ -82,6 +82,11 @@ impl<'a> Grounder<'a> {
             FormulaKind::And(parts) => {
                 parts.iter().try_for_each(|it| self.add_conjuncts(it, conjuncts))
             }
+            FormulaKind::Quantified(_, binder, _)
+                if least_conjuncts(formula) > limits::PARTS.most =>
+            {
+                Err(binder::refusal(limits::PARTS, binder))
+            }
             FormulaKind::Quantified(Quantifier::Forall, binder, body) => self
                 .each_tuple(binder, &mut |grounder| {
                     grounder.add_conjuncts(body, conjuncts).map(|()| Next::Continue)
@@ -93,7 +98,7 @@ impl<'a> Grounder<'a> {
                     return Ok(());
                 }
                 conjuncts.push(Conjunct { formula, span: Some(span) });
-                self.grow(1, span)
+                self.grow(2, span)
             }
         }
     }
@@ -253,6 +258,17 @@ impl<'a> Grounder<'a> {
             Ok(())
         })?;
         Ok(AgentId::range(is_member.len()).filter(|agent| is_member[agent.index()]).collect())
+    }
+}
+
+/// The tuples of the unguarded `forall`s that are nested directly at the top of a formula.
+fn least_conjuncts(formula: &ir::Formula) -> usize {
+    match &formula.kind {
+        FormulaKind::Quantified(Quantifier::Forall, Binder { guard: Some(_), .. }, _) => 0,
+        FormulaKind::Quantified(Quantifier::Forall, binder, body) => {
+            language::size(&binder.variables).saturating_mul(least_conjuncts(body))
+        }
+        _ => 1,
     }
 }
 

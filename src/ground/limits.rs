@@ -21,7 +21,8 @@ pub(super) const ATOMS: Limit = Limit {
 };
 pub(super) const ACTIONS: Limit = Limit { most: 2_000_000, noun: "ground actions", help: NARROW };
 pub(super) const EVENTS: Limit = Limit { most: 5_000_000, noun: "ground events", help: NARROW };
-/// Distinct subformulas and their operands, conjuncts, effects, observability entries and edges.
+/// Distinct subformulas, their operands and the items of lists. What takes more memory than an
+/// operand counts as up to four parts.
 pub(super) const PARTS: Limit =
     Limit { most: 25_000_000, noun: "parts of ground formulas and lists", help: NARROW };
 /// The values that all binders together try for their variables.

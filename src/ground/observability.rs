@@ -84,7 +84,7 @@ impl<'a> Grounder<'a> {
         if let [only] = &mut cases[instance..] {
             only.condition = FormulaId::TRUE;
         }
-        self.grow(cases.len() - instance, span)
+        self.grow(2 * (cases.len() - instance), span)
     }
 
     /// The observability from all the entries of one agent.

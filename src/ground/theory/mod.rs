@@ -82,7 +82,7 @@ impl<'a> Grounder<'a> {
                 Role::Sees(agent) => theory.sees[grounder.position(agent)].push(formula),
                 Role::Unsure(agent) => theory.unsure.push((grounder.agent(agent), item)),
             }
-            grounder.grow(2, span)
+            grounder.grow(4, span)
         })?;
         for seen in &mut theory.sees {
             seen.sort_unstable();
