@@ -6,29 +6,26 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use bytesize::{ByteSize, MIB};
+use bytesize::{ByteSize, KIB, MIB};
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::Exit;
 use crate::budget::Budget;
 
-/// Whether the process is blocked on input, where it would never look at its budget.
-static WAITING: AtomicBool = AtomicBool::new(false);
+const ADDRESS_SPACE: &str = "Max address space";
 
-/// Whether the process is a shell, which only its user ends.
-static OUTLIVES: AtomicBool = AtomicBool::new(false);
-
-/// Raised by Ctrl-C. A second Ctrl-C ends the process at once.
+/// Raised by Ctrl-C. Pressing it again does no more, since tools such as `timeout` send it twice.
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let handler = || {
-        let is_second = INTERRUPTED.swap(true, Relaxed) && !OUTLIVES.load(Relaxed);
-        if is_second || WAITING.load(Relaxed) {
-            std::process::exit(Exit::Interrupted as i32);
-        }
-    };
-    // Without a handler, Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(handler);
-    Arc::default()
+    let interrupted = Arc::default();
+    // If a handler cannot be set, Ctrl-C ends the process as it would anyway.
+    let _ = flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, WAITING.clone());
+    let _ = flag::register(SIGINT, Arc::clone(&interrupted));
+    interrupted
 });
+
+/// Whether the process is blocked on input, where it would never look at its budget.
+static WAITING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
 pub(crate) struct Limits {
@@ -47,11 +44,6 @@ impl Limits {
         let memory = self.memory_limit.or_else(|| Some(memory_at_hand()? / 4 * 3));
         Budget::new(self.time_limit, memory, INTERRUPTED.clone())
     }
-}
-
-/// From now on, Ctrl-C stops the work at hand however often it is pressed, and not the process.
-pub(crate) fn outlive_interrupts() {
-    OUTLIVES.store(true, Relaxed);
 }
 
 /// Runs something that may block, during which Ctrl-C ends the process.
@@ -81,13 +73,20 @@ fn size(text: &str) -> Result<u64, &'static str> {
 /// The least of the machine's memory, the limits of the process's control groups, and half of its
 /// address space, since a growing table reserves more than it touches.
 fn memory_at_hand() -> Option<u64> {
+    let read = |path: &Path| fs::read_to_string(path).unwrap_or_default();
+    let listed = field(&read("/proc/meminfo".as_ref()), "MemTotal:").map(|size| size * KIB);
+    let machine = listed.or_else(total_memory);
+    let groups = group_limit(&read("/proc/self/cgroup".as_ref()), read);
+    let addresses =
+        field(&read("/proc/self/limits".as_ref()), ADDRESS_SPACE).map(|bytes| bytes / 2);
+    [machine, groups, addresses].into_iter().flatten().min()
+}
+
+/// For systems without `/proc`. Where there is one, this would read far more of it than is needed.
+fn total_memory() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let machine = Some(system.total_memory()).filter(|&total| total > 0);
-    let read = |path: &Path| fs::read_to_string(path).unwrap_or_default();
-    let groups = group_limit(&read("/proc/self/cgroup".as_ref()), read);
-    let addresses = address_space(&read("/proc/self/limits".as_ref())).map(|bytes| bytes / 2);
-    [machine, groups, addresses].into_iter().flatten().min()
+    Some(system.total_memory()).filter(|&total| total > 0)
 }
 
 /// The tightest limit on the groups that `membership` lists, or on any above them.
@@ -106,8 +105,9 @@ fn group_limit(membership: &str, read: impl Fn(&Path) -> String) -> Option<u64> 
     membership.lines().filter_map(limit).min()
 }
 
-fn address_space(limits: &str) -> Option<u64> {
-    let line = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?;
+/// The number after `name`, on the line that begins with it.
+fn field(table: &str, name: &str) -> Option<u64> {
+    let line = table.lines().find_map(|line| line.strip_prefix(name))?;
     line.split_whitespace().next()?.parse().ok()
 }
 
@@ -140,6 +140,11 @@ mod tests {
         };
         assert_eq!(group_limit("0::/slurm/job\n", read), Some(4096));
         assert_eq!(group_limit("0::/user\n3:cpu:/slurm\n", read), None);
+    }
+
+    #[test]
+    fn an_unlimited_address_space_is_no_limit() {
+        let address_space = |table| field(table, ADDRESS_SPACE);
         assert_eq!(address_space("Max address space   8192   unlimited  bytes\n"), Some(8192));
         assert_eq!(address_space("Max address space   unlimited   unlimited  bytes\n"), None);
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::formula::Junction;
+use super::grounder::Environment;
 use super::memo::Memo;
 use super::{Grounder, Halt, language};
 use crate::del::{self, AtomId, Effect, FormulaId, Symbol};
@@ -51,7 +52,8 @@ impl<'a> Grounder<'a> {
         schema: &mut Schema<'a>,
         call: &ir::Call,
     ) -> Result<del::Event, Halt> {
-        let arguments = call.arguments.iter().map(|&term| self.value(term)).collect();
+        let mut arguments = Environment::new();
+        call.arguments.iter().for_each(|&term| arguments.push(self.value(term)));
         self.scoped(arguments, |grounder| grounder.event_instance(schema))
     }
 

@@ -192,7 +192,7 @@ pub(super) fn term(lifted: &ir::Task, head: &str, arguments: &[EntityId]) -> Str
 }
 
 /// The position of a tuple among a predicate's, in lexicographic order.
-#[inline]
+#[inline(always)]
 fn rank(lifted: &ir::Task, id: PredicateId, arguments: impl Iterator<Item = EntityId>) -> usize {
     let parameters = lifted.predicates[id.index()].parameters.iter();
     parameters.zip(arguments).fold(0, |rank, (Variable { range, .. }, entity)| {

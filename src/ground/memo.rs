@@ -33,7 +33,9 @@ impl<T> Memo<T> {
 
     #[inline]
     fn key(&self, environment: &[EntityId]) -> Tuple {
-        self.slots.iter().map(|&slot| environment[slot]).collect()
+        let mut key = Tuple::new();
+        self.slots.iter().for_each(|&slot| key.push(environment[slot]));
+        key
     }
 }
 

@@ -206,3 +206,18 @@ fn formulas_can_be_asked_of_ground_json() {
     assert_eq!(eval("(imply (/= bo zoé) (<bo> (lit hall)))").code, 1);
     assert_refused(eval("([bob] (lit hal))"), &["did you mean `bo`?", "did you mean `lit_hall`?"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_command_that_waits_for_its_input() {
+    use std::io::Write;
+    use std::process::{Command, Stdio};
+
+    let mut command = Command::new(env!("CARGO_BIN_EXE_epddl"));
+    let mut child = command.args(["check", "-"]).stdin(Stdio::piped()).spawn().unwrap();
+    // This is more than a pipe holds, so the command has begun to read by the time it is written.
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(&vec![b' '; 4 << 20]).unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}

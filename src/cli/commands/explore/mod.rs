@@ -8,7 +8,7 @@ use std::io::{self, BufRead, IsTerminal, Read};
 
 use explorer::Explorer;
 
-use crate::cli::limits::{outlive_interrupts, while_waiting};
+use crate::cli::limits::while_waiting;
 use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
@@ -41,7 +41,6 @@ pub(super) fn run(args: Args) -> Exit {
         Ok(explorer) => explorer,
         Err(failure) => return output::fail(failure, Format::Text),
     };
-    outlive_interrupts();
     let ended = if io::stdin().is_terminal() {
         editor::converse(explorer)
     } else {
