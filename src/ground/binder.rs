@@ -6,9 +6,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::join::{self, Plan};
+use super::memo::Mentions;
 use super::{Grounder, Halt, language, limits};
 use crate::del::{FormulaId, Lists};
-use crate::ir::{self, Binder, EntityId, List};
+use crate::ir::{self, Binder, EntityId, FormulaKind, List};
 
 /// Whether to go on to the next tuple.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,12 +28,21 @@ impl<'a> Grounder<'a> {
         match list {
             List::One(item) => body(self, item),
             List::And(lists) => lists.iter().try_for_each(|list| self.each_item(list, body)),
-            List::Forall(binder, _) if least_items(list) > limits::PARTS.most => {
-                Err(refusal(limits::PARTS, binder))
+            List::Forall(binder, inner) => {
+                self.admit(binder, || least_items(list))?;
+                self.each_tuple(binder, &mut |grounder| {
+                    grounder.each_item(inner, body).map(|()| Next::Continue)
+                })
             }
-            List::Forall(binder, list) => self.each_tuple(binder, &mut |grounder| {
-                grounder.each_item(list, body).map(|()| Next::Continue)
-            }),
+        }
+    }
+
+    /// When a binder is first met, refuses it if what it is sure to yield is past the limit.
+    pub(super) fn admit(&self, binder: &Binder, least: impl FnOnce() -> usize) -> Result<(), Halt> {
+        match !self.plans.contains_key(&std::ptr::from_ref(binder)) && least() > limits::PARTS.most
+        {
+            true => Err(refusal(limits::PARTS, binder)),
+            false => Ok(()),
         }
     }
 
@@ -65,7 +75,7 @@ impl<'a> Grounder<'a> {
         binder: &'a Binder,
         most: usize,
     ) -> Result<Option<Lists<EntityId>>, Halt> {
-        if binder.guard.is_none() && language::size(&binder.variables) > most {
+        if least_tuples(binder) > most {
             return Ok(None);
         }
         let (plan, scope) = (self.plan(binder), self.environment.len());
@@ -94,9 +104,6 @@ impl<'a> Grounder<'a> {
         body: &mut dyn FnMut(&mut Self) -> Result<Next, Halt>,
     ) -> Result<(), Halt> {
         let size = language::size(&binder.variables);
-        if binder.guard.is_none() && size > limits::PARTS.most {
-            return Err(refusal(limits::PARTS, binder));
-        }
         let scope = self.environment.len();
         self.environment.resize(scope + plan.steps.len(), EntityId::default());
         if size > 0 && self.passes(&plan.tests)? {
@@ -152,15 +159,37 @@ impl<'a> Grounder<'a> {
     }
 }
 
-/// The items that a list has whatever its guards say.
+/// A lower bound on the tuples of a binder, known without trying any. Each `/=` rules out at most
+/// one value of its later variable; any other guard may rule out everything.
+pub(super) fn least_tuples(binder: &Binder) -> usize {
+    let first = binder.variables.first().map_or(0, |variable| variable.slot.index());
+    let mut sizes: SmallVec<[_; 8]> = binder.variables.iter().map(|it| it.range.len()).collect();
+    let mut open: SmallVec<[&ir::Formula; 8]> = binder.guard.as_deref().into_iter().collect();
+    while let Some(guard) = open.pop() {
+        if let FormulaKind::And(parts) = &guard.kind {
+            open.extend(parts);
+            continue;
+        }
+        let own = narrowed_slot(guard).and_then(|slot| sizes.get_mut(slot.checked_sub(first)?));
+        let Some(size) = own else { return 0 };
+        *size = size.saturating_sub(1);
+    }
+    limits::product(sizes)
+}
+
+/// The later variable of an inequality between different terms.
+fn narrowed_slot(guard: &ir::Formula) -> Option<usize> {
+    let FormulaKind::Not(negated) = &guard.kind else { return None };
+    let is_inequality = matches!(negated.kind, FormulaKind::Equal(left, right) if left != right);
+    is_inequality.then(|| negated.free_slots(usize::MAX).pop())?
+}
+
+/// A lower bound on the items of a list.
 pub(super) fn least_items<T>(list: &List<T>) -> usize {
     match list {
         List::One(_) => 1,
         List::And(lists) => lists.iter().map(least_items).fold(0, usize::saturating_add),
-        List::Forall(binder, _) if binder.guard.is_some() => 0,
-        List::Forall(binder, list) => {
-            language::size(&binder.variables).saturating_mul(least_items(list))
-        }
+        List::Forall(binder, list) => least_tuples(binder).saturating_mul(least_items(list)),
     }
 }
 
@@ -174,6 +203,12 @@ fn sorted(tuples: &Lists<EntityId>) -> Lists<EntityId> {
     sorted
 }
 
-pub(super) fn refusal(limit: limits::Limit, binder: &Binder) -> Halt {
-    limit.refusal("this binder", binder.span, limits::combinations(&binder.variables)).into()
+fn refusal(limit: limits::Limit, binder: &Binder) -> Halt {
+    limit
+        .refusal(
+            "this binder, with what is inside it,",
+            binder.span,
+            limits::combinations(&binder.variables),
+        )
+        .into()
 }

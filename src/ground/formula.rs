@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::binder::{self, Next};
+use super::binder::{Next, least_tuples};
 use super::grounder::Environment;
 use super::language::Meaning;
-use super::memo::Memo;
-use super::{Grounder, Halt, language, limits};
+use super::memo::{Memo, Mentions};
+use super::{Grounder, Halt};
 use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Modality};
 use crate::ir::{self, Binder, EntityKind, FormulaKind, Index, List, Quantifier, Term};
 use crate::source::Span;
@@ -82,15 +82,12 @@ impl<'a> Grounder<'a> {
             FormulaKind::And(parts) => {
                 parts.iter().try_for_each(|it| self.add_conjuncts(it, conjuncts))
             }
-            FormulaKind::Quantified(_, binder, _)
-                if least_conjuncts(formula) > limits::PARTS.most =>
-            {
-                Err(binder::refusal(limits::PARTS, binder))
-            }
-            FormulaKind::Quantified(Quantifier::Forall, binder, body) => self
-                .each_tuple(binder, &mut |grounder| {
+            FormulaKind::Quantified(Quantifier::Forall, binder, body) => {
+                self.admit(binder, || least_conjuncts(formula))?;
+                self.each_tuple(binder, &mut |grounder| {
                     grounder.add_conjuncts(body, conjuncts).map(|()| Next::Continue)
-                }),
+                })
+            }
             _ => {
                 let span = formula.span;
                 let formula = self.formula(formula)?;
@@ -207,6 +204,7 @@ impl<'a> Grounder<'a> {
         if let Some(&known) = memo.get(&self.environment) {
             return Ok(known);
         }
+        self.admit(binder, || least_instances(binder, body))?;
         let junction = match quantifier {
             Quantifier::Forall => Junction::And,
             Quantifier::Exists => Junction::Or,
@@ -261,15 +259,25 @@ impl<'a> Grounder<'a> {
     }
 }
 
-/// The tuples of the unguarded `forall`s that are nested directly at the top of a formula.
+/// A lower bound on the tuples of the `forall`s that are nested directly at the top of a formula.
 fn least_conjuncts(formula: &ir::Formula) -> usize {
     match &formula.kind {
-        FormulaKind::Quantified(Quantifier::Forall, Binder { guard: Some(_), .. }, _) => 0,
         FormulaKind::Quantified(Quantifier::Forall, binder, body) => {
-            language::size(&binder.variables).saturating_mul(least_conjuncts(body))
+            least_tuples(binder).saturating_mul(least_conjuncts(body))
         }
         _ => 1,
     }
+}
+
+/// How often the body of directly nested quantifiers is ground, unless one of them is decided
+/// early. A quantifier whose variables the body does not use repeats only a memoised result.
+fn least_instances(binder: &Binder, body: &ir::Formula) -> usize {
+    let own = least_tuples(binder);
+    let FormulaKind::Quantified(_, inner, innermost) = &body.kind else { return own };
+    let used = body.free_slots(usize::MAX);
+    let is_used = |variable: &ir::Variable| used.binary_search(&variable.slot.index()).is_ok();
+    let rounds = if binder.variables.iter().all(is_used) { own } else { own.min(1) };
+    own.max(rounds.saturating_mul(least_instances(inner, innermost)))
 }
 
 impl From<ir::Modality> for Modality {

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::binder::least_tuples;
 use super::{Halt, Warnings, ground};
 use crate::budget::Budget;
 use crate::del::{AtomId, Task, WorldId};
@@ -14,12 +15,15 @@ const OBJECTS: usize = 5;
 const TYPES: [&str; 3] = ["even", "odd", "object"];
 const ARITIES: [usize; 3] = [1, 2, 3];
 
-fn compile(text: &str) -> Result<Task, Halt> {
+fn lower(text: &str) -> ir::Task {
     let mut sources = Sources::default();
     let file = sources.add("task.epddl", text);
     let lowered = ir::lower(&sources, &[syntax::parse(&sources, file)]);
-    let lifted = lowered.task.unwrap_or_else(|| panic!("{text}\n{:#?}", lowered.diagnostics));
-    ground(&lifted, Warnings::All, &Budget::unlimited()).map(|grounded| grounded.task)
+    lowered.task.unwrap_or_else(|| panic!("{text}\n{:#?}", lowered.diagnostics))
+}
+
+fn compile(lifted: &ir::Task) -> Result<Task, Halt> {
+    ground(lifted, Warnings::All, &Budget::unlimited()).map(|grounded| grounded.task)
 }
 
 fn range(kind: usize) -> impl Iterator<Item = usize> + Clone {
@@ -171,7 +175,13 @@ fn binders_yield_the_passing_tuples_in_order_and_quantifiers_keep_their_meaning(
         let (facts, atoms) = (random_facts(rng), random_facts(rng));
         let kinds: Vec<_> = (0..rng.usize(..5)).map(|_| rng.usize(..4).min(2)).collect();
         let scope = kinds.len();
-        let guard = (0..rng.usize(1..4)).map(|part| Formula::random(rng, scope, part)).collect();
+        let guard = (0..rng.usize(1..4)).map(|depth| match seed % 8 {
+            0 => Formula::Not(
+                Formula::Equal(Term::random(rng, scope), Term::random(rng, scope)).into(),
+            ),
+            _ => Formula::random(rng, scope, depth),
+        });
+        let guard = guard.collect();
         let (guard, precondition) =
             (Formula::Junction(true, guard), Formula::random(rng, scope, 3));
         let objects = spaced((0..OBJECTS).map(|it| format!("o{it} - {}", TYPES[it % 2])));
@@ -192,7 +202,8 @@ fn binders_yield_the_passing_tuples_in_order_and_quantifiers_keep_their_meaning(
             facts_text("f", &facts),
             facts_text("p", &atoms),
         );
-        let task = compile(&text).unwrap();
+        let lifted = lower(&text);
+        let task = compile(&lifted).unwrap();
         let found = task.action_ids().map(|id| {
             let precondition = task.action(id).events[0].precondition;
             (task.action_name(id), task.initial.satisfies(&task.formulas, precondition))
@@ -204,6 +215,7 @@ fn binders_yield_the_passing_tuples_in_order_and_quantifiers_keep_their_meaning(
             (name, precondition.holds(&atoms, &facts, &tuple))
         });
         assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{text}");
+        assert!(least_tuples(&lifted.actions[0].parameters) <= task.actions.len(), "{text}");
         instances += task.actions.len();
     }
     assert!(instances > 1000, "the guards let {instances} tuples through");
@@ -262,7 +274,7 @@ fn a_theory_has_the_worlds_and_classes_of_its_definition() {
         );
         let all: Vec<_> = common.iter().chain(&actual).collect();
         let (worlds, designated) = (satisfying(common.iter()), satisfying(all.iter().copied()));
-        match compile(&text) {
+        match compile(&lower(&text)) {
             Ok(task) => assert_state(&task, &worlds, &designated, &seen),
             Err(Halt::Refused(diagnostics)) => {
                 let error = diagnostics.iter().find(|it| it.is_error()).unwrap();

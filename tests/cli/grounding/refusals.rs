@@ -52,7 +52,9 @@ fn a_refusal_points_at_what_multiplies_out() {
         refused(&action(":parameters (?a ?b) :outcomes (:forall (?c ?d) (e))"), "", "events"),
         "act"
     );
-    let goal = format!("(:goal (exists ({five}) (p ?a)))");
+    let nested = "(:goal (exists (?a ?b) (forall (?c ?d | (/= ?c ?a)) (or (p ?a) (p ?b) (p ?c)))))";
+    assert!(refused("(:predicates (p ?x))", nested, "formulas").contains("?a ?b"));
+    let goal = format!("(:goal (exists ({five} | (/= ?a ?b)) (p ?a)))");
     assert!(refused("(:predicates (p ?x))", &goal, "formulas").contains(five));
     assert_eq!(
         refused("(:predicates (p ?x))", "(:init (:forall (?x) (p ?x)))", "100 atoms"),
