@@ -36,7 +36,7 @@ use crate::{del, ir};
 
 pub(crate) struct Grounded {
     pub(crate) task: del::Task,
-    /// For grounding further formulas, with [`conjuncts`].
+    /// For grounding further formulas, with [`formula`].
     pub(crate) language: Language,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -77,17 +77,16 @@ pub(crate) fn ground(
     }
 }
 
-/// The conjuncts of a closed formula, added to the formulas of a task that is already ground.
-pub(crate) fn conjuncts(
+/// A closed formula, added to the formulas of a task that is already ground.
+pub(crate) fn formula(
     lifted: &ir::Task,
     language: &Language,
     formula: &ir::Formula,
     formulas: &mut del::Formulas,
     budget: &Budget,
-) -> Result<Vec<del::Conjunct>, Halt> {
+) -> Result<del::FormulaId, Halt> {
     let mut findings = Findings::new(Warnings::Bearing);
-    let mut grounder = Grounder::new(lifted, language, formulas, &mut findings, budget);
-    Ok(grounder.split([formula])?.1.into())
+    Grounder::new(lifted, language, formulas, &mut findings, budget).formula(formula)
 }
 
 /// The task, unless `findings` ends up with an error.

@@ -3,7 +3,7 @@
 use super::inputs::halted;
 use super::{Failure, Loaded, untyped};
 use crate::budget::Budget;
-use crate::del::{Conjunct, FormulaId};
+use crate::del::FormulaId;
 use crate::diagnostic::Diagnostic;
 use crate::ground::{self, Halt};
 use crate::ir;
@@ -15,8 +15,6 @@ use crate::syntax::{self, ast};
 pub(crate) struct Question {
     /// In the formulas of the loaded task.
     pub(crate) formula: FormulaId,
-    /// Split through `and` and `forall`.
-    pub(crate) conjuncts: Vec<Conjunct>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -30,32 +28,23 @@ impl Loaded {
         budget: &Budget,
     ) -> Result<Question, Failure> {
         let file = self.sources.add(name, decode(text.as_bytes()));
-        let (conjuncts, warnings) = match &self.lifted {
+        let Self { sources, task, lifted, .. } = self;
+        let (formula, warnings) = match lifted {
             Some((lifted, language)) => {
-                let (formula, diagnostics) = ir::lower_formula(&self.sources, file, lifted);
-                let formulas = &mut self.task.formulas;
-                (
-                    formula.map(|it| ground::conjuncts(lifted, language, &it, formulas, budget)),
-                    diagnostics,
-                )
+                let (formula, diagnostics) = ir::lower_formula(sources, file, lifted);
+                let ground =
+                    |it| ground::formula(lifted, language, &it, &mut task.formulas, budget);
+                (formula.map(ground), diagnostics)
             }
             None => {
-                let (formula, ast::File { diagnostics, .. }) =
-                    syntax::parse_formula(&self.sources, file);
+                let (formula, ast::File { diagnostics, .. }) = syntax::parse_formula(sources, file);
                 let formula = formula.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-                (
-                    formula
-                        .map(|it| untyped::conjuncts(&mut self.task, &it).map_err(Halt::Refused)),
-                    diagnostics,
-                )
+                (formula.map(|it| untyped::formula(task, &it)), diagnostics)
             }
         };
-        match conjuncts.unwrap_or(Err(Halt::Refused(Vec::new()))) {
-            Ok(conjuncts) => {
-                let formula = self.task.formulas.and(conjuncts.iter().map(|part| part.formula));
-                Ok(Question { formula, conjuncts, warnings })
-            }
-            Err(halt) => Err(halted(self.sources.clone(), warnings, halt)),
+        match formula.unwrap_or(Err(Halt::Refused(Vec::new()))) {
+            Ok(formula) => Ok(Question { formula, warnings }),
+            Err(halt) => Err(halted(sources.clone(), warnings, halt)),
         }
     }
 }

@@ -4,29 +4,21 @@
 use indexmap::IndexMap;
 
 use super::lookup;
-use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Task};
+use crate::del::{AgentId, AtomId, FormulaId, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
+use crate::ground::Halt;
 use crate::source::Span;
 use crate::syntax::ast::{self, FormulaKind, Index, ListKind};
 
-/// Adds a formula that has no syntax errors to the task, and returns its conjuncts or its mistakes.
-pub(super) fn conjuncts(
-    task: &mut Task,
-    formula: &ast::Formula,
-) -> Result<Vec<Conjunct>, Vec<Diagnostic>> {
+/// Adds a formula that has no syntax errors to the task.
+pub(super) fn formula(task: &mut Task, formula: &ast::Formula) -> Result<FormulaId, Halt> {
     let atoms = AtomId::range(task.atoms.len()).map(|atom| (task.atom_name(atom), Some(atom)));
     let facts = task.facts.iter().map(|fact| (task.symbols.joined(&fact.name), None));
     let atoms = atoms.chain(facts).collect();
     let mut reader = Reader { task, atoms, errors: Vec::new() };
-    let (mut conjuncts, mut open) = (Vec::new(), vec![formula]);
-    while let Some(part) = open.pop() {
-        match &part.kind {
-            FormulaKind::And(parts) => open.extend(parts.iter().rev()),
-            _ => conjuncts.push(Conjunct { formula: reader.formula(part), span: Some(part.span) }),
-        }
-    }
-    if reader.errors.is_empty() { Ok(conjuncts) } else { Err(reader.errors) }
+    let formula = reader.formula(formula);
+    if reader.errors.is_empty() { Ok(formula) } else { Err(Halt::Refused(reader.errors)) }
 }
 
 struct Reader<'a> {

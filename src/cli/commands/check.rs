@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::del::Task;
-use crate::diagnostic::{Diagnostic, Style, count, printable};
+use crate::diagnostic::{Style, count, printable};
 use crate::load::{Checked, Failure, Warnings};
 
 /// Report every mistake in a task, and its size once ground

@@ -2,7 +2,8 @@
 //! knowledge, and for each agent the partition by the formulas that it sees.
 
 mod clauses;
-mod mistakes;
+mod contradiction;
+mod doubts;
 mod valuations;
 
 use rustc_hash::FxHashMap;
@@ -49,7 +50,7 @@ impl<'a> Grounder<'a> {
         let free = atoms - search.atoms().len();
         let limit = limits::worlds(atoms, self.lifted.agents.len());
         let Some(valuations) = Valuations::enumerate(search, atoms, limit.most)? else {
-            return Err(limit.refusal("the theory", span, mistakes::free_atoms(free)).into());
+            return Err(limit.refusal("the theory", span, doubts::free_atoms(free)).into());
         };
         let worlds = valuations.rows().len();
         self.budget.reserve(worlds * (atoms / 4 + self.lifted.agents.len() * 8))?;

@@ -170,29 +170,3 @@ impl Valuations {
         Self { width: self.width, words: rows.concat() }
     }
 }
-
-/// A few of the formulas that contradict each other, and of which none can be spared: their
-/// positions. All of them together must have no valuation.
-pub(super) fn contradiction(
-    formulas: &[FormulaId],
-    is_satisfiable: impl Fn(&[FormulaId]) -> Result<bool, Halt>,
-) -> Result<Vec<usize>, Halt> {
-    let (mut needed, mut chosen) = (Vec::new(), Vec::new());
-    let mut end = formulas.len();
-    // The shortest prefix that contradicts the chosen formulas ends in one that is needed.
-    while is_satisfiable(&chosen)? {
-        let mut start = 0;
-        while end - start > 1 {
-            let middle = start.midpoint(end);
-            match is_satisfiable(&[&chosen, &formulas[..middle]].concat())? {
-                true => start = middle,
-                false => end = middle,
-            }
-        }
-        end -= 1;
-        needed.push(end);
-        chosen.push(formulas[end]);
-    }
-    needed.reverse();
-    Ok(needed)
-}

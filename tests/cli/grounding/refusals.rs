@@ -37,6 +37,17 @@ fn a_contradiction_names_the_instances() {
 }
 
 #[test]
+fn a_contradiction_through_a_long_chain_is_reported_by_its_written_items() {
+    let links: Vec<_> = (0..299).map(|it| format!("(next o{it} o{})", it + 1)).collect();
+    let init = "(:init (:and ([C. All] (p o0)) ([C. All] (not (p o299)))
+                  (:forall (?x ?y | (next ?x ?y)) ([C. All] (imply (p ?x) (p ?y))))))";
+    let problem = format!("{} (:facts-init {}) {init}", objects(300), links.concat());
+    let task = Task::new("(:predicates (p ?x) (:fact next ?x ?y))", &problem);
+    assert!(task.assert_one("E0404", &[]).contains("imply"));
+    assert_eq!(task.findings()[0]["labels"].as_array().unwrap().len(), 3);
+}
+
+#[test]
 fn a_refusal_points_at_what_multiplies_out() {
     let five = "?a ?b ?c ?d ?e";
     let refused = |domain: &str, problem: &str, noun| {

@@ -1,14 +1,13 @@
-//! What can be wrong with a theory: a contradiction, an atom left open, a false claim.
+//! Doubts about a theory: an atom that it leaves open, and a claim that is false.
 
-use super::valuations::{Search, contradiction};
-use super::{Item, Theory};
+use super::Item;
 use crate::del::{AgentId, AtomId, Checker, FormulaId, Memo, Modality, State, bits};
 use crate::diagnostic::codes::grounding as codes;
 use crate::diagnostic::{Diagnostic, count, listed};
 use crate::ground::{Grounder, Halt};
 use crate::ir::PredicateId;
 
-/// The most items that one error points at.
+/// The most predicates that one warning points at.
 const SHOWN: usize = 8;
 
 pub(super) fn free_atoms(free: usize) -> String {
@@ -19,58 +18,9 @@ pub(super) fn free_atoms(free: usize) -> String {
 }
 
 impl Grounder<'_> {
-    /// Reports a theory that has no world, or `worlds` worlds of which none is designated.
-    pub(super) fn report_contradiction(
-        &mut self,
-        theory: &Theory,
-        worlds: usize,
-    ) -> Result<(), Halt> {
-        let actual = if worlds == 0 { &[] } else { &theory.actual[..] };
-        let items: Vec<_> = theory.common.iter().chain(actual).collect();
-        let formulas: Vec<_> = items.iter().map(|item| item.formula).collect();
-        let span = self.lifted.init.span;
-        let search =
-            |asserted: &[_]| Search::new(self.formulas, asserted, self.budget, span).advance();
-        let culprits = match contradiction(&formulas, search) {
-            Err(Halt::Refused(_)) => Vec::new(),
-            culprits => culprits?,
-        };
-        let mut culprits: Vec<_> = culprits.into_iter().map(|culprit| items[culprit]).collect();
-        culprits.sort_by_key(|item| item.span);
-        let mut error = match worlds {
-            0 => Diagnostic::new(
-                codes::NO_WORLD,
-                "the theory has no world: what is common knowledge is contradictory",
-            ),
-            _ => Diagnostic::new(
-                codes::NO_DESIGNATED_WORLD,
-                "the theory has no designated world: what it says is actual holds in none",
-            ),
-        };
-        let places: Vec<_> = culprits.chunk_by(|left, right| left.span == right.span).collect();
-        error = match &places[..] {
-            [] => error.at(span, ""),
-            [only] => error.at(only[0].span, format!("this cannot hold{}", self.for_values(only))),
-            [.., last] => error
-                .at(last[0].span, format!("this contradicts the rest{}", self.for_values(last))),
-        };
-        for place in places.iter().rev().skip(1).take(SHOWN - 1) {
-            error = error.also(
-                place[0].span,
-                format!("part of the contradiction{}", self.for_values(place)),
-            );
-        }
-        if places.len() > SHOWN {
-            error =
-                error.help(format!("{} take part too", count(places.len() - SHOWN, "more item")));
-        }
-        self.findings.add(error);
-        Ok(())
-    }
-
     /// ` for `a b` and `a c``, or nothing for an item outside every `:forall`.
-    fn for_values(&self, items: &[&Item]) -> String {
-        if items[0].values.is_empty() {
+    pub(super) fn for_values(&self, items: &[&Item]) -> String {
+        if items.iter().all(|item| item.values.is_empty()) {
             return String::new();
         }
         let tuple = |item: &&Item| {
