@@ -13,9 +13,14 @@ use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::{FileId, Sources, Span, composed};
 
+const BRACKETS: [char; 2] = ['{', '['];
+/// How a comment or a Markdown fence begins. JSON has neither, but people add them.
+const REMARKS: [char; 3] = ['/', '#', '`'];
+
 /// Whether a text is meant as JSON, and not as EPDDL or a text plan.
 pub(crate) fn begins(text: &str) -> bool {
-    text.trim_start().starts_with(['{', '['])
+    let mut lines = text.lines().map(str::trim_start).filter(|line| !line.is_empty());
+    lines.find(|line| !line.starts_with(REMARKS)).is_some_and(|line| line.starts_with(BRACKETS))
 }
 
 /// One well-formed value.
@@ -45,7 +50,7 @@ impl<'a> Json<'a> {
 
     /// Where to point: all of a string or number, and the opening bracket of anything larger.
     pub(crate) fn span(self) -> Span {
-        match begins(self.text) {
+        match self.text.starts_with(BRACKETS) {
             true => Span { end: self.span.start + 1, ..self.span },
             false => self.span,
         }
@@ -111,12 +116,12 @@ impl<'a> Json<'a> {
         let lines = self.text.split_inclusive('\n').take(error.line().saturating_sub(1));
         let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let characters = self.text.trim_end().char_indices();
-        let (start, found) =
-            characters.take_while(|&(at, _)| at <= offset).last().unwrap_or_default();
-        let start = self.span.start as usize + start;
+        let (at, found) = characters.take_while(|&(at, _)| at <= offset).last().unwrap_or_default();
+        let start = self.span.start as usize + at;
         let end = (start + found.len_utf8()).min(self.span.end as usize);
         let text = error.to_string();
-        let reason = match error.is_eof() {
+        let is_cut_short = error.is_eof();
+        let reason = match is_cut_short {
             true => "the file ends before the value does",
             false => text.rsplit_once(" at line ").map_or(&*text, |(reason, _)| reason),
         };
@@ -125,6 +130,13 @@ impl<'a> Json<'a> {
         match found {
             '“' | '”' | '„' | '‘' | '’' | '\'' => {
                 error.help(format!("JSON quotes a string with `\"`, not with `{found}`"))
+            }
+            _ if is_cut_short => error,
+            _ if REMARKS.contains(&found) => {
+                error.help("JSON has no comments or fences: remove this")
+            }
+            ']' | '}' if self.text[..at].trim_end().ends_with(',') => {
+                error.help("remove the comma before this bracket")
             }
             _ if reason == "invalid escape" => error.help("write a backslash as `\\\\`"),
             _ => error,

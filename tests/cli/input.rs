@@ -182,6 +182,8 @@ fn a_mistake_in_ground_json_is_reported_at_its_place() {
     );
     assert_eq!(edited("\"bo\": {", "\"bob\": {"), ["E0512", "\"bob\"", "did you mean `\"bo\"`?"]);
     assert_eq!(edited("\"switch_zoé\"", "\"switch_bo\"")[..2], ["E0513", "\"switch_bo\""]);
+    assert!(mistake(&format!("// Exported.\n{text}"))[2].contains("no comments"));
+    assert!(edited("\"bo\"\n", "\"bo\",\n")[2].contains("remove the comma"));
     assert_eq!(mistake("[\"switch_bo\"]")[..2], ["E0511", "["]);
 }
 

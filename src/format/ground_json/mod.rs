@@ -4,6 +4,8 @@ mod names;
 mod read;
 mod read_formula;
 mod size;
+#[cfg(test)]
+mod tests;
 mod write;
 mod write_formula;
 
