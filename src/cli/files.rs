@@ -100,6 +100,7 @@ pub(crate) fn write_with(
     };
     written.or_else(|error| match error.kind() {
         ErrorKind::BrokenPipe => Ok(()),
+        _ if is_standard_stream(path) => Err(unwritable("standard output", &error)),
         _ => Err(unwritable(&format!("`{}`", path.display()), &error)),
     })
 }
