@@ -8,7 +8,7 @@ use crate::del;
 use crate::diagnostic::printable;
 use crate::format::solution::{Kind, ResultJson, explain, lines, refusal};
 use crate::search;
-use crate::solution::{self, Coordination, Setting};
+use crate::solution::{self, Setting, view_of};
 use crate::validate;
 
 /// The answer of a search.
@@ -68,7 +68,7 @@ pub struct Policy {
 pub(super) fn solve(from: &State, options: &Options) -> Result<Outcome, Error> {
     let (task, budget) = (&from.task, from.task.limits.budget()?);
     let setting = options.setting(task.inner(), None).map_err(|error| task.error(error))?;
-    let start = start(from, setting);
+    let start = view_of(&from.inner, setting.agent);
     let options = options.for_search(setting);
     match search::solve(task.inner(), &start, &options, &budget, &|_| ()).outcome {
         search::Outcome::Solved { solution: inner, length } => {
@@ -86,11 +86,9 @@ pub(super) fn validate(from: &State, plan: &[u8], options: &Options) -> Result<V
     let stored = stored.map_err(Error::failed)?;
     let task =
         if stored.infer_owners { from.task.with_inferred_owners()? } else { from.task.clone() };
-    let mut setting = options.setting(task.inner(), Some(&stored)).map_err(|it| task.error(it))?;
-    let (start, inner) = (start(from, setting), stored.solution);
-    if Kind::of(&inner) == Kind::Tree {
-        setting.coordination = Coordination::Central;
-    }
+    let setting = options.setting(task.inner(), Some(&stored)).map_err(|it| task.error(it))?;
+    let (start, inner) = (view_of(&from.inner, setting.agent), stored.solution);
+
     match validate::validate(task.inner(), &start, setting.coordination, &inner, &budget) {
         validate::Verdict::Valid { length } => {
             Ok(Verdict::Valid(Solution { task, start, setting, inner, length }))
@@ -104,10 +102,6 @@ pub(super) fn validate(from: &State, plan: &[u8], options: &Options) -> Result<V
         validate::Verdict::Stopped(stop) => Err(Error::stopped(stop)),
         validate::Verdict::Refused(reason) => Err(task.error(refusal(task.inner(), reason))),
     }
-}
-
-fn start(from: &State, setting: Setting) -> del::State {
-    setting.agent.map_or_else(|| from.inner.clone(), |agent| from.inner.view(agent))
 }
 
 impl Outcome {

@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::del::{self, ActionId, AgentId, FormulaId, Formulas};
 use crate::diagnostic;
 use crate::format::ground_json::{Export, stop_of};
-use crate::format::solution::owner_not_inferred;
+
 use crate::load::{self, ActionNames, Failure, Loaded};
 
 /// A ground planning task. It never changes, a clone is cheap, and threads may share it.
@@ -44,8 +44,7 @@ impl Task {
     /// type, or else to the only agent. It fails if some action has neither.
     pub fn with_inferred_owners(&self) -> Result<Self, Error> {
         let mut loaded = self.loaded().clone();
-        let inferred = loaded.task.infer_owners();
-        inferred.map_err(|action| self.error(owner_not_inferred(self.inner(), action)))?;
+        load::infer_owners(&mut loaded.task).map_err(|error| self.error(error))?;
         Ok(Self { has_inferred_owners: true, ..Self::new(loaded, self.limits.clone()) })
     }
 

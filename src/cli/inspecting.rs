@@ -1,9 +1,10 @@
-//! What `eval`, `draw` and `explore` share: the state after given actions, and picture files.
+//! The flags that name a state, a formula or a picture file, which several commands share.
 
 use std::path::PathBuf;
 
-use super::files;
+use super::{files, screen};
 use crate::budget::Budget;
+use crate::del::FormulaId;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::inspection as codes;
 use crate::inspect::{Inspector, Move, Situation};
@@ -41,6 +42,19 @@ impl After {
         }
         Ok(situation)
     }
+}
+
+/// Grounds the formula that `flag` gives. Its warnings are treated as the task's own.
+pub(crate) fn ask(
+    loaded: &mut Loaded,
+    flag: &str,
+    formula: &str,
+    budget: &Budget,
+) -> Result<FormulaId, Failure> {
+    let question = loaded.question(flag, formula, budget)?;
+    loaded.diagnostics.extend(question.warnings);
+    screen(&loaded.sources, &mut loaded.diagnostics)?;
+    Ok(question.formula)
 }
 
 /// Where a picture goes, and in which form.

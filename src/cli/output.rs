@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use super::Exit;
 use crate::budget::Stop;
 use crate::diagnostic::{self, Diagnostic, Style, printable};
-use crate::format::JSON_FORMAT;
-use crate::load::Failure;
+use crate::format::{JSON_FORMAT, json_text};
+use crate::load::{Failure, Loaded};
 use crate::source::Sources;
 
 static OPTIONS: OnceLock<Options> = OnceLock::new();
@@ -101,7 +101,7 @@ pub(crate) fn print_json(
         result.extend(fields);
     }
     result["diagnostics"] = diagnostics.iter().map(|it| diagnostic::to_json(it, sources)).collect();
-    print(&format!("{result}\n"));
+    print(&(json_text(&result) + "\n"));
 }
 
 /// Writes one line of news to standard error, unless `--quiet`.
@@ -127,6 +127,11 @@ pub(crate) fn report(diagnostics: &[Diagnostic], sources: &Sources) {
         false => Style::Plain { color },
     };
     report_as(style, diagnostics, sources);
+}
+
+/// Writes a task's warnings, and takes them off it so that no later failure repeats them.
+pub(crate) fn report_warnings(loaded: &mut Loaded) {
+    report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
 }
 
 pub(crate) fn report_as(style: Style, diagnostics: &[Diagnostic], sources: &Sources) {

@@ -1,11 +1,13 @@
 //! One structure for everything that is wrong with an input, and its renderers.
 
 pub(crate) mod codes;
+mod prose;
 mod render;
 mod suggest;
 mod wording;
 
 pub(crate) use codes::Code;
+pub(crate) use prose::{abridged, grouped, paragraph};
 pub(crate) use render::{Style, render, to_json};
 pub(crate) use suggest::closest;
 pub(crate) use wording::{count, listed, printable, shortened};

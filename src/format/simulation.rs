@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::solution::world_text;
 use crate::budget::Stop;
 use crate::del::{AgentId, AtomId, State, Task};
-use crate::diagnostic::{count, printable};
+use crate::diagnostic::{count, paragraph};
 use crate::simulate::{Ending, Expectation, Planning, Run, Step};
 
 /// Longer lists are cut short in text.
@@ -73,14 +73,14 @@ fn ending_name(ending: Ending) -> &'static str {
 
 /// What an agent knows of the atoms. It knows that those in no list are false, and so does everyone.
 #[derive(Default)]
-struct Knowledge {
+struct KnownAtoms {
     holds: Vec<AtomId>,
     /// Known to be false, though true in some other world.
     fails: Vec<AtomId>,
     unsure: Vec<AtomId>,
 }
 
-impl Knowledge {
+impl KnownAtoms {
     fn of(view: &State) -> Self {
         let (model, mut knowledge) = (view.model(), Self::default());
         for atom in AtomId::range(model.atom_count()) {
@@ -117,7 +117,7 @@ pub(crate) fn json(task: &Task, run: &Run) -> Value {
 }
 
 fn step_json(task: &Task, step: &Step) -> Value {
-    let Knowledge { holds, unsure, .. } = Knowledge::of(&step.view);
+    let KnownAtoms { holds, unsure, .. } = KnownAtoms::of(&step.view);
     json!({
         "agent": task.agent_name(step.agent),
         "action": task.action_name(step.action),
@@ -155,7 +155,7 @@ pub(crate) fn text(task: &Task, run: &Run) -> String {
         format!("     {agent} is waiting for {actor} to do {action}")
     }));
     lines.push(ending_line(run));
-    lines.iter().map(|line| format!("{}\n", printable(line))).collect()
+    paragraph(lines)
 }
 
 fn action_line(task: &Task, step: &Step, number: usize) -> String {
@@ -172,7 +172,7 @@ fn action_line(task: &Task, step: &Step, number: usize) -> String {
 }
 
 fn knowledge_lines(task: &Task, step: &Step) -> impl Iterator<Item = String> {
-    let Knowledge { holds, fails, unsure } = Knowledge::of(&step.view);
+    let KnownAtoms { holds, fails, unsure } = KnownAtoms::of(&step.view);
     let known = holds.iter().map(|&atom| task.atom_term(atom));
     let denied = fails.iter().map(|&atom| format!("(not {})", task.atom_term(atom)));
     let known = match cut_short(known.chain(denied).collect(), " ") {

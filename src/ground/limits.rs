@@ -1,7 +1,7 @@
 //! The stated limits on the size of a ground task. `docs/formats.md` lists them.
 
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::grounding as codes;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -70,12 +70,4 @@ pub(super) fn combinations(variables: &[crate::ir::Variable]) -> String {
     let sizes = variables.iter().take(SHOWN).map(|variable| grouped(variable.range.len()));
     let sizes: Vec<_> = sizes.chain((variables.len() > SHOWN).then(|| "…".to_owned())).collect();
     if sizes.is_empty() { String::new() } else { format!("{} combinations", sizes.join(" × ")) }
-}
-
-/// `1,000,000`
-pub(crate) fn grouped(number: usize) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }

@@ -25,7 +25,7 @@ mod theory;
 pub(crate) use doubts::{doubts, no_type_holds, undecided_agent};
 use grounder::Grounder;
 pub(crate) use language::Language;
-pub(crate) use limits::grouped;
+
 pub(crate) use observability::first_that_holds;
 use rustc_hash::FxHashSet;
 

@@ -4,7 +4,7 @@ use super::falsity::refutation;
 use super::{Knowledge, Link, Situation, by_agents};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, FormulaId, State, Task, WorldId};
-use crate::diagnostic::{count, printable};
+use crate::diagnostic::{count, paragraph};
 use crate::format::solution::{Kind, explain, world_text};
 use crate::solution::{Coordination, Solution};
 use crate::source::Sources;
@@ -13,13 +13,8 @@ use crate::validate::{Flaw, Verdict, validate};
 /// A list shows so many entries, and counts the rest.
 const MOST_ENTRIES: usize = 30;
 
-/// The lines of an answer, each ended and with its control characters spelt out.
-pub(crate) fn paragraph(lines: impl IntoIterator<Item = String>) -> String {
-    lines.into_iter().map(|line| format!("{}\n", printable(&line))).collect()
-}
-
 /// The first entries of a long list, and a line for the others.
-fn abridged(entries: impl ExactSizeIterator<Item = String>) -> impl Iterator<Item = String> {
+fn first_entries(entries: impl ExactSizeIterator<Item = String>) -> impl Iterator<Item = String> {
     let more = entries.len().saturating_sub(MOST_ENTRIES);
     entries.take(MOST_ENTRIES).chain((more > 0).then(|| format!("… and {more} more")))
 }
@@ -103,7 +98,7 @@ impl Inspector<'_> {
             self.describe(&format!("{mark} {}", self.situation.world_name(task, world)), world)
         };
         let heading = self.heading() + " (*)";
-        paragraph([heading].into_iter().chain(abridged(worlds.into_iter().map(entry))))
+        paragraph([heading].into_iter().chain(first_entries(worlds.into_iter().map(entry))))
     }
 
     /// `the initial state: 2 worlds, 1 designated`
@@ -122,7 +117,7 @@ impl Inspector<'_> {
             lines.push(format!("{} outcomes are possible; `outcome` keeps one:", choices.len()));
             let entry =
                 |(index, (name, _)): (usize, &(String, _))| format!("  {} {name}", index + 1);
-            lines.extend(abridged(choices.iter().enumerate().map(entry)));
+            lines.extend(first_entries(choices.iter().enumerate().map(entry)));
         }
         paragraph(lines)
     }
@@ -146,7 +141,7 @@ impl Inspector<'_> {
             "" => "no action is applicable".to_owned(),
             _ => format!("no applicable action matches `{pattern}`"),
         });
-        Ok(paragraph(abridged(applicable.iter().map(entry)).chain(none)))
+        Ok(paragraph(first_entries(applicable.iter().map(entry)).chain(none)))
     }
 
     /// What one agent, or every agent, knows and does not know.
@@ -185,7 +180,8 @@ impl Inspector<'_> {
         let headline = if chain.is_empty() { "the goal holds" } else { "the goal does not hold" };
         let entry =
             |&(holds, formula): &(bool, _)| format!("  {holds:5} {}", task.formula_text(formula));
-        let lines = [headline.to_owned()].into_iter().chain(abridged(values.iter().map(entry)));
+        let lines =
+            [headline.to_owned()].into_iter().chain(first_entries(values.iter().map(entry)));
         Ok(paragraph(lines.chain(self.chain(&chain))))
     }
 }

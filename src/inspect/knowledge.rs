@@ -9,6 +9,7 @@ use crate::budget::{Budget, Stop};
 use crate::del::{
     AgentId, AtomId, Checker, Formula, FormulaId, Memo, State, Task, WorldId, WorldSet,
 };
+use crate::diagnostic::abridged;
 
 const MOST_GOAL_TOPICS: usize = 64;
 /// A statement names so many formulas, and counts the rest.
@@ -126,9 +127,7 @@ impl<'a> Knowledge<'a> {
     }
 
     fn texts(&self, topics: &[(usize, Attitude)]) -> Vec<String> {
-        let listed = topics.iter().take(MOST_LISTED).map(|&(topic, now)| self.text(topic, now));
-        let more = topics.len().saturating_sub(MOST_LISTED);
-        listed.chain((more > 0).then(|| format!("and {more} more"))).collect()
+        abridged(topics, MOST_LISTED, |&(topic, now)| self.text(topic, now))
     }
 
     fn text(&self, topic: usize, attitude: Attitude) -> String {

@@ -12,9 +12,10 @@ mod tests;
 
 use std::hash::Hash;
 
-pub(crate) use answers::{Inspector, paragraph};
-pub(crate) use falsity::Link;
 use indexmap::IndexMap;
+
+pub(crate) use answers::Inspector;
+pub(crate) use falsity::Link;
 pub(crate) use knowledge::Knowledge;
 pub(crate) use session::Session;
 pub(crate) use situation::{Move, Situation};

@@ -1,8 +1,9 @@
-//! Finding the agents and actions that a user names in a flag, a plan file or the shell.
+//! Finding the agents, atoms and actions that a user names in a flag, a plan file or the shell.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::del::{ActionId, AgentId, Task};
+use crate::del::{ActionId, AgentId, AtomId, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::source::{Span, composed};
@@ -19,6 +20,15 @@ pub(crate) fn agent(task: &Task, written: &str) -> Result<AgentId, Diagnostic> {
             None => error.help(format!("the task has {}", listed(names(), "and"))),
         }
     })
+}
+
+/// Each atom by its ground name. A true fact has a name too, and stands for no atom.
+pub(super) type AtomNames = IndexMap<String, Option<AtomId>, FxBuildHasher>;
+
+pub(super) fn atom_names(task: &Task) -> AtomNames {
+    let atoms = AtomId::range(task.atoms.len()).map(|atom| (task.atom_name(atom), Some(atom)));
+    let facts = task.facts.iter().filter(|fact| fact.holds);
+    atoms.chain(facts.map(|fact| (task.symbols.joined(&fact.name), None))).collect()
 }
 
 /// The actions of a task by their ground names.

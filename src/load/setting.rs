@@ -1,13 +1,14 @@
-//! Choosing the coordination and the start, from what a user asks for.
+//! Choosing the owners, the coordination and the start, from what a user asks for.
 
 use super::{Stored, agent};
 use crate::del::Task;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::planning as codes;
 use crate::format::solution::refusal;
-use crate::solution::{Coordination, Refusal, Setting};
+use crate::solution::{Coordination, Refusal, Setting, Solution};
 
 /// What is not given comes from a `stored` result. Failing that, the coordination is implicit if the
-/// task has owners.
+/// task has owners. A stored tree is always central.
 pub(crate) fn setting(
     task: &Task,
     coordination: Option<Coordination>,
@@ -19,9 +20,22 @@ pub(crate) fn setting(
         Some(Coordination::Implicit) if !task.has_owners() && !task.actions.is_empty() => {
             return Err(refusal(task, Refusal::NoOwners));
         }
+        _ if stored.is_some_and(|it| matches!(it.solution, Solution::Tree(_))) => {
+            Coordination::Central
+        }
         Some(chosen) => chosen,
         None if task.has_owners() => Coordination::Implicit,
         None => Coordination::Central,
     };
     Ok(Setting { coordination, agent: agent.or(stored.and_then(|stored| stored.agent)) })
+}
+
+/// Gives every action an owner, or changes nothing and points at one that can have none.
+pub(crate) fn infer_owners(task: &mut Task) -> Result<(), Diagnostic> {
+    task.infer_owners().map_err(|action| {
+        let message = format!("cannot infer the owner of `{}`", task.action_term(action));
+        Diagnostic::new(codes::OWNER_NOT_INFERRED, message)
+            .at(task.action(action).span, "this has no parameter of an agent type")
+            .help("give every action an `:owner`, or in ground JSON an `\"owner\"`")
+    })
 }

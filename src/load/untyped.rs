@@ -1,10 +1,8 @@
 //! Formulas about a task from ground JSON, which has names but no declarations to check against.
 //! An atom may be written as `(at_a1)` or as `(at a1)`.
 
-use indexmap::IndexMap;
-
 use super::lookup;
-use crate::del::{AgentId, AtomId, FormulaId, Task};
+use crate::del::{AgentId, FormulaId, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::ground::Halt;
@@ -13,18 +11,14 @@ use crate::syntax::ast::{self, FormulaKind, Index, ListKind};
 
 /// Adds a formula that has no syntax errors to the task.
 pub(super) fn formula(task: &mut Task, formula: &ast::Formula) -> Result<FormulaId, Halt> {
-    let atoms = AtomId::range(task.atoms.len()).map(|atom| (task.atom_name(atom), Some(atom)));
-    let facts = task.facts.iter().map(|fact| (task.symbols.joined(&fact.name), None));
-    let atoms = atoms.chain(facts).collect();
-    let mut reader = Reader { task, atoms, errors: Vec::new() };
+    let mut reader = Reader { atoms: lookup::atom_names(task), task, errors: Vec::new() };
     let formula = reader.formula(formula);
     if reader.errors.is_empty() { Ok(formula) } else { Err(Halt::Refused(reader.errors)) }
 }
 
 struct Reader<'a> {
     task: &'a mut Task,
-    /// `None` for a fact. Those of ground JSON are all true.
-    atoms: IndexMap<String, Option<AtomId>>,
+    atoms: lookup::AtomNames,
     errors: Vec<Diagnostic>,
 }
 

@@ -29,7 +29,7 @@ impl Wanted {
             .collect()
     }
 
-    /// Whether a file defines it, and holds no problem that would clash with the given one.
+    /// Whether a file with these bytes [supplies](Self::is_supplied_by) it.
     pub(crate) fn is_in(&self, bytes: &[u8]) -> bool {
         let text = decode(bytes);
         if text.len() > LARGEST_EPDDL || !text.to_lowercase().contains(&self.name.to_lowercase()) {
@@ -37,12 +37,16 @@ impl Wanted {
         }
         let mut sources = Sources::default();
         let file = sources.add("", text);
-        let defines = syntax::parse(&sources, file).defines;
+        self.is_supplied_by(&syntax::parse(&sources, file).defines)
+    }
+
+    /// Whether a file's forms define it, and hold no problem that would clash with the given one.
+    pub(crate) fn is_supplied_by(&self, defines: &[Define]) -> bool {
         defines.iter().any(|define| self.is(define))
             && defines.iter().all(|define| define.kind != DefineKind::Problem)
     }
 
-    pub(crate) fn is(&self, define: &Define) -> bool {
+    fn is(&self, define: &Define) -> bool {
         define.kind == self.kind && define.name.text.to_lowercase() == self.name.to_lowercase()
     }
 }

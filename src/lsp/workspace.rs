@@ -173,11 +173,8 @@ impl Workspace {
         if let Some(found) = self.found.get(&key) {
             return found.clone();
         }
-        let supplies = |it: &Rc<Document>| {
-            it.mentions(&wanted.name)
-                && it.heads().iter().any(|define| wanted.is(define))
-                && !it.holds(DefineKind::Problem)
-        };
+        let supplies =
+            |it: &Rc<Document>| it.mentions(&wanted.name) && wanted.is_supplied_by(it.heads());
         let mut near = asker.path.iter().flat_map(|path| nearby::folders(path));
         let found = near.find_map(|folder| self.in_folder(&folder).into_iter().find(supplies));
         let found = found.or_else(|| self.everything(asker).into_iter().find(supplies));

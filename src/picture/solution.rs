@@ -65,8 +65,7 @@ pub(super) fn caption(
     for (index, step) in unfolding.steps.iter().enumerate().rev() {
         lengths[index] = 1 + longest(&step.branches, &lengths);
     }
-    let title = Kind::of(solution).title(task, setting);
-    format!("{title} of length {}", longest(&unfolding.start, &lengths))
+    Kind::of(solution).title_with_length(task, setting, longest(&unfolding.start, &lengths))
 }
 
 struct Drawing<'a> {

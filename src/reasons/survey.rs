@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, Checker, Conjunct, EventId, Memo, State, Task, Updater, bits};
 use crate::search::Options;
-use crate::solution::{Coordination, Observation, Transition, components, perform};
+use crate::solution::{Coordination, Observation, Transition, components, perform, view_of};
 
 /// The work of a walk is a unit for each precondition, and this much for each world of an update.
 const WORK_PER_WORLD: usize = 16;
@@ -77,8 +77,7 @@ impl Walk<'_> {
 
     /// The state in which an action has to be applicable.
     fn stage(&self, state: &State, action: ActionId) -> State {
-        let owner = self.task.action(action).owner.filter(|_| self.survey.uses_views);
-        owner.map_or_else(|| state.clone(), |owner| state.view(owner))
+        view_of(state, self.task.action(action).owner.filter(|_| self.survey.uses_views))
     }
 
     /// Takes note of what holds in a state, and returns the applicable actions.

@@ -23,6 +23,8 @@ pub(crate) enum Coordination {
 }
 
 impl Coordination {
+    pub(crate) const ALL: [Self; 2] = [Self::Implicit, Self::Central];
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Implicit => "implicit",
@@ -41,8 +43,13 @@ pub(crate) struct Setting {
 
 impl Setting {
     pub(crate) fn start(self, task: &Task) -> State {
-        self.agent.map_or_else(|| task.initial.clone(), |agent| task.initial.view(agent))
+        view_of(&task.initial, self.agent)
     }
+}
+
+/// The state as an agent sees it, or the state itself where there is no agent.
+pub(crate) fn view_of(state: &State, agent: Option<AgentId>) -> State {
+    agent.map_or_else(|| state.clone(), |agent| state.view(agent))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

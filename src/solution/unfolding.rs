@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::condition::Tests;
 use super::{
     Clock, Coordination, Observation, Outcome, Policy, Solution, Transition, TreeNode, components,
-    perform,
+    perform, view_of,
 };
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, EventId, FormulaId, State, Task, WorldId};
@@ -150,7 +150,7 @@ impl Unfolder<'_> {
             Guide::Tree(nodes) => nodes[place.index].action,
         };
         let actor = self.task.action(action).owner;
-        let view = actor.map_or_else(|| state.clone(), |actor| state.view(actor));
+        let view = view_of(&state, actor);
         let (source, observation) = match (self.guide, self.coordination) {
             (Guide::Tree(_), _) | (_, Coordination::Central) => (&state, Observation::PerState),
             (_, Coordination::Implicit) => (&view, Observation::PerWorld),
@@ -246,7 +246,7 @@ impl Unfolder<'_> {
         own: &State,
         actor: Option<AgentId>,
     ) -> Result<String, Stop> {
-        let view = actor.map_or_else(|| own.clone(), |actor| own.view(actor));
+        let view = view_of(own, actor);
         let inside: Vec<_> = view.designated().iter().collect();
         let others = all.designated().iter().filter(|&world| !view.designated().contains(world));
         let outside: Vec<_> = others.collect();

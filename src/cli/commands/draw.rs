@@ -8,8 +8,8 @@ use crate::budget::Budget;
 use crate::cli::inspecting::{After, PictureFile, picture_file};
 use crate::cli::searching::{self, Concept, Method};
 use crate::cli::{Exit, Format, Input, Limits, output, plan_file, screen};
+use crate::diagnostic::paragraph;
 use crate::format::solution::{Kind, explain, refusal};
-use crate::inspect::paragraph;
 use crate::load::{ActionNames, Failure, Loaded};
 use crate::picture::Picture;
 use crate::search::Outcome;
@@ -82,7 +82,7 @@ pub(super) fn run(args: Args) -> Exit {
 fn draw(args: &Args) -> Result<(), NoPicture> {
     let budget = &args.limits.budget();
     let mut loaded = args.input.load(budget)?;
-    output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
+    output::report_warnings(&mut loaded);
     let picture = if let Some(path) = &args.plan_file {
         stored_solution(args, path, &mut loaded, budget)?
     } else {
@@ -131,7 +131,7 @@ fn stored_solution(
 ) -> Result<Picture, NoPicture> {
     let stored = plan_file::read(path, &args.input, loaded, budget)?;
     screen(&loaded.sources, &mut loaded.diagnostics)?;
-    output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
+    output::report_warnings(loaded);
     let setting = args.concept.settle(&mut loaded.task, Some(&stored));
     let setting = setting.map_err(|error| loaded.fail([error]))?;
     let (Loaded { task, sources, .. }, solution) = (&*loaded, &stored.solution);

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::cli::inspecting::After;
-use crate::cli::{Exit, Format, Input, Limits, output, screen};
+use crate::cli::inspecting::{After, ask};
+use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::del::Task;
 use crate::inspect::{Inspector, Link, Situation};
 use crate::load::{self, Failure};
@@ -40,16 +40,14 @@ pub(super) fn run(args: Args) -> Exit {
 fn evaluate(args: &Args) -> Result<Exit, Failure> {
     let budget = &args.limits.budget();
     let mut loaded = args.input.load(budget)?;
-    let question = loaded.question("--formula", &args.formula, budget)?;
-    loaded.diagnostics.extend(question.warnings);
-    screen(&loaded.sources, &mut loaded.diagnostics)?;
+    let formula = ask(&mut loaded, "--formula", &args.formula, budget)?;
     let task = &loaded.task;
     let agent = args.agent.as_ref().map(|name| load::agent(task, name)).transpose();
     let agent = agent.map_err(|error| loaded.fail([error]))?;
     let situation = args.after.situation(&loaded, budget)?;
     let situation = &agent.map(|agent| situation.seen_by(agent)).unwrap_or(situation);
     let inspector = Inspector { task, situation, budget };
-    let chain = inspector.refute(question.formula).map_err(|stop| loaded.stopped(stop))?;
+    let chain = inspector.refute(formula).map_err(|stop| loaded.stopped(stop))?;
     let holds = chain.is_empty();
     match args.format {
         Format::Text => {

@@ -31,7 +31,7 @@ pub(super) fn run(args: Args) -> Exit {
 fn export(args: &Args) -> Result<(), Failure> {
     let budget = args.limits.budget();
     let mut loaded = args.input.load(&budget)?;
-    output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
+    output::report_warnings(&mut loaded);
     let export =
         Export::new(&loaded.task, &loaded.provenance).map_err(|error| loaded.fail([error]))?;
     let path = match &args.output {

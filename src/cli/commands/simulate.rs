@@ -5,13 +5,14 @@ use std::num::NonZeroU64;
 use serde_json::{Value, json};
 
 use crate::budget::Budget;
+use crate::cli::inspecting::ask;
 use crate::cli::searching::{self, Method};
-use crate::cli::{Exit, Format, Input, Limits, output, screen};
+use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::del::{Task, WorldId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulation as codes;
 use crate::format::simulation::{self, Tally};
-use crate::format::solution::{owner_not_inferred, refusal};
+use crate::format::solution::refusal;
 use crate::load::{self, Failure, Loaded};
 use crate::simulate::{Options, Run, Scheduler, Simulator};
 use crate::solution::{Coordination, Refusal, Setting};
@@ -83,7 +84,7 @@ fn simulate(args: &Args) -> Result<Exit, Failure> {
     let options = options(args, &mut loaded.task).map_err(|error| loaded.fail([error]))?;
     let worlds = worlds(args, &mut loaded, &budget)?;
     if args.format == Format::Text {
-        output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
+        output::report_warnings(&mut loaded);
     }
     let mut simulator = Simulator::new(&loaded.task, &options, &budget);
     let mut log = Log { args, loaded: &loaded, tally: Tally::default(), runs: Vec::new() };
@@ -108,7 +109,7 @@ fn refused(task: &Task, reason: Refusal) -> Diagnostic {
 
 fn options(args: &Args, task: &mut Task) -> Result<Options, Diagnostic> {
     if args.infer_owners {
-        task.infer_owners().map_err(|action| owner_not_inferred(task, action))?;
+        load::infer_owners(task)?;
     }
     let mut lazy = Vec::new();
     for name in &args.lazy {
@@ -135,10 +136,8 @@ fn worlds(args: &Args, loaded: &mut Loaded, budget: &Budget) -> Result<Vec<World
             .filter(|&it| args.all_worlds || initial.designated().contains(it))
             .collect());
     };
-    let question = loaded.question("--world", formula, budget)?;
-    loaded.diagnostics.extend(question.warnings);
-    screen(&loaded.sources, &mut loaded.diagnostics)?;
-    let worlds = initial.truth(&loaded.task.formulas, question.formula);
+    let formula = ask(loaded, "--world", formula, budget)?;
+    let worlds = initial.truth(&loaded.task.formulas, formula);
     if worlds.is_empty() {
         let error = Diagnostic::new(codes::NO_SUCH_WORLD, "`--world` holds in no initial world");
         return Err(loaded.fail([error.help("`epddl draw` shows the initial worlds")]));

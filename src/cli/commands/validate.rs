@@ -7,10 +7,10 @@ use serde_json::json;
 use crate::budget::Budget;
 use crate::cli::searching::Concept;
 use crate::cli::{Exit, Format, Input, Limits, output, plan_file, screen};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
+use crate::diagnostic::{Diagnostic, paragraph};
 use crate::format::solution::{Kind, explain, refusal};
-use crate::inspect::paragraph;
+
 use crate::load::{Failure, Loaded, Stored};
 use crate::solution::{Coordination, Setting, Solution};
 use crate::validate::{self, Verdict, validate};
@@ -52,11 +52,8 @@ fn judge(args: &Args) -> Result<Exit, Failure> {
     let mut loaded = args.input.load(&budget)?;
     let stored = read(args, &mut loaded, &budget)?;
     let setting = args.concept.settle(&mut loaded.task, Some(&stored));
-    let mut setting = setting.map_err(|error| loaded.fail([error]))?;
-    let kind = Kind::of(&stored.solution);
-    if kind == Kind::Tree {
-        setting.coordination = Coordination::Central;
-    }
+    let setting = setting.map_err(|error| loaded.fail([error]))?;
+
     let start = setting.start(&loaded.task);
     let verdict =
         match validate(&loaded.task, &start, setting.coordination, &stored.solution, &budget) {

@@ -10,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
 use crate::diagnostic::{Diagnostic, count};
-use crate::format::solution::owner_not_inferred;
+
 use crate::load::{self, Stored};
 use crate::search::{self, Options, Preference, Report, Stats, Strategy, Technique};
 use crate::solution::{Coordination, Setting};
@@ -24,7 +24,7 @@ pub(crate) struct Concept {
     /// Whether each agent must see for itself that the rest works, or does as it is told
     /// [default: implicit if the actions have owners, else central]
     #[arg(long, value_name = "KIND", help_heading = CONCEPT)]
-    #[arg(value_parser = named(&[Coordination::Implicit, Coordination::Central], Coordination::name))]
+    #[arg(value_parser = named(&Coordination::ALL, Coordination::name))]
     coordination: Option<Coordination>,
     /// A policy instead of a sequence; a tree if the actions have no owners
     #[arg(long, help_heading = CONCEPT)]
@@ -45,7 +45,7 @@ impl Concept {
         stored: Option<&Stored>,
     ) -> Result<Setting, Diagnostic> {
         if self.infer_owners || stored.is_some_and(|stored| stored.infer_owners) {
-            task.infer_owners().map_err(|action| owner_not_inferred(task, action))?;
+            load::infer_owners(task)?;
         }
         load::setting(task, self.coordination, self.agent.as_deref(), stored)
     }

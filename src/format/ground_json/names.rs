@@ -9,6 +9,7 @@ use crate::del::{Relation, Symbol, Symbols};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::format::json::{Json, Object};
+use crate::format::json_text::quoted;
 use crate::source::Span;
 
 /// The agents, atoms, worlds or actions of a task, or the events or types of an action.
@@ -56,7 +57,7 @@ impl<'a> Names<'a> {
     pub(super) fn find(&self, reference: Json) -> Result<usize, Diagnostic> {
         let name = reference.string()?;
         self.places.get_index_of(&*name).ok_or_else(|| {
-            let guess = closest(&name, self.iter()).map(|it| serde_json::json!(it).to_string());
+            let guess = closest(&name, self.iter()).map(quoted);
             Diagnostic::new(codes::JSON_UNKNOWN_NAME, format!("unknown {} `{name}`", self.kind))
                 .at(reference.span(), format!("not among the {}s", self.kind))
                 .suggest(guess.as_deref())

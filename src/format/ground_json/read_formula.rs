@@ -9,6 +9,7 @@ use crate::del::{AgentId, Conjunct, FormulaId, Formulas};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::format::json::{Json, Object};
+use crate::format::json_text::quoted;
 use crate::ground::Halt;
 
 /// Well above what the deepest EPDDL grounds to, so that every export can be read back.
@@ -130,7 +131,7 @@ fn conjoined(json: Json) -> Result<Option<Vec<Json>>, Diagnostic> {
 fn one_of(json: Json, kind: &str, names: &[&str]) -> Result<usize, Diagnostic> {
     let written = json.string()?;
     names.iter().position(|&name| name == written).ok_or_else(|| {
-        let guess = closest(&written, names.iter().copied()).map(|name| format!("\"{name}\""));
+        let guess = closest(&written, names.iter().copied()).map(quoted);
         Diagnostic::new(codes::JSON_UNKNOWN_NAME, format!("unknown {kind} `{written}`"))
             .at(json.span(), format!("expected {}", listed(names, "or")))
             .suggest(guess.as_deref())

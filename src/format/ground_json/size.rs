@@ -5,9 +5,8 @@ use bytesize::ByteSize;
 
 use super::write_formula::FormulaWriter;
 use crate::del::{Action, Formula, FormulaId, GroundName, Relation, Task};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
-use crate::ground::grouped;
+use crate::diagnostic::{Diagnostic, grouped};
 
 /// The most bytes in an export.
 const LARGEST: f64 = (1 << 30) as f64;

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::write_formula::{FormulaWriter, quoted, write_list};
+use super::write_formula::{FormulaWriter, write_list};
 use super::{Provenance, size};
 use crate::budget::{Budget, Stop};
 use crate::del::{Action, ActionId, FormulaId, Observability, ObservabilityId, Relation, Task};
 use crate::diagnostic::Diagnostic;
+use crate::format::json_text::{json_text, quoted};
 
 /// A task that is small enough to be written.
 pub(crate) struct Export<'a> {
@@ -41,7 +42,7 @@ impl<'a> Export<'a> {
             .map(|it| (quoted(&task.symbols.joined(&it.name)), it.holds))
             .collect();
         let true_facts: Vec<_> = facts.iter().filter(|fact| fact.1).map(|fact| &fact.0).collect();
-        write!(out, "{{\n\"planning-task-info\": {},\n", self.info(true_facts.len()))?;
+        write!(out, "{{\n\"planning-task-info\": {},\n", json_text(&self.info(true_facts.len())))?;
         out.write_all(b"\"language\": {\n  \"atoms\": ")?;
         write_list(out, self.formulas.atoms.iter().chain(facts.iter().map(|fact| &fact.0)))?;
         out.write_all(b",\n  \"agents\": ")?;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::modality_name;
 use crate::del::{AtomId, Formula, FormulaId, Formulas, Task};
+use crate::format::json_text::quoted;
 
 pub(super) struct FormulaWriter<'a> {
     formulas: &'a Formulas,
@@ -98,10 +99,6 @@ impl<'a> FormulaWriter<'a> {
         };
         denies(&one, &other) || denies(&other, &one)
     }
-}
-
-pub(super) fn quoted(name: &str) -> String {
-    serde_json::Value::from(name).to_string()
 }
 
 /// Writes an array of names that are already quoted.

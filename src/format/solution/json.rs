@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use super::Kind;
 use crate::del::{ActionId, AtomId, Model, Relation, Task};
-use crate::diagnostic::printable;
+
 use crate::format::JSON_FORMAT;
+use crate::format::json_text::{json_text, quoted};
 use crate::solution::{Rule, Setting, Solution, TreeNode};
-use crate::source::decode;
 
 /// A JSON result, written member by member.
 pub(crate) struct ResultJson<'a> {
@@ -31,7 +31,7 @@ impl<'a> ResultJson<'a> {
     }
 
     pub(crate) fn add(&mut self, key: &str, value: impl Into<Value>) {
-        self.text += &format!(r#","{key}":{}"#, value.into());
+        self.text += &format!(r#","{key}":{}"#, json_text(&value.into()));
     }
 
     pub(crate) fn add_solution(&mut self, solution: &Solution, length: usize) {
@@ -43,20 +43,6 @@ impl<'a> ResultJson<'a> {
     pub(crate) fn finish(self) -> String {
         self.text + "}"
     }
-}
-
-/// A JSON string that is safe on a terminal, and that decoding a file leaves as it is.
-pub(super) fn quoted(text: &str) -> String {
-    let json = Value::from(text).to_string();
-    let is_plain = |character: char| matches!(character, ' '..='~');
-    if json.chars().all(is_plain) || (printable(&json) == json && decode(json.as_bytes()) == json) {
-        return json;
-    }
-    let escape = |unit| match char::from_u32(u32::from(unit)).filter(|&it| is_plain(it)) {
-        Some(plain) => plain.to_string(),
-        None => format!("\\u{unit:04x}"),
-    };
-    json.encode_utf16().map(escape).collect()
 }
 
 /// The competition's plan file: an array of ground names, one on each line.

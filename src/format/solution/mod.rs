@@ -12,7 +12,7 @@ pub(crate) use failure::explain;
 pub(crate) use json::{ResultJson, plan_file};
 pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};
-pub(crate) use refusal::{owner_not_inferred, refusal};
+pub(crate) use refusal::refusal;
 pub(crate) use words::world_text;
 
 use crate::budget::{Budget, Stop};

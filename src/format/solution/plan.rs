@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::json::quoted;
 use crate::del::{ActionId, Task};
 use crate::diagnostic::codes::planning as codes;
 use crate::diagnostic::{Diagnostic, printable};
 use crate::format::json;
+use crate::format::json_text::quoted;
 use crate::source::{FileId, Sources, Span};
 
 /// One line that a reader of plans skips, whatever the text holds.

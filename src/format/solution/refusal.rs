@@ -1,6 +1,6 @@
 //! The errors for a task on which a solution concept is not defined.
 
-use crate::del::{ActionId, ObservabilityId, Relation, Task};
+use crate::del::{ObservabilityId, Relation, Task};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
 use crate::solution::Refusal;
@@ -64,11 +64,4 @@ pub(crate) fn refusal(task: &Task, refusal: Refusal) -> Diagnostic {
 
 fn shortcoming(relation: &Relation) -> &'static str {
     if relation.is_reflexive() { "not both symmetric and transitive" } else { "not reflexive" }
-}
-
-pub(crate) fn owner_not_inferred(task: &Task, action: ActionId) -> Diagnostic {
-    let message = format!("cannot infer the owner of `{}`", task.action_term(action));
-    Diagnostic::new(codes::OWNER_NOT_INFERRED, message)
-        .at(task.action(action).span, "this has no parameter of an agent type")
-        .help("give every action an `:owner`, or in ground JSON an `\"owner\"`")
 }

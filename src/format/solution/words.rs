@@ -6,7 +6,7 @@ use super::Kind;
 use crate::del::{
     ActionId, AtomId, Conjunct, Event, Formula, FormulaId, Modality, Model, Task, WorldId,
 };
-use crate::diagnostic::{count, shortened};
+use crate::diagnostic::{abridged, count, shortened};
 use crate::source::{Sources, Span};
 use crate::validate::{Doubt, Flaw, Witness};
 
@@ -26,11 +26,7 @@ pub(super) fn conjunct_text(task: &Task, sources: &Sources, conjunct: Conjunct) 
 
 /// The true atoms of a world: `(at a1) (for a3)`.
 pub(crate) fn world_text(task: &Task, model: &Model, world: WorldId) -> String {
-    let mut atoms = model.true_atoms(world);
-    let mut terms: Vec<_> = atoms.by_ref().take(MOST_ATOMS).map(|it| task.atom_term(it)).collect();
-    terms.extend(
-        Some(atoms.count()).filter(|&more| more > 0).map(|more| format!("and {more} more")),
-    );
+    let terms = abridged(model.true_atoms(world), MOST_ATOMS, |atom| task.atom_term(atom));
     if terms.is_empty() { "no true atom".to_owned() } else { terms.join(" ") }
 }
 

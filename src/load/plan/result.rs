@@ -1,17 +1,12 @@
 //! The JSON result of `solve`, read back.
 
-use rustc_hash::FxHashMap;
-
 use super::{Fault, Reader, Stored, inside};
-use crate::del::{ActionId, AgentId, AtomId, EventId, Model, Relation, State, Task, WorldId};
+use crate::del::{ActionId, AgentId, EventId, Model, Relation, State, Task, WorldId};
 use crate::diagnostic::codes::{input, planning};
 use crate::diagnostic::{Diagnostic, closest, count};
 use crate::format::json::{Json, Object};
-use crate::load::agent;
+use crate::load::lookup::{AtomNames, agent, atom_names};
 use crate::solution::{Coordination, Rule, Solution, TreeNode};
-
-/// Each atom by its ground name. A true fact may be listed in a world, and stands for no atom.
-type Atoms = FxHashMap<String, Option<AtomId>>;
 
 impl Reader<'_> {
     pub(super) fn result(&mut self, json: Json<'_>) -> Result<Stored, Fault> {
@@ -45,14 +40,11 @@ impl Reader<'_> {
     }
 
     fn policy(&mut self, policy: Json<'_>) -> Result<Vec<Rule>, Fault> {
-        let task = self.task;
-        let atoms = AtomId::range(task.atoms.len()).map(|atom| (task.atom_name(atom), Some(atom)));
-        let facts = task.facts.iter().filter(|fact| fact.holds);
-        let atoms = atoms.chain(facts.map(|it| (task.symbols.joined(&it.name), None))).collect();
+        let atoms = atom_names(self.task);
         policy.array()?.into_iter().map(|rule| self.rule(rule, &atoms)).collect()
     }
 
-    fn rule(&mut self, json: Json<'_>, atoms: &Atoms) -> Result<Rule, Fault> {
+    fn rule(&mut self, json: Json<'_>, atoms: &AtomNames) -> Result<Rule, Fault> {
         let rule = json.object()?;
         Ok(Rule {
             agent: agent_of(self.task, rule.require("agent", "a rule")?)?,
@@ -86,15 +78,11 @@ impl Reader<'_> {
     }
 }
 
-fn view(task: &Task, json: Json<'_>, atoms: &Atoms) -> Result<State, Diagnostic> {
+fn view(task: &Task, json: Json<'_>, atoms: &AtomNames) -> Result<State, Diagnostic> {
     let state = json.object()?;
     let atom = |name: Json<'_>| {
         let known = atoms.get(&*name.string()?).copied();
-        known.ok_or_else(|| {
-            let mut names: Vec<_> = atoms.keys().map(String::as_str).collect();
-            names.sort_unstable();
-            unknown(name, "atom", names)
-        })
+        known.ok_or_else(|| unknown(name, "atom", atoms.keys().map(String::as_str)))
     };
     let label =
         |world: Json<'_>| world.array()?.into_iter().map(atom).collect::<Result<Vec<_>, _>>();
@@ -147,7 +135,7 @@ fn partition(classes: Json<'_>, worlds: usize) -> Result<Relation, Diagnostic> {
 }
 
 fn coordination(json: Json<'_>) -> Result<Coordination, Diagnostic> {
-    let (name, all) = (json.string()?, [Coordination::Implicit, Coordination::Central]);
+    let (name, all) = (json.string()?, Coordination::ALL);
     let known = all.into_iter().find(|coordination| coordination.name() == name);
     known.ok_or_else(|| unknown(json, "coordination", all.map(Coordination::name)))
 }

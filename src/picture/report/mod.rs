@@ -17,17 +17,15 @@ use crate::solution::{Branch, Coordination, Setting, Solution, Step, unfold};
 /// The page holds the first so many steps of a larger solution, and says so.
 const MOST_STEPS: usize = 1000;
 
-/// `agent` is the agent from whose view of the initial state the solution starts.
+/// The page for a valid solution.
 pub(crate) fn report(
     task: &Task,
-    agent: Option<AgentId>,
+    setting: Setting,
     solution: &Solution,
-    coordination: Coordination,
     budget: &Budget,
 ) -> Result<String, Stop> {
-    let setting = Setting { coordination, agent };
     let start = setting.start(task);
-    let unfolding = unfold(task, &start, coordination, solution, budget)?;
+    let unfolding = unfold(task, &start, setting.coordination, solution, budget)?;
     let mut book = Book { task, budget, states: IndexSet::new() };
     let steps = unfolding.steps.iter().take(MOST_STEPS).map(|step| book.step(step));
     let steps = steps.collect::<Result<Vec<_>, _>>()?;
@@ -37,7 +35,7 @@ pub(crate) fn report(
     let agent_entry = |it| json!({"name": task.agent_name(it), "colour": Ink::of(it)});
     let data = json!({
         "caption": super::solution::caption(task, setting, solution, &unfolding),
-        "implicit": coordination == Coordination::Implicit,
+        "implicit": setting.coordination == Coordination::Implicit,
         "agents": Value::from_iter(task.agent_ids().map(agent_entry)),
         "goal": Value::from_iter(task.goal_conjuncts.iter().map(|it| task.formula_text(it.formula))),
         "start": start,

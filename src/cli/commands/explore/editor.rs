@@ -11,8 +11,7 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::commands::{self, COMMANDS, Verb};
 use super::explorer::{Explorer, Solve};
 use crate::cli::output;
-use crate::diagnostic::printable;
-use crate::inspect::paragraph;
+use crate::diagnostic::{paragraph, printable};
 
 const CONNECTIVES: [&str; 9] =
     ["and", "or", "not", "imply", "forall", "exists", "All", "Kw.", "C."];

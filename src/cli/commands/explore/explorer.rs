@@ -10,13 +10,14 @@ use crate::cli::inspecting::{PictureFile, picture_file};
 use crate::cli::searching::{self, Concept, Method};
 use crate::cli::{Format, Input, Limits, output};
 use crate::del::{ActionId, Task};
-use crate::diagnostic::{Diagnostic, count, listed};
+use crate::diagnostic::{Diagnostic, count, listed, paragraph};
 use crate::format::solution::{Kind, lines, reasons_text, refusal};
-use crate::inspect::{Inspector, Move, Session, paragraph};
+use crate::inspect::{Inspector, Move, Session};
 use crate::load::{self, ActionNames, Failure, Loaded};
 use crate::picture::Picture;
 use crate::reasons;
 use crate::search::Outcome;
+use crate::solution::view_of;
 
 pub(super) struct Explorer {
     input: Input,
@@ -199,9 +200,9 @@ impl Explorer {
         let mut task = self.loaded.task.clone();
         let setting = flags.concept.settle(&mut task, None)?;
         let (task, here) = (&task, self.session.situation().state());
-        let start = &setting.agent.map_or_else(|| here.clone(), |agent| here.view(agent));
+        let start = &view_of(here, setting.agent);
         let options = flags.method.options(setting, flags.concept.policy);
-        let title = Kind::sought(task, options.branching).title(task, setting);
+        let kind = Kind::sought(task, options.branching);
         let report = searching::search(task, start, &options, budget);
         Ok(match report.outcome {
             Outcome::Solved { solution, length } => {
@@ -209,14 +210,13 @@ impl Explorer {
                     file.write(&Picture::of_solution(task, start, setting, &solution, budget)?)?;
                 }
                 let steps = lines(task, start, setting.coordination, &solution, budget)?;
-                paragraph([format!("{title} of length {length}")].into_iter().chain(steps))
+                paragraph([kind.title_with_length(task, setting, length)].into_iter().chain(steps))
             }
             Outcome::Unsolvable => {
                 let reasons = reasons::find(task, start, &options, budget);
                 let reasons = reasons_text(task, &self.loaded.sources, start, &reasons, budget);
-                paragraph(
-                    [format!("there is no {title} from here")].into_iter().chain(reasons.concat()),
-                )
+                let headline = format!("there is no {} from here", kind.title(task, setting));
+                paragraph([headline].into_iter().chain(reasons.concat()))
             }
             Outcome::Stopped(stop) => paragraph(searching::how_far(stop, &report.stats)),
             Outcome::Refused(refused) => return Err(refusal(task, refused).into()),
@@ -254,7 +254,7 @@ impl Explorer {
 /// Loads the task, and prints its warnings.
 fn load(input: &Input, budget: &Budget) -> Result<Loaded, Failure> {
     let mut loaded = input.load(budget)?;
-    output::report(&std::mem::take(&mut loaded.diagnostics), &loaded.sources);
+    output::report_warnings(&mut loaded);
     Ok(loaded)
 }
 

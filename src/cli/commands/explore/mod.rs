@@ -10,9 +10,9 @@ use explorer::Explorer;
 
 use crate::cli::limits::while_waiting;
 use crate::cli::{Exit, Format, Input, Limits, output};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
-use crate::inspect::paragraph;
+use crate::diagnostic::{Diagnostic, paragraph};
+
 use crate::load::LARGEST_FILE;
 use crate::source::decode;
 

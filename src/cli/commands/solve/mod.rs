@@ -103,7 +103,7 @@ fn store(args: &Args, answer: &Answer) -> Vec<Diagnostic> {
     };
     let report = |path: &Path| {
         let budget = args.limits.budget();
-        match picture::report(task, setting.agent, solution, setting.coordination, &budget) {
+        match picture::report(task, setting, solution, &budget) {
             Ok(page) => files::write(path, &page),
             Err(stop) => Err(files::unwritable(&files::name(path), &std::io::Error::other(stop))),
         }
