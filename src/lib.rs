@@ -31,13 +31,13 @@
 //!
 //! Whether a plan exists is undecidable, so a search may never end. [`Limits`] bound every call.
 
-#![allow(dead_code, unused_imports)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods, clippy::disallowed_macros))]
 
 mod budget;
 mod id;
+mod source;
 
 mod diagnostic;
-mod source;
 
 mod ir;
 mod syntax;
@@ -59,8 +59,13 @@ mod load;
 mod picture;
 
 mod api;
+
+#[expect(clippy::disallowed_methods, reason = "it prints, and reads the shell's commands")]
 mod cli;
+#[expect(clippy::disallowed_methods, reason = "it reads messages, and watches files")]
 mod lsp;
+#[expect(clippy::disallowed_methods, reason = "it is the way to files and standard output")]
+mod system;
 
 #[doc(hidden)]
 pub use api::benchmark;

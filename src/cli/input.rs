@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{files, nearby, output};
+use super::output;
 use crate::budget::Budget;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, count};
 use crate::load::{Checked, Failure, Inputs, Loaded, Warnings};
 use crate::source::{Sources, Span};
+use crate::system::{files, nearby};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct Input {
@@ -93,7 +94,7 @@ struct Reader {
 impl Reader {
     /// Reads a file, which a specification may have named at the place `listed`.
     fn add(&mut self, path: &Path, listed: Option<Span>) {
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let identity = files::identity(path);
         if self.read.iter().any(|known| known.1 == identity) {
             return;
         }

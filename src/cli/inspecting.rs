@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{files, screen};
+use super::screen;
 use crate::budget::Budget;
 use crate::del::FormulaId;
 use crate::diagnostic::Diagnostic;
@@ -10,6 +10,7 @@ use crate::diagnostic::codes::inspection as codes;
 use crate::inspect::{Inspector, Move, Situation};
 use crate::load::{ActionNames, Failure, Loaded};
 use crate::picture::Picture;
+use crate::system::files;
 
 // The flag that leads from the initial state to another.
 #[derive(clap::Args, Clone, Debug)]

@@ -1,27 +1,25 @@
-//! The command line. With `lsp`, the only code that reads files, prints or exits.
+//! The command line: arguments in, text and an exit status out.
 //!
 //! A command flattens [`Input`] and [`Limits`] into its arguments, prints through [`output`], and
-//! touches files through [`files`].
+//! touches files through [`crate::system`].
 
 mod commands;
-pub(crate) mod files;
-pub(crate) mod folders;
 mod input;
 mod inspecting;
-pub(crate) mod limits;
-pub(crate) mod nearby;
-pub(crate) mod output;
+mod limits;
+mod output;
 mod plan_file;
-pub(crate) mod searching;
+mod searching;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-pub(crate) use input::{Input, screen};
-pub(crate) use limits::Limits;
-pub(crate) use output::Format;
+use input::{Input, screen};
+use limits::Limits;
+use output::Format;
 
 use crate::budget::Stop;
+use crate::system::{interrupt, stdout};
 
 /// What Unix gives a main thread, and enough for the deepest nesting that the readers accept.
 const STACK: usize = 8 << 20;
@@ -56,7 +54,7 @@ pub(crate) enum Exit {
     BadInput = 2,
     /// Stopped by a limit, with no answer either way.
     Limit = 3,
-    Interrupted = 130,
+    Interrupted = interrupt::STATUS as isize,
 }
 
 impl From<Stop> for Exit {
@@ -79,5 +77,5 @@ pub fn run() -> ExitCode {
         let outcome = thread.expect("a thread can be started").join();
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     };
-    ExitCode::from(if output::was_lost() { Exit::BadInput } else { exit } as u8)
+    ExitCode::from(stdout::failure().map_or(exit, |error| output::fail(error, Format::Text)) as u8)
 }

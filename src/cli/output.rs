@@ -1,8 +1,7 @@
-//! Standard output and standard error. A closed pipe ends the output quietly.
+//! Results, notes and diagnostics, printed as the flags that every command has ask.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::ColorChoice;
 use serde_json::{Value, json};
@@ -13,10 +12,9 @@ use crate::diagnostic::{self, Diagnostic, Style, printable};
 use crate::format::{JSON_FORMAT, json_text};
 use crate::load::{Failure, Loaded};
 use crate::source::Sources;
+pub(crate) use crate::system::stdout::{print, stream};
 
 static OPTIONS: OnceLock<Options> = OnceLock::new();
-/// Whether standard output failed for another reason than a closed pipe.
-static LOST: AtomicBool = AtomicBool::new(false);
 
 // The flags that every command has.
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
@@ -59,12 +57,8 @@ pub(super) fn denies_warnings() -> bool {
     options().deny_warnings
 }
 
-pub(super) fn was_lost() -> bool {
-    LOST.load(Relaxed)
-}
-
 /// Whether to colour what is written to `stream`.
-pub(crate) fn is_colored(stream: &impl IsTerminal) -> bool {
+fn is_colored(stream: &impl IsTerminal) -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let is_dumb = || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
     match options().color {
@@ -72,21 +66,6 @@ pub(crate) fn is_colored(stream: &impl IsTerminal) -> bool {
         ColorChoice::Never => false,
         ColorChoice::Auto => stream.is_terminal() && !is_set("NO_COLOR") && !is_dumb(),
     }
-}
-
-/// Writes to standard output through a buffer, and tells whether anyone is still reading.
-pub(crate) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> bool {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    let Err(error) = write(&mut out).and_then(|()| out.flush()) else { return true };
-    if error.kind() != io::ErrorKind::BrokenPipe && !LOST.swap(true, Relaxed) {
-        report(&[super::files::unwritable("standard output", &error)], &Sources::default());
-    }
-    false
-}
-
-/// Writes the text as it is to standard output, and tells whether anyone is still reading.
-pub(crate) fn print(text: &str) -> bool {
-    stream(|out| out.write_all(text.as_bytes()))
 }
 
 /// Prints a JSON result: `format`, `status`, the members of the object `fields`, and `diagnostics`.

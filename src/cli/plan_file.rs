@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::{Input, files};
+use super::Input;
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
 use crate::load::{Failure, Loaded, Stored};
+use crate::system::files;
 
 /// Reads a plan, a policy or a tree for the task that was loaded from `input`.
 pub(crate) fn read(

@@ -7,8 +7,8 @@ use lsp_types::{
 };
 
 use super::analysis::View;
+use super::answer::Answer;
 use super::place::{Offer, Place};
-use super::requests::Answer;
 use super::workspace::Workspace;
 use crate::ir::{Symbol, SymbolKind, requirement_flags};
 use crate::source::Span;

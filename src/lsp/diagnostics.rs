@@ -12,7 +12,7 @@ use lsp_types::{
 };
 
 use super::analysis::Analysis;
-use super::requests::Answer;
+use super::answer::Answer;
 use super::transport;
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Fix, printable, shortened};

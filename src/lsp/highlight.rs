@@ -6,7 +6,7 @@ use lsp_types::{
 };
 
 use super::analysis::View;
-use super::requests::Answer;
+use super::answer::Answer;
 use super::workspace::Workspace;
 use crate::ir::SymbolKind;
 use crate::syntax::{Token, TokenKind, vocabulary};

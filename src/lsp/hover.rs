@@ -2,8 +2,8 @@
 
 use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind, Range};
 
+use super::answer::Answer;
 use super::navigation::Target;
-use super::requests::Answer;
 use super::workspace::Workspace;
 use crate::diagnostic::printable;
 use crate::source::{Sources, Span};

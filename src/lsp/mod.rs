@@ -5,6 +5,7 @@
 //! remaining modules each turn an analysis into one kind of answer.
 
 mod analysis;
+mod answer;
 mod completion;
 mod diagnostics;
 mod document;
@@ -18,4 +19,4 @@ mod server;
 mod transport;
 mod workspace;
 
-pub(crate) use server::serve;
+pub(crate) use server::{Ending, serve};

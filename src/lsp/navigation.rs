@@ -12,7 +12,7 @@ use lsp_types::{
 use serde_json::json;
 
 use super::analysis::{Analysis, View};
-use super::requests::Answer;
+use super::answer::Answer;
 use super::workspace::Workspace;
 use crate::ir::{Symbol, SymbolId, SymbolKind};
 use crate::source::Span;

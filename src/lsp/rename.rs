@@ -9,9 +9,9 @@ use lsp_types::{
 };
 
 use super::analysis::Analysis;
+use super::answer::{Answer, refusal};
 use super::document::Document;
 use super::navigation::Target;
-use super::requests::{Answer, refusal};
 use super::workspace::Workspace;
 use crate::diagnostic::{Code, Diagnostic, printable};
 use crate::ir::{Symbol, SymbolKind};

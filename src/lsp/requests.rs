@@ -1,6 +1,6 @@
 //! The requests that the server answers, and what it tells the editor about them.
 
-use lsp_server::{ErrorCode, ResponseError};
+use lsp_server::ErrorCode;
 use lsp_types::request::{
     CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting,
     GotoDefinition, HoverRequest, PrepareRenameRequest, References, Rename, Request,
@@ -9,11 +9,10 @@ use lsp_types::request::{
 use lsp_types::{DocumentFormattingParams, Range, TextEdit};
 use serde_json::{Value, json};
 
+use super::answer::{Answer, refusal};
 use super::workspace::Workspace;
 use super::{completion, diagnostics, highlight, hover, navigation, rename};
 use crate::format::epddl::format;
-
-pub(super) type Answer<T> = Result<T, ResponseError>;
 
 pub(super) fn capabilities() -> Value {
     json!({
@@ -48,10 +47,6 @@ pub(super) fn answer(workspace: &mut Workspace, method: &str, params: Value) -> 
         SemanticTokensFullRequest::METHOD => call.to::<SemanticTokensFullRequest>(highlight::all),
         _ => Err(refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
     }
-}
-
-pub(super) fn refusal(code: ErrorCode, message: impl Into<String>) -> ResponseError {
-    ResponseError { code: code as i32, message: message.into(), data: None }
 }
 
 struct Call<'w> {

@@ -12,12 +12,12 @@ use lsp_types::request::{Initialize, RegisterCapability, Request as _, Shutdown}
 use lsp_types::{LogMessageParams, MessageType, Url};
 use serde_json::{Value, json};
 
+use super::answer::{Answer, refusal};
 use super::diagnostics::Publisher;
-use super::requests::{self, Answer, refusal};
+use super::requests;
 use super::transport::{self, Event, Inbox};
 use super::workspace::Workspace;
 use crate::budget::{Budget, resident_bytes};
-use crate::cli::Exit;
 
 /// Keystrokes that come closer together than this are checked as one.
 const PAUSE: Duration = Duration::from_millis(30);
@@ -45,8 +45,14 @@ struct Server {
     can_watch_files: bool,
 }
 
+/// Whether the editor asked for `shutdown` before the end, as the protocol wants.
+pub(crate) enum Ending {
+    Orderly,
+    Abrupt,
+}
+
 /// Serves one editor until it says `exit` or goes away.
-pub(crate) fn serve() -> Exit {
+pub(crate) fn serve() -> Ending {
     let (inbox, mut server) = (Inbox::open(), Server::default());
     loop {
         let has_work = server.is_edited || server.workspace.ungrounded().is_some();
@@ -61,11 +67,11 @@ pub(crate) fn serve() -> Exit {
             Event::Closed => break,
         }
     }
-    if server.phase == Phase::ShutDown { Exit::Yes } else { Exit::No }
+    if server.phase == Phase::ShutDown { Ending::Orderly } else { Ending::Abrupt }
 }
 
 impl Server {
-    /// A panic is a bug of ours, and has been printed. It need not end the user's session.
+    /// A panic is a bug of ours, and has been printed. It need not end the server.
     fn guarded(&mut self, work: impl FnOnce(&mut Self)) {
         if catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
             self.workspace.forget_analyses();

@@ -12,7 +12,7 @@ use std::time::Duration;
 use lsp_server::{ErrorCode, Message, Notification};
 use serde_json::json;
 
-use crate::cli::output;
+use crate::system::stdout;
 
 pub(super) enum Event {
     Message(Message),
@@ -62,7 +62,7 @@ impl Inbox {
 }
 
 pub(super) fn send(message: impl Into<Message>) {
-    output::stream(|mut out| message.into().write(&mut out));
+    stdout::stream(|mut out| message.into().write(&mut out));
 }
 
 pub(super) fn notify<N: lsp_types::notification::Notification>(params: N::Params) {
@@ -73,5 +73,5 @@ pub(super) fn notify<N: lsp_types::notification::Notification>(params: N::Params
 pub(super) fn refuse_unreadable() {
     let error = json!({"code": ErrorCode::ParseError as i32, "message": "unreadable message"});
     let body = json!({"jsonrpc": "2.0", "id": null, "error": error}).to_string();
-    output::print(&format!("Content-Length: {}\r\n\r\n{body}", body.len()));
+    stdout::print(&format!("Content-Length: {}\r\n\r\n{body}", body.len()));
 }

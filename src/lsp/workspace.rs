@@ -14,12 +14,12 @@ use lsp_server::ErrorCode;
 use lsp_types::{TextDocumentContentChangeEvent, TextEdit, Url};
 
 use super::analysis::{Analysis, Files, View};
+use super::answer::{Answer, refusal};
 use super::document::Document;
-use super::requests::{Answer, refusal};
-use crate::cli::{files, folders, nearby};
 use crate::load::{LARGEST_EPDDL, Wanted};
 use crate::source::characters;
 use crate::syntax::ast::DefineKind;
+use crate::system::{files, folders, nearby};
 
 /// The entries looked at below one folder, which may be someone's whole home.
 const MOST_ENTRIES: usize = 20_000;
@@ -46,7 +46,7 @@ impl Workspace {
 
     pub(super) fn open(&mut self, uri: Url, version: i32, text: String) {
         let document = Document::new(uri.clone(), Some(version), text);
-        let identity = document.path.as_deref().map(identity);
+        let identity = document.path.as_deref().map(files::identity);
         self.open.insert(uri, (Rc::new(document), identity));
     }
 
@@ -186,7 +186,7 @@ impl Workspace {
     fn in_folder(&mut self, folder: &Path) -> Files {
         let mut documents = self.buffers();
         documents.retain(|it| it.path.as_deref().and_then(Path::parent) == Some(folder));
-        let paths = files::entries(folder).into_iter().filter(|path| nearby::may_be_epddl(path));
+        let paths = files::entries(folder).into_iter().filter(|path| folders::may_be_epddl(path));
         documents.extend(paths.filter_map(|path| self.read(&path)));
         documents
     }
@@ -216,7 +216,7 @@ impl Workspace {
 
     /// The buffer for a file if there is one, or else the file as it is now.
     fn read(&mut self, path: &Path) -> Option<Rc<Document>> {
-        let identity = identity(path);
+        let identity = files::identity(path);
         if let Some((document, _)) = self.open.values().find(|it| it.1.as_ref() == Some(&identity))
         {
             return Some(document.clone());
@@ -231,8 +231,4 @@ impl Workspace {
         }
         self.on_disk.get(&identity).map(|(_, document)| document.clone())
     }
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

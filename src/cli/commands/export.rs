@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Exit, Format, Input, Limits, files, output};
+use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::diagnostic::Diagnostic;
 use crate::format::ground_json::{Export, stop_of};
 use crate::load::{Failure, Loaded};
+use crate::system::files;
 
 /// Write the ground task as JSON, for other planners
 #[derive(clap::Args)]
@@ -48,8 +49,7 @@ fn export(args: &Args) -> Result<(), Failure> {
 
 /// Makes the folder, and names the export after the problem's file, as plank does.
 fn in_folder(folder: &Path, loaded: &Loaded) -> Result<PathBuf, Diagnostic> {
-    std::fs::create_dir_all(folder)
-        .map_err(|error| files::unwritable(&format!("`{}`", folder.display()), &error))?;
+    files::create_folder(folder)?;
     let source = Path::new(loaded.sources.name(loaded.problem_file));
     let name = source.file_name().filter(|_| source.is_file()).unwrap_or("task".as_ref());
     let path = folder.join(name).with_extension("json");

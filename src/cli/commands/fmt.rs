@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Exit, Format, files, folders, output};
+use crate::cli::{Exit, Format, output};
 use crate::diagnostic::printable;
 use crate::format::epddl::format;
 use crate::load::{Failure, LARGEST_EPDDL, file_too_large};
 use crate::source::{Sources, characters, decode, encode_like};
+use crate::system::{files, folders};
 
 /// Rewrite EPDDL files in the standard style, keeping every comment
 #[derive(clap::Args)]

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Exit, Format, files, output};
+use crate::cli::{Exit, Format, output};
 use crate::diagnostic::Diagnostic;
 use crate::generate::{self, BadParameter, Deal, Generated, Mail, SmallWorld};
+use crate::system::files;
 
 /// Write a seeded benchmark problem with its domain
 #[derive(clap::Args)]
@@ -97,8 +98,7 @@ fn write(Generated { name, text }: &Generated, path: &Path) -> Result<(), Diagno
     if !files::is_folder(path) {
         return files::write(path, text);
     }
-    std::fs::create_dir_all(path)
-        .map_err(|error| files::unwritable(&format!("`{}`", path.display()), &error))?;
+    files::create_folder(path)?;
     let file = path.join(format!("{name}.epddl"));
     output::note(&format!("writing `{}`", file.display()));
     files::write(&file, text)

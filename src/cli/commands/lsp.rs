@@ -1,6 +1,7 @@
 //! `epddl lsp`: the language server, on standard input and output.
 
 use crate::cli::Exit;
+use crate::lsp::{self, Ending};
 
 /// Run the language server, for an editor to talk to
 #[derive(clap::Args)]
@@ -15,5 +16,8 @@ pub(crate) struct Args {
 }
 
 pub(super) fn run(Args { stdio: _ }: Args) -> Exit {
-    crate::lsp::serve()
+    match lsp::serve() {
+        Ending::Orderly => Exit::Yes,
+        Ending::Abrupt => Exit::No,
+    }
 }

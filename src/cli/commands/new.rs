@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::cli::{Exit, Format, files, output};
+use crate::cli::{Exit, Format, output};
 use crate::diagnostic::{Diagnostic, printable};
 use crate::generate::{EXAMPLES, Example};
+use crate::system::files;
 
 /// Write a commented starter task, or one of the examples
 #[derive(clap::Args)]
@@ -56,7 +57,7 @@ fn create_all(folder: &Path, files: &[(&Path, &str)]) -> Result<(), Diagnostic> 
 }
 
 fn refusal(path: &Path, error: &io::Error) -> Diagnostic {
-    let refusal = files::unwritable(&format!("`{}`", path.display()), error);
+    let refusal = files::unwritable(path, error);
     match error.kind() {
         ErrorKind::AlreadyExists => {
             refusal.help("`epddl new` replaces nothing: name another folder")

@@ -8,10 +8,10 @@ use std::io::{self, BufRead, IsTerminal, Read};
 
 use explorer::Explorer;
 
-use crate::cli::limits::while_waiting;
 use crate::cli::{Exit, Format, Input, Limits, output};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, paragraph};
+use crate::system::interrupt::while_waiting;
 
 use crate::load::LARGEST_FILE;
 use crate::source::decode;

@@ -8,12 +8,13 @@ use serde_json::json;
 
 use crate::budget::Budget;
 use crate::cli::searching::{self, Concept, Method};
-use crate::cli::{Exit, Format, Input, Limits, files, output, screen};
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::diagnostic::Diagnostic;
 use crate::format::solution::{Kind, plan_file, refusal};
 use crate::load::{Failure, Loaded};
 use crate::search::{Outcome, Strategy};
 use crate::solution::Solution;
+use crate::system::files;
 use crate::{picture, reasons};
 use answer::{Answer, Finding};
 
@@ -105,7 +106,7 @@ fn store(args: &Args, answer: &Answer) -> Vec<Diagnostic> {
         let budget = args.limits.budget();
         match picture::report(task, setting, solution, &budget) {
             Ok(page) => files::write(path, &page),
-            Err(stop) => Err(files::unwritable(&files::name(path), &std::io::Error::other(stop))),
+            Err(stop) => Err(files::unwritable(path, &std::io::Error::other(stop))),
         }
     };
     let written = [args.plan_file.as_deref().map(plan), args.report.as_deref().map(report)];

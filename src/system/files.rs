@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::limits;
+use super::interrupt;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::load::{LARGEST_FILE, file_too_large};
@@ -29,7 +29,7 @@ pub(crate) fn name(path: &Path) -> String {
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let mut bytes = Vec::new();
     let most = LARGEST_FILE as u64 + 1;
-    let length = limits::while_waiting(|| {
+    let length = interrupt::while_waiting(|| {
         if is_standard_stream(path) {
             return Ok(io::stdin().take(most).read_to_end(&mut bytes)? as u64);
         }
@@ -48,8 +48,13 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     }
 }
 
-/// Keeps a file, given by its canonical path, from being replaced in this run.
-pub(super) fn protect(source: PathBuf) {
+/// A file as the system knows it, whatever links lead there.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Keeps a file, given by its [`identity`], from being replaced in this run.
+pub(crate) fn protect(source: PathBuf) {
     SOURCES.lock().iter_mut().for_each(|sources| sources.push(source.clone()));
 }
 
@@ -78,6 +83,11 @@ pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
+/// Makes a folder, and those above it, unless it is there.
+pub(crate) fn create_folder(path: &Path) -> Result<(), Diagnostic> {
+    fs::create_dir_all(path).map_err(|error| unwritable(path, &error))
+}
+
 /// Replaces the file with `text`, as [`write_with`] does.
 pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
     write_with(path, |out| out.write_all(text.as_bytes()))
@@ -100,8 +110,8 @@ pub(crate) fn write_with(
     };
     written.or_else(|error| match error.kind() {
         ErrorKind::BrokenPipe => Ok(()),
-        _ if is_standard_stream(path) => Err(unwritable("standard output", &error)),
-        _ => Err(unwritable(&format!("`{}`", path.display()), &error)),
+_ if is_standard_stream(path) => Err(cannot_write("standard output", &error)),
+        _ => Err(unwritable(path, &error)),
     })
 }
 
@@ -129,7 +139,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     Ok(())
 }
 
-fn buffered(
+pub(super) fn buffered(
     out: impl Write,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
@@ -168,8 +178,12 @@ fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     }
 }
 
-/// The error for a failed write to `target`.
-pub(crate) fn unwritable(target: &str, error: &io::Error) -> Diagnostic {
+/// The error for a file or folder that could not be written.
+pub(crate) fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
+    cannot_write(&format!("`{}`", path.display()), error)
+}
+
+pub(super) fn cannot_write(target: &str, error: &io::Error) -> Diagnostic {
     let reason = match error.kind() {
         ErrorKind::NotFound => "its folder does not exist".to_owned(),
         _ => reason(error),

@@ -3,6 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::files;
+use super::folders::may_be_epddl;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, listed};
 use crate::load::Wanted;
@@ -40,12 +41,4 @@ fn above(folder: &Path) -> PathBuf {
         (Some(Component::Normal(_)), Some(parent)) => parent.to_owned(),
         _ => folder.join(".."),
     }
-}
-
-pub(crate) fn may_be_epddl(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    ["epddl", "pddl"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        && !is_hidden
-        && path.is_file()
 }
