@@ -10,6 +10,7 @@ mod limits;
 mod output;
 mod plan_file;
 mod searching;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -68,14 +69,32 @@ impl From<Stop> for Exit {
 
 /// Runs the `epddl` command on the arguments of this process.
 pub fn run() -> ExitCode {
-    let Cli { command, options } = Cli::parse();
-    options.install();
-    let exit = if cfg!(unix) {
-        command.run()
-    } else {
+    let exit = match Cli::try_parse() {
+        Ok(cli) => cli.run(),
+        Err(help) if !help.use_stderr() => help.exit(),
+        Err(error) => {
+            // If standard error fails, there is nowhere left to say so.
+            let _ = usage::with_synonym(error).print();
+            Exit::BadInput
+        }
+    };
+    if exit == Exit::BadInput
+        && let Some(advice) = usage::file_among_actions()
+    {
+        output::note(&advice);
+    }
+    ExitCode::from(stdout::failure().map_or(exit, |error| output::fail(error, Format::Text)) as u8)
+}
+
+impl Cli {
+    fn run(self) -> Exit {
+        let Self { command, options } = self;
+        options.install();
+        if cfg!(unix) {
+            return command.run();
+        }
         let thread = std::thread::Builder::new().stack_size(STACK).spawn(|| command.run());
         let outcome = thread.expect("a thread can be started").join();
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    };
-    ExitCode::from(stdout::failure().map_or(exit, |error| output::fail(error, Format::Text)) as u8)
+    }
 }

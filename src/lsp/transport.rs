@@ -1,9 +1,9 @@
 //! Messages on standard input and output.
 //!
 //! `lsp_server::Connection` is not used because it ends at the first message that it cannot read,
-//! and cannot tell running work that another has come.
+//! allocates whatever length a header claims, and cannot tell running work that another has come.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -13,6 +13,10 @@ use lsp_server::{ErrorCode, Message, Notification};
 use serde_json::json;
 
 use crate::system::stdout;
+
+/// Many times the largest file that is checked, however it is escaped.
+const LARGEST_MESSAGE: u64 = 256 << 20;
+const LONGEST_HEADER: u64 = 1 << 16;
 
 pub(super) enum Event {
     Message(Message),
@@ -35,12 +39,7 @@ impl Inbox {
         let flag = has_news.clone();
         std::thread::spawn(move || {
             let mut input = io::stdin().lock();
-            loop {
-                let event = match Message::read(&mut input) {
-                    Ok(Some(message)) => Event::Message(message),
-                    Err(error) if error.kind() == ErrorKind::InvalidData => Event::Unreadable,
-                    Ok(None) | Err(_) => break,
-                };
+            while let Some(event) = read(&mut input) {
                 if sender.send(event).is_err() {
                     break;
                 }
@@ -59,6 +58,28 @@ impl Inbox {
             Err(RecvTimeoutError::Disconnected) => Event::Closed,
         }
     }
+}
+
+/// The next message, unless the input has ended. The body of one without a credible length cannot
+/// be stepped over, so a header is recognised even at the end of such a body's line.
+fn read(input: &mut impl BufRead) -> Option<Event> {
+    let mut length = None;
+    loop {
+        let mut line = Vec::new();
+        input.take(LONGEST_HEADER).read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
+        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
+        match line.rsplit_once("content-length:") {
+            Some((_, number)) => length = number.trim().parse().ok(),
+            None if line.trim().is_empty() => break,
+            None => {}
+        }
+    }
+    let Some(length) = length.filter(|&length| length <= LARGEST_MESSAGE) else {
+        return Some(Event::Unreadable);
+    };
+    let mut body = Vec::new();
+    input.take(length).read_to_end(&mut body).ok().filter(|&read| read as u64 == length)?;
+    Some(serde_json::from_slice(&body).map_or(Event::Unreadable, Event::Message))
 }
 
 pub(super) fn send(message: impl Into<Message>) {

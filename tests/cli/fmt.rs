@@ -1,4 +1,4 @@
-//! `epddl fmt`, and `epddl completions`.
+//! `epddl fmt`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -130,14 +130,4 @@ fn formatting_is_idempotent_and_keeps_the_ground_task() {
 fn the_example_tasks_are_formatted() {
     let run = epddl(&["fmt", "--check", "domains"]);
     assert_eq!((run.code, &*run.stdout, &*run.stderr), (0, "", ""));
-}
-
-#[test]
-fn completion_scripts_know_the_commands_and_their_flags() {
-    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
-        let run = epddl(&["completions", shell]);
-        assert_eq!(run.code, 0);
-        assert!(["validate", "time-limit"].iter().all(|it| run.stdout.contains(it)), "{shell}");
-    }
-    assert_eq!(epddl(&["completions", "cmd"]).code, 2);
 }

@@ -23,4 +23,5 @@ mod manual;
 mod report;
 mod simulate;
 mod solve;
+mod usage;
 mod validate;

@@ -111,7 +111,11 @@ impl Editor {
 
     pub fn send(&mut self, body: &dyn std::fmt::Display) {
         let body = body.to_string();
-        write!(self.input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        self.send_framed(&body.len().to_string(), &body);
+    }
+
+    pub fn send_framed(&mut self, length: &str, body: &str) {
+        write!(self.input, "Content-Length: {length}\r\n\r\n{body}").unwrap();
     }
 
     pub fn receive(&mut self) -> Value {

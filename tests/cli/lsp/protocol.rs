@@ -42,6 +42,16 @@ fn unknown_and_malformed_messages_get_errors_and_the_server_goes_on() {
 }
 
 #[test]
+fn an_absurd_length_gets_an_error_and_the_server_goes_on() {
+    let mut editor = editor();
+    for length in ["18446744073709551615", "99999999999999999999999", "1099511627776", "-1", ""] {
+        editor.send_framed(length, "{}");
+        assert_eq!(editor.receive()["error"]["code"], -32700, "{length}");
+        assert!(editor.ask("hover", DOMAIN, "$armed", json!({}))["result"].is_object());
+    }
+}
+
+#[test]
 fn an_editor_that_can_watch_files_is_asked_to() {
     let mut editor = Editor::spawn(Folder::new());
     let workspace = json!({"didChangeWatchedFiles": {"dynamicRegistration": true}});

@@ -1,0 +1,41 @@
+//! Advice on mistakes in the arguments that clap cannot see the cause of.
+
+use std::path::Path;
+
+use clap::error::{ContextKind, ContextValue};
+
+/// Commands, and what other tools call them. By spelling alone, `plan` is closest to `explain`.
+const SYNONYMS: [(&str, &[&str]); 7] = [
+    ("solve", &["plan", "search", "run"]),
+    ("check", &["parse", "lint"]),
+    ("export", &["ground", "compile"]),
+    ("validate", &["verify"]),
+    ("explore", &["shell", "repl"]),
+    ("fmt", &["format"]),
+    ("new", &["init"]),
+];
+
+/// The flags that take every word up to the next flag as an action.
+const ACTION_LISTS: [&str; 3] = ["-a", "--actions", "--after"];
+
+/// Suggests the command that an unknown one is a synonym of.
+pub(super) fn with_synonym(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(written)) = error.get(ContextKind::InvalidSubcommand)
+        && let Some((command, _)) = SYNONYMS.iter().find(|it| it.1.contains(&written.as_str()))
+    {
+        let suggestion = ContextValue::Strings(vec![command.to_string()]);
+        error.insert(ContextKind::SuggestedSubcommand, suggestion);
+    }
+    error
+}
+
+/// The advice for a command that failed on its input, if a file stands among its actions.
+pub(super) fn file_among_actions() -> Option<String> {
+    let words: Vec<_> = std::env::args_os().map(|it| it.to_string_lossy().into_owned()).collect();
+    let mut groups = words.chunk_by(|_, next| !next.starts_with('-'));
+    groups.find_map(|group| {
+        let (flag, values) = group.split_first().filter(|it| ACTION_LISTS.contains(&&**it.0))?;
+        let file = values.iter().find(|value| Path::new(value).is_file())?;
+        Some(format!("`{flag}` takes `{file}` for an action: name the files before `{flag}`"))
+    })
+}
