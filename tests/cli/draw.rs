@@ -1,10 +1,10 @@
 //! `epddl draw`: what is drawn, and that Graphviz reads it.
 
-use crate::pictured::{HOSTILE, HOSTILE_SHOWN, example, hostile_task, tool};
-use crate::support::{Folder, Run};
+use crate::support::tasks::{HOSTILE, HOSTILE_SHOWN, example, hostile_task};
+use crate::support::{Folder, Run, tool};
 
 fn draw(folder: &Folder, arguments: &str) -> Run {
-    folder.run(&Vec::from_iter(["draw", "-q"].into_iter().chain(arguments.split_terminator(' '))))
+    folder.run_line(&format!("draw -q {arguments}"))
 }
 
 fn svg(folder: &Folder, arguments: &str) -> String {

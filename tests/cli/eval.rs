@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use crate::pictured::example;
-use crate::support::{Folder, Run};
+use crate::support::tasks::example;
+use crate::support::{Folder, Run, words};
 
 fn eval(folder: &Folder, formula: &str, flags: &str) -> Run {
     let command = ["eval", "domain.epddl", "problem.epddl", "--formula", formula];
-    folder.run(&Vec::from_iter(command.into_iter().chain(flags.split_terminator(' '))))
+    folder.run(&[&command[..], &words(flags)].concat())
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn json_holds_the_chain() {
 #[test]
 fn mistakes_get_diagnostics() {
     let folder = example("apartment");
-    for (formula, flags, words) in [
+    for (formula, flags, said) in [
         ("(key-under-map)", "", "did you mean `key-under-mat`?"),
         ("([bob] (key-under-mat)", "", "--formula:1:"),
         ("", "", "error["),
@@ -76,7 +76,7 @@ fn mistakes_get_diagnostics() {
         ),
     ] {
         let run = eval(&folder, formula, flags);
-        assert!(run.code == 2 && run.stdout.is_empty() && run.stderr.contains(words), "{run:?}");
+        assert!(run.code == 2 && run.stdout.is_empty() && run.stderr.contains(said), "{run:?}");
         let run = eval(&folder, formula, format!("--format json {flags}").trim());
         assert_eq!((run.code, &run.json()["status"]), (2, &json!("error")));
     }

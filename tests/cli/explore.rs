@@ -3,8 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use crate::pictured::{HOSTILE_SHOWN, example, hostile_task};
-use crate::support::{Folder, Run};
+use crate::support::tasks::{HOSTILE_SHOWN, example, hostile_task};
+use crate::support::{Folder, Run, utf16};
 
 fn explore(folder: &Folder, script: &str) -> Run {
     let run = folder.feed(&["explore", "-q", "problem.epddl"], script);
@@ -82,9 +82,9 @@ fn a_script_as_windows_saves_it_gives_the_same_answers() {
     let folder = example("apartment");
     let clean = explore(&folder, "# why\ndo announce\nknows\n").stdout;
     let text = "\u{FEFF}# why\r\n\r\ndo announce\r\nknows";
-    let wide = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let wide = |unit| utf16(text, unit);
     for bytes in [text.as_bytes().to_vec(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
-        let mut shell = assert_cmd::Command::from_std(shell(&folder, "problem.epddl"));
+        let mut shell = assert_cmd::Command::from_std(shell(&folder));
         assert_eq!(String::from_utf8(shell.write_stdin(bytes).unwrap().stdout).unwrap(), clean);
     }
 }
@@ -97,10 +97,8 @@ fn hostile_names_never_reach_the_terminal_raw() {
     assert!(!run.stdout.contains(|it: char| it.is_control() && it != '\n'));
 }
 
-fn shell(folder: &Folder, file: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_epddl"));
-    command.current_dir(folder.path("")).args(["explore", "-q", file]);
-    command
+fn shell(folder: &Folder) -> Command {
+    folder.command(&["explore", "-q", "problem.epddl"])
 }
 
 /// A shell that is still running.
@@ -132,8 +130,7 @@ impl Dialogue {
 #[test]
 fn reloading_keeps_the_moves_that_are_still_possible() {
     let folder = example("apartment");
-    let (domain, mut shell) =
-        (folder.read("domain.epddl"), Dialogue::new(shell(&folder, "problem.epddl")));
+    let (domain, mut shell) = (folder.read("domain.epddl"), Dialogue::new(shell(&folder)));
     let edit = |text: &str| std::fs::write(folder.path("domain.epddl"), text).unwrap();
     shell.ask("do announce", 1);
     shell.ask("do try-take", 1);

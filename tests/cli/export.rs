@@ -1,10 +1,10 @@
 //! `epddl export`: what it writes, where, and what it leaves alone when it fails.
 
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::grounding::objects;
+use crate::support::tasks::{chain, objects};
 use crate::support::{Folder, epddl};
 
 const TASK: &str = "(define (domain d) (:predicates (p) (:fact tall ?i - agent))
@@ -145,12 +145,8 @@ fn a_replaced_file_keeps_its_links_and_permissions() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new().with("big.epddl", ignorant(9));
-    let mut command = Command::new(env!("CARGO_BIN_EXE_epddl"));
-    command
-        .arg("export")
-        .arg(folder.path("big.epddl"))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
+    let mut command = folder.command(&["export", "big.epddl"]);
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
@@ -167,4 +163,17 @@ fn a_small_graph_that_is_a_huge_tree_is_refused() {
     let run = folder.run(&["export", "task.epddl"]);
     assert_eq!((run.code, &*run.stdout), (2, ""));
     assert!(run.stderr.contains("E0515") && run.stderr.contains("the goal takes"), "{run:?}");
+}
+
+#[test]
+fn odd_names_survive_an_export_and_reach_no_terminal_raw() {
+    let folder = Folder::new();
+    let name = "a\u{9b}b\u{202e}\u{a0}c";
+    let task = chain(&["NAME"]).replace("NAME", r"a\u009bb\u202e\u00a0c");
+    let export = folder.feed(&["export", "-"], &task).stdout;
+    let result = folder.feed(&["solve", "-", "--format", "json"], &export);
+    assert_eq!(result.json()["plan"], json!([name]));
+    let refusal =
+        folder.feed(&["validate", "-", "--format", "json", "-a", "\u{9b}"], &export).stdout;
+    assert!([export, result.stdout, refusal].iter().all(|text| text.is_ascii()));
 }

@@ -1,11 +1,10 @@
 //! `epddl fmt`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
-use crate::support::{Folder, epddl};
+use crate::support::tasks::{TOUR, example_names, example_texts};
+use crate::support::{Folder, epddl, utf16};
 
-pub const TOUR: &str = include_str!("../../src/format/epddl/tour.epddl");
 const MESSY: &str = "(define(domain café) ; déjà vu\n(:types a))";
 const TIDY: &str = "(define (domain café) ; déjà vu\n  (:types a))\n";
 
@@ -72,9 +71,6 @@ fn links_stay_links_and_a_loop_of_them_is_not_followed() {
 
 #[test]
 fn a_file_stays_in_the_encoding_and_line_ends_that_it_was_saved_with() {
-    fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
-        text.encode_utf16().flat_map(unit).collect()
-    }
     let savers: [fn(&str) -> Vec<u8>; 8] = [
         |text| format!("\u{FEFF}{text}").into(),
         |text| text.replace('\n', "\r\n").into(),
@@ -101,19 +97,9 @@ fn scrambled(text: &str, random: &mut fastrand::Rng) -> String {
     spaced.split_whitespace().flat_map(|word| [word, gaps[random.usize(..gaps.len())]]).collect()
 }
 
-fn subfolders(path: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap();
-    let mut paths: Vec<_> = entries.map(|it| it.unwrap().path()).filter(|it| it.is_dir()).collect();
-    paths.sort();
-    paths
-}
-
 #[test]
 fn formatting_is_idempotent_and_keeps_the_ground_task() {
-    let read = |folder: PathBuf| {
-        ["domain.epddl", "problem.epddl"].map(|it| fs::read_to_string(folder.join(it)).unwrap())
-    };
-    let tasks = subfolders("domains").into_iter().map(|folder| read(folder).concat());
+    let tasks = example_names().into_iter().map(|name| example_texts(&name).concat());
     let mut random = fastrand::Rng::with_seed(1);
     for task in tasks.chain([TOUR.to_owned()]) {
         let folder = Folder::new().with("a.epddl", &task);

@@ -1,25 +1,15 @@
-//! `epddl generate` and `epddl new`.
+//! `epddl generate`.
 
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Run, epddl};
-
-fn run(command: &str) -> Run {
-    epddl(&command.split(' ').collect::<Vec<_>>())
-}
-
-pub fn generate(parameters: &str) -> String {
-    let run = run(&format!("generate {parameters}"));
-    assert_eq!((run.code, &*run.stderr), (0, ""), "{parameters}");
-    run.stdout
-}
+use crate::support::tasks::generate;
+use crate::support::{Folder, words};
 
 /// The JSON result of a command on a generated task, which must have no warning.
 fn on(task: &str, command: &str) -> Value {
-    let flags = ["-", "--deny-warnings", "--format", "json"];
-    Folder::new().feed(&command.split(' ').chain(flags).collect::<Vec<_>>(), task).json()
+    Folder::new().feed(&words(&format!("{command} - --deny-warnings --format json")), task).json()
 }
 
 fn problem(task: &str) -> &str {
@@ -100,7 +90,7 @@ fn bad_parameters_are_named() {
         ("russian-cards --hands 0", "`--hands` must be from 1 to 35 for this deal, not 0"),
         ("russian-cards --alice 5 --bob 4 --hands 126", "lower `--hands`"),
     ] {
-        let run = run(&format!("generate {parameters}"));
+        let run = Folder::new().run_line(&format!("generate {parameters}"));
         assert_eq!((run.code, &*run.stdout), (2, ""), "{parameters}");
         assert!(run.stderr.contains(complaint), "{}", run.stderr);
     }
@@ -115,44 +105,4 @@ fn the_output_is_a_file_or_goes_into_a_folder() {
     assert_eq!(folder.read("one.epddl"), generate("mail-tell --seed 3"));
     assert_eq!(folder.read("tasks/mail-tell-10-3.epddl"), folder.read("one.epddl"));
     assert_eq!(folder.run(&["generate", "mail-tell", "-o", "missing/one.epddl"]).code, 2);
-}
-
-#[test]
-fn a_new_task_is_solved_by_the_command_that_it_offers() {
-    let folder = Folder::new();
-    let run = folder.run(&["new", "."]);
-    let offered = run.stdout.trim_end().rsplit_once("try: epddl ").unwrap().1;
-    assert_eq!(folder.run(&offered.split(' ').collect::<Vec<_>>()).code, 0);
-}
-
-#[test]
-fn the_starter_needs_a_policy_only_without_the_line_that_says_so() {
-    let folder = Folder::new();
-    folder.run(&["new", "."]);
-    let task = folder.read("domain.epddl") + &folder.read("problem.epddl");
-    assert_eq!(on(&task, "solve")["length"], 2);
-    let task = task.replace("([C. All] ([Kw. ada] (parcel-at back)))", "");
-    assert_eq!(on(&task, "solve")["status"], "unsolvable");
-    assert_eq!(on(&task, "solve --policy")["length"], 3);
-}
-
-#[test]
-fn new_replaces_nothing_and_leaves_nothing_half_done() {
-    let folder = Folder::new().with("mine/problem.epddl", "my work");
-    let run = folder.run(&["new", "mine"]);
-    assert_eq!(run.code, 2);
-    assert!(run.stderr.contains("replaces nothing"), "{}", run.stderr);
-    assert_eq!(folder.read("mine/problem.epddl"), "my work");
-    assert!(!folder.path("mine/domain.epddl").exists());
-    assert_eq!(folder.run(&["new", "mine/problem.epddl"]).code, 2);
-    assert_eq!(folder.read("mine/problem.epddl"), "my work");
-}
-
-#[test]
-fn a_misspelt_example_gets_a_suggestion() {
-    let folder = Folder::new();
-    let run = folder.run(&["new", "flat", "--example", "appartment"]);
-    assert_eq!(run.code, 2);
-    assert!(run.stderr.contains("a similar value exists: 'apartment'"), "{}", run.stderr);
-    assert!(!folder.path("flat").exists());
 }

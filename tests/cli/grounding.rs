@@ -7,7 +7,8 @@ mod warnings;
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run};
+use crate::support::tasks::objects;
+use crate::support::{Folder, Run, marked};
 
 const ONE_WORLD: &str =
     "(:init :worlds (w) :relations (a (w w) b (w w)) :labels () :designated (w))";
@@ -70,15 +71,10 @@ impl Task {
         let [finding] = &findings[..] else { panic!("{findings:#?}") };
         assert_eq!(finding["code"], code, "{finding:#}");
         assert!(words.iter().all(|word| finding.to_string().contains(word)), "{finding:#}");
-        crate::input::marked(&self.0.read(finding["file"].as_str().unwrap()), finding)
+        marked(&self.0.read(finding["file"].as_str().unwrap()), finding)
     }
 }
 
 fn keys(object: &Value) -> Vec<&str> {
     object.as_object().unwrap().keys().map(String::as_str).collect()
-}
-
-/// The section that declares `o0`, `o1` and so on.
-pub fn objects(count: usize) -> String {
-    (0..count).fold("(:objects".to_owned(), |text, number| format!("{text} o{number}")) + ")"
 }

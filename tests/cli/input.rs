@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, marked, utf16};
 
 const LIBRARY: &str = "(define (action-type-library mine)
   (:action-type shown :events (?e) :observability-types (Fully) :relations (Fully (?e ?e))
@@ -30,14 +30,6 @@ fn ground() -> Value {
 fn assert_refused(run: Run, words: &[&str]) {
     assert_eq!((run.code, &*run.stdout), (2, ""), "{run:?}");
     assert!(words.iter().all(|word| run.stderr.contains(word)), "{run:?}");
-}
-
-/// The part of its first line that a diagnostic marks.
-pub fn marked(text: &str, diagnostic: &Value) -> String {
-    let number = |key| diagnostic[key].as_u64().unwrap() as usize - 1;
-    let line = text.lines().nth(number("line")).unwrap();
-    let end = if number("line") == number("end_line") { number("end_column") } else { line.len() };
-    line.chars().take(end).skip(number("column")).collect()
 }
 
 /// The one error in a JSON file: its code, the text that it marks, and its help.
@@ -128,7 +120,7 @@ fn a_file_that_cannot_be_read_is_the_only_error() {
 fn ground_json_reads_the_same_however_it_was_saved() {
     let expected = ground();
     let text = format!("{expected:#}");
-    let utf16 = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes);
     let windows = text.replace('\n', "\r\n").chars().map(|it| it as u8).collect();
     let escaped = text.replace('é', "e\\u0301").into_bytes();
     for bytes in [format!("\u{FEFF}{text}").into_bytes(), utf16, windows, escaped] {

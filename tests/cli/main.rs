@@ -1,8 +1,5 @@
 //! The binary, tried from outside.
 
-#[cfg(unix)]
-mod browser;
-mod pictured;
 mod support;
 
 mod check;
@@ -20,6 +17,7 @@ mod language;
 mod lsp;
 #[cfg(unix)]
 mod manual;
+mod new;
 mod report;
 mod simulate;
 mod solve;

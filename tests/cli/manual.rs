@@ -14,9 +14,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{Folder, epddl};
-
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+use crate::support::{Folder, ROOT, epddl};
 
 fn read(page: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(ROOT).join(page)).unwrap()

@@ -1,11 +1,10 @@
 //! `solve --report`: the page, clicked through in a browser.
 
-use crate::pictured::{example, hostile_task};
 use crate::support::Folder;
+use crate::support::tasks::{example, hostile_task};
 
 fn with_report(folder: Folder, arguments: &str) -> Folder {
-    let command = format!("solve --report out.html {arguments}");
-    let run = folder.run(&Vec::from_iter(command.split(' ')));
+    let run = folder.run_line(&format!("solve --report out.html {arguments}"));
     assert_eq!(run.code, 0, "{run:?}");
     folder
 }
@@ -29,8 +28,8 @@ fn without_a_solution_there_is_no_report() {
 #[cfg(unix)]
 mod in_chromium {
     use super::*;
-    use crate::browser::Browser;
-    use crate::pictured::HOSTILE_SHOWN;
+    use crate::support::browser::Browser;
+    use crate::support::tasks::HOSTILE_SHOWN;
 
     #[test]
     fn a_reader_steps_through_by_mouse_and_keys_with_a_silent_console() {

@@ -4,17 +4,11 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use crate::generate::generate;
-use crate::support::{Folder, Run, epddl};
+use crate::support::tasks::{example_texts, generate};
+use crate::support::{Folder, Run, epddl, words};
 
 fn simulate(example: &str, flags: &str) -> Run {
-    let problem = format!("domains/{example}/problem.epddl");
-    epddl(
-        &["simulate", "-q", &problem]
-            .into_iter()
-            .chain(flags.split_whitespace())
-            .collect::<Vec<_>>(),
-    )
+    epddl(&words(&format!("simulate -q domains/{example}/problem.epddl {flags}")))
 }
 
 fn result(example: &str, flags: &str) -> Value {
@@ -23,8 +17,7 @@ fn result(example: &str, flags: &str) -> Value {
 
 /// The result for a task in one text.
 fn result_for(task: &str, flags: &str) -> Value {
-    let words = ["simulate", "-", "--format", "json"].into_iter().chain(flags.split_whitespace());
-    Folder::new().feed(&words.collect::<Vec<_>>(), task).json()
+    Folder::new().feed(&words(&format!("simulate - --format json {flags}")), task).json()
 }
 
 fn counts(success: usize, deadlock: usize, livelock: usize) -> Value {
@@ -133,7 +126,8 @@ fn a_run_that_repeats_itself_goes_on_while_the_goal_is_in_reach() {
 /// third agent always pulls the lever back, whoever the scheduler prefers.
 #[test]
 fn a_livelock_is_proved_under_a_random_scheduler_too() {
-    let domain = include_str!("../../domains/lever/domain.epddl").replace("lena rolf -", "lena rolf porter -").replace(
+    let [domain, problem] = example_texts("lever");
+    let domain = domain.replace("lena rolf -", "lena rolf porter -").replace(
         "(:action pull-left",
         "(:event finished :parameters (?from ?to - position)
            :precondition (and (at ?from) (opens ?to)) :effects (:and (not (at ?from)) (at ?to)))
@@ -141,8 +135,8 @@ fn a_livelock_is_proved_under_a_random_scheduler_too() {
            :owner porter :outcomes (finished ?from ?to))
          (:action pull-left",
     );
-    let problem = include_str!("../../domains/lever/problem.epddl")
-        .replace("(lena (:and", "(porter (:forall (?w - world) (?w ?w)) lena (:and");
+    let problem =
+        problem.replace("(lena (:and", "(porter (:forall (?w - world) (?w ?w)) lena (:and");
     let result = result_for(&(domain + &problem), "--lazy All --runs 10");
     assert_eq!(result["counts"], counts(0, 0, 10));
     assert!(!distinct(&result, "/repeats").contains("null"));

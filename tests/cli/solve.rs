@@ -3,110 +3,9 @@
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Run};
-
-const APARTMENT: &str = "\
-(define (domain apartment)
-  (:constants anne bob - agent)
-  (:predicates (key-under-mat) (bob-has-key))
-  (:event key-found :precondition (key-under-mat)
-    :effects (:and (bob-has-key) (not (key-under-mat))))
-  (:event key-missing :precondition (not (key-under-mat)))
-  (:event told :precondition (key-under-mat))
-  (:action announce :parameters () :owner anne :outcomes (told))
-  (:action try-take :parameters () :owner bob :outcomes (:and (key-found) (key-missing))
-    :observability-conditions (:and (bob Fully) (anne Partially))))
-(define (problem borrow) (:domain apartment)
-  (:init (:and (key-under-mat)
-               ([C. All] (not (bob-has-key)))
-               ([C. All] ([Kw. anne] (key-under-mat)))))
-  (:goal (bob-has-key)))
-";
-
-/// Whatever ann finds behind the door, she ends by locking up and leaving.
-const ERRAND: &str = "\
-(define (domain errand)
-  (:predicates (dark) (looked) (fixed) (locked) (gone))
-  (:event sees-dark :precondition (dark) :effects (looked))
-  (:event sees-light :precondition (not (dark)) :effects (looked))
-  (:event lit :precondition (and (looked) (dark)) :effects (:and (fixed) (not (dark))))
-  (:event dimmed :precondition (and (looked) (not (dark))) :effects (fixed))
-  (:event locks :precondition (fixed) :effects (locked))
-  (:event leaves :precondition (locked) :effects (gone))
-  (:action look :parameters (?i - agent) :outcomes (:and (sees-dark) (sees-light)))
-  (:action light :parameters (?i - agent) :outcomes (lit))
-  (:action dim :parameters (?i - agent) :outcomes (dimmed))
-  (:action lock :parameters (?i - agent) :outcomes (locks))
-  (:action leave :parameters (?i - agent) :outcomes (leaves)))
-(define (problem evening) (:domain errand) (:agents ann)
-  (:init (:and ([C. All] (<Kw. ann> (dark)))
-               ([C. All] (not (or (looked) (fixed) (locked) (gone))))))
-  (:goal (gone)))
-";
-
-/// The tasks of these tests, each as one file named after it.
-pub fn tasks() -> Folder {
-    let mute = APARTMENT.lines().filter(|line| !line.contains("told"));
-    let folder = Folder::new()
-        .with("apartment", APARTMENT)
-        .with("mute", mute.collect::<Vec<_>>().join("\n"))
-        .with("errand", ERRAND);
-    let names = ["letter", "mail-check", "coin", "false-belief", "russian-cards"];
-    names.into_iter().fold(folder, |folder, name| {
-        let read = |file| {
-            let path = format!("{}/domains/{name}/{file}.epddl", env!("CARGO_MANIFEST_DIR"));
-            std::fs::read_to_string(path).unwrap()
-        };
-        folder.with(name, read("domain") + &read("problem"))
-    })
-}
-
-/// Runs a command line whose words hold no spaces.
-pub fn run(folder: &Folder, line: &str) -> Run {
-    folder.run(&line.split_whitespace().collect::<Vec<_>>())
-}
-
-/// The result of `solve TASK FLAGS`. A solution has to pass `validate` with the length it states.
-pub fn solved(folder: &Folder, task_and_flags: &str) -> Value {
-    let found = run(folder, &format!("solve {task_and_flags} --format json"));
-    let result = found.json();
-    if result["status"] == "solved" {
-        let task = task_and_flags.split(' ').next().unwrap();
-        let line = ["validate", task, "--plan-file", "-", "--format", "json"];
-        let verdict = folder.feed(&line, &found.stdout).json();
-        assert_eq!(verdict["status"], "valid", "{task_and_flags}: {verdict}");
-        assert_eq!(verdict["length"], result["length"], "{task_and_flags}");
-    }
-    result
-}
-
-/// A ground task in which each of the actions in turn makes the next atom true.
-pub fn chain(actions: &[&str]) -> String {
-    let atom = |index: usize| format!("p{index}");
-    let action = |(index, name): (usize, &&str)| {
-        let action = json!({
-            "events": ["e"],
-            "designated": ["e"],
-            "relations": {"Fully": {"e": ["e"]}},
-            "preconditions": {"e": {"formula": atom(index)}},
-            "effects": {"e": {atom(index + 1): {"formula": "true"}}},
-            "observability-conditions": {"ann": {"Fully": {"formula": "true"}}},
-        });
-        (name.to_string(), action)
-    };
-    let task = json!({
-        "language": {"atoms": Vec::from_iter((0..=actions.len()).map(atom)), "agents": ["ann"]},
-        "initial-state": {
-            "worlds": ["w"],
-            "relations": {"ann": {"w": ["w"]}},
-            "labels": {"w": ["p0"]},
-            "designated": ["w"],
-        },
-        "actions": Value::from_iter(actions.iter().enumerate().map(action)),
-        "goal": {"formula": atom(actions.len())},
-    });
-    task.to_string()
-}
+use crate::support::Folder;
+use crate::support::solving::{solved, tasks};
+use crate::support::tasks::chain;
 
 #[test]
 fn every_concept_has_its_known_optimal_length() {
@@ -178,7 +77,9 @@ fn a_task_without_owners_gets_a_tree_and_can_be_given_owners() {
     assert_eq!(tree["tree"][0]["action"], "look_ann");
     let policy = solved(&folder, "errand --policy --infer-owners");
     assert_eq!((&policy["coordination"], &policy["length"]), (&json!("implicit"), &json!(4)));
-    assert!(run(&folder, "solve errand --coordination implicit").stderr.contains("--infer-owners"));
+    assert!(
+        folder.run_line("solve errand --coordination implicit").stderr.contains("--infer-owners")
+    );
 }
 
 #[test]
@@ -214,13 +115,13 @@ fn each_way_of_ending_has_its_exit_code_and_status() {
         ("russian-cards --time-limit 0", 3, "limit"),
         ("russian-cards --memory-limit 1M", 3, "limit"),
     ] {
-        assert_eq!(run(&folder, &format!("solve {flags}")).code, code, "{flags}");
-        let ended = run(&folder, &format!("solve {flags} --format json"));
+        assert_eq!(folder.run_line(&format!("solve {flags}")).code, code, "{flags}");
+        let ended = folder.run_line(&format!("solve {flags} --format json"));
         assert_eq!((ended.code, &ended.json()["status"]), (code, &json!(status)), "{flags}");
         assert_eq!(ended.stderr, "", "{flags}");
     }
     for flags in ["--search best", "--threads 0", "--disable luck", "--max-depth -1"] {
-        assert_eq!(run(&folder, &format!("solve apartment {flags}")).code, 2, "{flags}");
+        assert_eq!(folder.run_line(&format!("solve apartment {flags}")).code, 2, "{flags}");
     }
 }
 
@@ -229,9 +130,9 @@ fn a_limit_says_how_far_the_search_got() {
     let folder = tasks();
     let result = solved(&folder, "apartment --max-depth 1");
     assert_eq!((&result["limit"], &result["stats"]["lower_bound"]), (&json!("depth"), &json!(2)));
-    let text = run(&folder, "solve apartment --max-depth 1").stdout;
+    let text = folder.run_line("solve apartment --max-depth 1").stdout;
     assert!(text.contains("no solution has fewer than 2 actions"), "{text}");
-    let early = run(&folder, "solve russian-cards --time-limit 0").stderr;
+    let early = folder.run_line("solve russian-cards --time-limit 0").stderr;
     assert!(early.contains("time limit") && early.contains("the search had not begun"), "{early}");
 }
 
@@ -246,22 +147,13 @@ fn solutions_read_as_instructions() {
         "errand --policy",
         "errand --policy --infer-owners",
     ];
-    assert_snapshot!(transcript(&folder, "solve", &lines));
+    assert_snapshot!(folder.transcript("solve", &lines));
 }
 
 #[test]
 fn no_solution_comes_with_reasons() {
     let lines = ["mute", "mute --policy", "apartment --agent bob", "errand"];
-    assert_snapshot!(transcript(&tasks(), "solve", &lines));
-}
-
-/// Each command line with what it prints.
-pub fn transcript(folder: &Folder, command: &str, lines: &[&str]) -> String {
-    let entry = |line| {
-        let Run { stdout, stderr, .. } = run(folder, &format!("{command} {line}"));
-        format!("$ epddl {command} {line}\n{stderr}{stdout}")
-    };
-    Vec::from_iter(lines.iter().map(entry)).join("\n")
+    assert_snapshot!(tasks().transcript("solve", &lines));
 }
 
 #[test]
@@ -291,7 +183,7 @@ fn a_look_that_was_cut_off_says_so() {
            (:goal (won)))"
     );
     let folder = Folder::new().with("panel", task);
-    let (first, second) = (run(&folder, "solve panel"), run(&folder, "solve panel"));
+    let (first, second) = (folder.run_line("solve panel"), folder.run_line("solve panel"));
     assert_eq!((first.code, &first.stdout), (1, &second.stdout));
     assert!(first.stdout.contains("which may not be all"), "{first:?}");
 }
@@ -300,31 +192,31 @@ fn a_look_that_was_cut_off_says_so() {
 fn a_text_plan_reads_back_whatever_its_names_hold() {
     let names = ["a b", "(c)", "d;e", "\"f\\", "", "g\nh", "\u{1b}[2J", "i\u{a0}j", "1.", "żółw"];
     let folder = Folder::new().with("odd", chain(&names));
-    let text = run(&folder, "solve odd --stats --plan-file plan").stdout;
+    let text = folder.run_line("solve odd --stats --plan-file plan").stdout;
     assert!(!text.contains('\u{1b}') && text.contains("(żółw)"), "{text}");
     let valid = "valid plan of length 10\n";
     assert_eq!(folder.feed(&["validate", "odd", "--plan-file", "-"], &text).stdout, valid);
-    assert_eq!(run(&folder, "validate odd --plan-file plan").stdout, valid);
+    assert_eq!(folder.run_line("validate odd --plan-file plan").stdout, valid);
     assert_eq!(solved(&folder, "odd --policy")["length"], 10);
 }
 
 #[test]
 fn files_are_written_only_for_a_solution() {
     let folder = tasks().with("plan", "old");
-    run(&folder, "solve mute --plan-file plan --report page");
-    run(&folder, "solve apartment --max-depth 1 --plan-file plan --report page");
+    folder.run_line("solve mute --plan-file plan --report page");
+    folder.run_line("solve apartment --max-depth 1 --plan-file plan --report page");
     assert_eq!((folder.read("plan").as_str(), folder.path("page").exists()), ("old", false));
-    run(&folder, "solve apartment --plan-file plan --report page");
+    folder.run_line("solve apartment --plan-file plan --report page");
     assert_eq!(folder.read("plan"), "[\n  \"announce\",\n  \"try-take\"\n]\n");
     assert!(folder.path("page").exists());
-    run(&folder, "solve letter --agent a2 --policy --plan-file plan");
-    let verdict = run(&folder, "validate letter --plan-file plan").stdout;
+    folder.run_line("solve letter --agent a2 --policy --plan-file plan");
+    let verdict = folder.run_line("validate letter --plan-file plan").stdout;
     assert_eq!(verdict, "valid implicit policy of length 2 from a2's view\n");
 }
 
 #[test]
 fn a_solution_is_printed_even_if_it_cannot_be_stored() {
-    let failed = run(&tasks(), "solve apartment --plan-file no/such/folder/plan");
+    let failed = tasks().run_line("solve apartment --plan-file no/such/folder/plan");
     assert!(
         failed.stdout.contains("(announce)") && failed.stderr.contains("no/such"),
         "{failed:?}"
@@ -338,7 +230,7 @@ fn statistics_give_counts_and_phases() {
     let phases = stats["phases"].as_object().unwrap();
     assert_eq!(Vec::from_iter(phases.keys()), ["parse", "lower", "ground", "prepare", "search"]);
     assert!(stats["expanded"].as_u64() > Some(0) && stats["seconds"].as_f64() > Some(0.0));
-    let text = run(&folder, "solve mail-check --policy --stats").stdout;
+    let text = folder.run_line("solve mail-check --policy --stats").stdout;
     assert!(text.contains(&format!("; expanded {},", stats["expanded"])), "{text}");
 }
 
@@ -357,9 +249,9 @@ fn a_plan_that_rests_on_a_fallback_type_gets_one_warning() {
           (:goal (rung)))";
     let folder = Folder::new().with("nap", task);
     for line in ["solve nap", "validate nap -a toss ring ring"] {
-        let warned = run(&folder, line);
+        let warned = folder.run_line(line);
         assert_eq!((warned.code, warned.stderr.matches("W0407").count()), (0, 1), "{warned:?}");
         assert!(warned.stderr.contains("at step 2"), "{warned:?}");
-        assert_eq!(run(&folder, &format!("{line} --quiet")).stderr, "");
+        assert_eq!(folder.run_line(&format!("{line} --quiet")).stderr, "");
     }
 }

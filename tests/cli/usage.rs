@@ -1,7 +1,7 @@
 //! Finding the way around the command line: completions, and advice on mistaken arguments.
 
-use crate::pictured::example;
 use crate::support::epddl;
+use crate::support::tasks::example;
 
 #[test]
 fn completion_scripts_know_the_commands_and_their_flags() {
@@ -31,7 +31,7 @@ fn a_file_that_is_taken_for_an_action_is_pointed_out() {
         "eval --formula (true) --after announce problem.epddl",
         "draw domain.epddl --after announce problem.epddl",
     ] {
-        let run = folder.run(&Vec::from_iter(line.split(' ')));
+        let run = folder.run_line(line);
         assert_eq!(run.code, 2, "{line}");
         assert!(run.stderr.contains("takes `problem.epddl` for an action"), "{run:?}");
     }

@@ -3,8 +3,9 @@
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
-use crate::solve::{chain, run, solved, tasks, transcript};
-use crate::support::Folder;
+use crate::support::solving::{solved, tasks};
+use crate::support::tasks::chain;
+use crate::support::{Folder, marked, utf16};
 
 /// The verdict on a plan file, with its exit code.
 fn judge(folder: &Folder, task: &str, stored: &Value) -> (i32, Value) {
@@ -44,7 +45,11 @@ fn the_worked_examples_of_the_paper_get_their_verdicts() {
         ("letter --agent a2 -a pass_a1_a2 pass_a2_a3", false),
         ("letter --agent a3 -a pass_a1_a2 pass_a2_a3", false),
     ] {
-        assert_eq!(run(&folder, &format!("validate {line}")).code, i32::from(!is_valid), "{line}");
+        assert_eq!(
+            folder.run_line(&format!("validate {line}")).code,
+            i32::from(!is_valid),
+            "{line}"
+        );
     }
 }
 
@@ -54,7 +59,7 @@ fn what_anne_and_bob_know_is_as_the_paper_says() {
     let holds = |goal: &str, flags: &str| {
         let task = apartment.replace("(:goal (bob-has-key))", &format!("(:goal {goal})"));
         let line = format!("validate task --coordination central {flags}");
-        [true, false][run(&Folder::new().with("task", task), &line).code as usize]
+        [true, false][Folder::new().with("task", task).run_line(&line).code as usize]
     };
     let ignorance = "(not ([bob] (key-under-mat)))";
     assert!(holds(
@@ -82,7 +87,7 @@ fn a_failure_says_where_for_whom_and_why() {
         "errand -a look_ann light_ann",
         "apartment -a anounce try-tak",
     ];
-    assert_snapshot!(transcript(&tasks().with("knowing", knowing), "validate", &lines));
+    assert_snapshot!(tasks().with("knowing", knowing).transcript("validate", &lines));
 }
 
 #[test]
@@ -200,7 +205,7 @@ fn a_deep_tree_with_exponentially_many_runs_is_checked() {
     let tree = json!({"tree": Value::from_iter((0..DEPTH).map(node))});
     let folder = Folder::new().with("toss", task).with("tree", tree.to_string());
     assert_eq!(judge(&folder, "toss", &tree).1["length"], DEPTH);
-    assert_eq!(run(&folder, "validate toss --plan-file tree --time-limit 0").code, 3);
+    assert_eq!(folder.run_line("validate toss --plan-file tree --time-limit 0").code, 3);
 }
 
 #[test]
@@ -222,7 +227,10 @@ fn what_the_search_refuses_is_refused_here_too() {
     assert_eq!(code("anne", &json!(["announce", "try-take"])), "E0603");
     assert_eq!(code("bob", &policy), "E0605");
     assert_eq!(code("errand", &json!({"policy": []})), "E0601");
-    assert_eq!(run(&folder, "validate anne --coordination central -a announce try-take").code, 0);
+    assert_eq!(
+        folder.run_line("validate anne --coordination central -a announce try-take").code,
+        0
+    );
 }
 
 #[test]
@@ -231,7 +239,7 @@ fn flags_override_what_a_result_says() {
     let folder = tasks().with("result", result.to_string());
     for (flags, code) in [("", 0), ("--coordination implicit", 1), ("--agent bob", 1)] {
         assert_eq!(
-            run(&folder, &format!("validate apartment --plan-file result {flags}")).code,
+            folder.run_line(&format!("validate apartment --plan-file result {flags}")).code,
             code
         );
     }
@@ -240,7 +248,7 @@ fn flags_override_what_a_result_says() {
 #[test]
 fn a_plan_is_read_however_it_was_saved() {
     let text = "; für a3\n(pass a1 a2)\n(pass a2 a3)\n";
-    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let utf16 = |text: &str| utf16(text, u16::to_le_bytes);
     let forms: [Vec<u8>; 9] = [
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
@@ -253,7 +261,7 @@ fn a_plan_is_read_however_it_was_saved() {
         "pass a1 a2\n\n\tpass_a2_a3 ; there".into(),
     ];
     for form in forms {
-        let judged = run(&tasks().with("my", &form), "validate letter --plan-file my");
+        let judged = tasks().with("my", &form).run_line("validate letter --plan-file my");
         assert_eq!(judged.stdout, "valid implicit plan of length 2\n", "{judged:?}");
     }
 }
@@ -267,14 +275,7 @@ fn a_mistake_in_a_stored_solution_is_pointed_at() {
         let refused = folder.feed(&line, text);
         let error = &refused.json()["diagnostics"][0];
         assert_eq!(refused.code, 2, "{text}");
-        let column = |key: &str| error[key].as_u64().unwrap() as usize - 1;
-        let line = text.lines().next().unwrap();
-        format!(
-            "{} <- {} {}",
-            &line[column("column")..column("end_column")],
-            error["message"],
-            error["help"]
-        )
+        format!("{} <- {} {}", marked(text, error), error["message"], error["help"])
     };
     let changes = [
         ("\"bob\",", "\"bop\","),
@@ -295,7 +296,7 @@ fn a_mistake_in_a_stored_solution_is_pointed_at() {
         r#"{"tree":[{"action":"announce","branches":{"tolld":null}}]}"#.to_owned(),
         r#"["announce",2]"#.to_owned(),
         "(announce) (try-take".to_owned(),
-        run(&folder, "solve apartment --policy").stdout,
+        folder.run_line("solve apartment --policy").stdout,
     ]);
     assert_snapshot!(Vec::from_iter(texts.iter().map(|text| mistake(text))).join("\n"));
 }
@@ -303,8 +304,8 @@ fn a_mistake_in_a_stored_solution_is_pointed_at() {
 #[test]
 fn the_plan_comes_from_exactly_one_place() {
     let folder = tasks();
-    assert_eq!(run(&folder, "validate apartment").code, 2);
-    assert_eq!(run(&folder, "validate apartment --plan-file x -a announce").code, 2);
+    assert_eq!(folder.run_line("validate apartment").code, 2);
+    assert_eq!(folder.run_line("validate apartment --plan-file x -a announce").code, 2);
     assert_eq!(
         folder.feed(&["validate", "-", "--plan-file", "-"], &folder.read("apartment")).code,
         2

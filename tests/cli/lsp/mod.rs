@@ -8,8 +8,8 @@ mod protocol;
 
 use client::Editor;
 
-use crate::fmt::TOUR;
 use crate::support::Folder;
+use crate::support::tasks::TOUR;
 
 const DOMAIN: &str = "vault.epddl";
 const DAY: &str = "my problems/day.epddl";
