@@ -9,6 +9,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::json_text::quoted;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::{FileId, Sources, Span, composed};
@@ -156,28 +157,43 @@ impl<'a> Object<'a> {
         self.members.iter().rev().find(|member| is_key(member.0)).map(|member| member.1)
     }
 
+    /// The value under `key`, if there is one. A key that is spelt nearly so is an error, since
+    /// ignoring it would silently change the meaning.
+    pub(crate) fn optional(&self, key: &str) -> Result<Option<Json<'a>>, Diagnostic> {
+        let value = self.get(key);
+        let Some(written) = value.is_none().then(|| self.misspelling(key)).flatten() else {
+            return Ok(value);
+        };
+        let message = format!("unknown key `{}`", written.string()?);
+        let error = Diagnostic::new(codes::JSON_SHAPE, message).at(written.span, "");
+        Err(error.suggest(Some(&quoted(key))))
+    }
+
     /// The value under `key`, which `owner` cannot do without.
     pub(crate) fn require(&self, key: &str, owner: &str) -> Result<Json<'a>, Diagnostic> {
         self.get(key).ok_or_else(|| {
             let error = Diagnostic::new(codes::JSON_SHAPE, format!("{owner} has no `{key}`"));
-            let keys = self.members().map(|(written, _)| written);
-            let mut alike =
-                keys.filter(|written| closest(key, [written.text.trim_matches('"')]).is_some());
-            match alike.next() {
-                Some(written) => error.at(written.span, "").suggest(Some(&format!("\"{key}\""))),
+            match self.misspelling(key) {
+                Some(written) => error.at(written.span, "").suggest(Some(&quoted(key))),
                 None => error.at(self.whole.span(), "in this object"),
             }
         })
     }
 
-    /// The items under `key`; none if it is absent.
+    /// The items under an [optional](Self::optional) key; none if it is absent.
     pub(crate) fn array(&self, key: &str) -> Result<Vec<Json<'a>>, Diagnostic> {
-        self.get(key).map_or(Ok(Vec::new()), Json::array)
+        self.optional(key)?.map_or(Ok(Vec::new()), Json::array)
     }
 
-    /// The object under `key`; an empty one if it is absent.
+    /// The object under an [optional](Self::optional) key; an empty one if it is absent.
     pub(crate) fn object(&self, key: &str) -> Result<Self, Diagnostic> {
-        self.get(key).map_or(Ok(Self { whole: self.whole, members: Vec::new() }), Json::object)
+        let empty = Self { whole: self.whole, members: Vec::new() };
+        self.optional(key)?.map_or(Ok(empty), Json::object)
+    }
+
+    fn misspelling(&self, key: &str) -> Option<Json<'a>> {
+        let mut keys = self.members().map(|(written, _)| written);
+        keys.find(|written| closest(key, [written.text.trim_matches('"')]).is_some())
     }
 }
 

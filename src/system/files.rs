@@ -110,7 +110,7 @@ pub(crate) fn write_with(
     };
     written.or_else(|error| match error.kind() {
         ErrorKind::BrokenPipe => Ok(()),
-_ if is_standard_stream(path) => Err(cannot_write("standard output", &error)),
+        _ if is_standard_stream(path) => Err(cannot_write("standard output", &error)),
         _ => Err(unwritable(path, &error)),
     })
 }
@@ -143,8 +143,21 @@ pub(super) fn buffered(
     out: impl Write,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    #[cfg(unix)]
+    outlive_size_limit();
     let mut out = BufWriter::with_capacity(1 << 16, out);
     write(&mut out).and_then(|()| out.flush())
+}
+
+/// Makes a write past `ulimit -f` fail like any other. By default it ends the process on the spot.
+#[cfg(unix)]
+fn outlive_size_limit() {
+    use std::sync::{Arc, Once};
+
+    use signal_hook::{consts::SIGXFSZ, flag};
+
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| _ = flag::register(SIGXFSZ, Arc::default()));
 }
 
 /// Where a chain of links ends, whether or not a file is there yet.

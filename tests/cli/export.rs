@@ -142,6 +142,20 @@ fn a_replaced_file_keeps_its_links_and_permissions() {
     assert_eq!(folder.read("store/out.json"), printed);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_limit_on_the_size_of_files_is_a_failed_write() {
+    let folder = Folder::new().with("out.json", "old").with("big.epddl", ignorant(5));
+    let script = r#"ulimit -f 1; exec "$0" export big.epddl -o out.json"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(folder.path("")).args(["-c", script, env!("CARGO_BIN_EXE_epddl")]);
+    let output = shell.output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("E0502"));
+    assert_eq!(folder.read("out.json"), "old");
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new().with("big.epddl", ignorant(9));

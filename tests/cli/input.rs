@@ -180,6 +180,24 @@ fn a_mistake_in_ground_json_is_reported_at_its_place() {
 }
 
 #[test]
+fn a_misspelt_key_never_changes_the_meaning_silently() {
+    let mut task = ground();
+    task["goal"]["formula"] = json!({"connective": "not", "formula": "lit"});
+    for key in ["connective", "effects", "observability-conditions", "facts", "atoms"] {
+        let (right, wrong) = (format!("\"{key}\""), format!("\"{}\"", &key[1..]));
+        let found = mistake(&task.to_string().replace(&right, &wrong));
+        assert_eq!(found, ["E0511", &wrong, &format!("did you mean `{right}`?")]);
+    }
+    let owned = task.to_string().replace("\"action-type\"", "\"onwer\": \"bo\", \"action-type\"");
+    assert_eq!(mistake(&owned)[..2], ["E0511", "\"onwer\""]);
+    let specification = r#"{"domain": "d", "problem": "p", "action-type-library": ["l"]}"#;
+    assert_eq!(mistake(specification)[..2], ["E0511", "\"action-type-library\""]);
+    let stored = folder()
+        .feed(&["validate", "p.epddl", "--plan-file", "-"], r#"{"plan": [], "agnet": "bo"}"#);
+    assert_refused(stored, &["did you mean `\"agent\"`?"]);
+}
+
+#[test]
 fn deep_json_is_read_up_to_the_limit_and_refused_past_it() {
     let nested = |depth| {
         let open = r#"{"modality-name":"box","modality-index":["bo"],"formula":"#.repeat(depth);
@@ -207,8 +225,8 @@ fn ctrl_c_ends_a_command_that_waits_for_its_input() {
     use std::io::Write;
     use std::process::{Command, Stdio};
 
-    let mut command = Command::new(env!("CARGO_BIN_EXE_epddl"));
-    let mut child = command.args(["check", "-"]).stdin(Stdio::piped()).spawn().unwrap();
+    let folder = Folder::new();
+    let mut child = folder.command(&["check", "-"]).stdin(Stdio::piped()).spawn().unwrap();
     // This is more than a pipe holds, so the command has begun to read by the time it is written.
     let mut input = child.stdin.take().unwrap();
     input.write_all(&vec![b' '; 4 << 20]).unwrap();

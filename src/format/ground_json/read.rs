@@ -1,4 +1,5 @@
-//! Ground JSON to a task. Unknown keys are ignored, and an absent or null table is an empty one.
+//! Ground JSON to a task. An absent or null table is an empty one, and an unknown key is ignored
+//! unless it looks like a misspelling of an absent one.
 
 use std::sync::Arc;
 
@@ -193,7 +194,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         );
         let observability =
             self.observability(&action.object("observability-conditions")?, &types)?;
-        let actor = action.get("owner").filter(|actor| !actor.is_null());
+        let actor = action.optional("owner")?.filter(|actor| !actor.is_null());
         Ok(Action {
             name: GroundName::new(self.symbols.intern(&name.string()?), []),
             owner: actor.map(|actor| self.agents.find(actor)).transpose()?.map(AgentId::new),

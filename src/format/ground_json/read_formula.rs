@@ -68,6 +68,9 @@ impl<'a> FormulaReader<'a, '_> {
         } else if has("modality-name") || has("modality-index") {
             self.modal(&object, depth + 1)?
         } else {
+            // With its other keys misspelt, a negation or a modality looks like a wrapper.
+            object.optional("connective")?;
+            object.optional("modality-name")?;
             self.nested(object.require("formula", "the formula")?, depth + 1)?
         };
         self.known.insert(json.text(), formula);

@@ -11,25 +11,26 @@ use crate::solution::{Coordination, Rule, Solution, TreeNode};
 impl Reader<'_> {
     pub(super) fn result(&mut self, json: Json<'_>) -> Result<Stored, Fault> {
         let result = json.object()?;
-        if let Some(format) = given(&result, "format").filter(|format| number(*format) != Ok(1)) {
+        if let Some(format) = given(&result, "format")?.filter(|format| number(*format) != Ok(1)) {
             return Err(malformed(format, "this version reads results of format 1 only").into());
         }
-        let solution = match ["policy", "tree", "plan"].map(|key| given(&result, key)) {
-            [Some(policy), _, _] => Solution::Policy(self.policy(policy)?),
-            [_, Some(tree), _] => Solution::Tree(self.tree(tree)?),
-            [_, _, Some(plan)] => Solution::Sequence(self.json_sequence(plan)?),
-            [None, None, None] => {
-                let error = "this result holds no `plan`, `policy` or `tree`";
-                return Err(malformed(result.get("status").unwrap_or(json), error).into());
-            }
-        };
+        let solution =
+            match [given(&result, "policy")?, given(&result, "tree")?, given(&result, "plan")?] {
+                [Some(policy), _, _] => Solution::Policy(self.policy(policy)?),
+                [_, Some(tree), _] => Solution::Tree(self.tree(tree)?),
+                [_, _, Some(plan)] => Solution::Sequence(self.json_sequence(plan)?),
+                [None, None, None] => {
+                    let error = "this result holds no `plan`, `policy` or `tree`";
+                    return Err(malformed(result.get("status").unwrap_or(json), error).into());
+                }
+            };
         let length =
-            given(&result, "length").map(|it| number(it).map(|length| (length, it.span())));
+            given(&result, "length")?.map(|it| number(it).map(|length| (length, it.span())));
         Ok(Stored {
             solution,
-            coordination: given(&result, "coordination").map(coordination).transpose()?,
-            agent: given(&result, "agent").map(|name| agent_of(self.task, name)).transpose()?,
-            infer_owners: result.get("infer_owners").is_some_and(|flag| flag.text() == "true"),
+            coordination: given(&result, "coordination")?.map(coordination).transpose()?,
+            agent: given(&result, "agent")?.map(|name| agent_of(self.task, name)).transpose()?,
+            infer_owners: given(&result, "infer_owners")?.is_some_and(|flag| flag.text() == "true"),
             length: length.transpose()?,
         })
     }
@@ -51,8 +52,8 @@ impl Reader<'_> {
             action: self.action_of(&rule, "a rule")?,
             view: view(self.task, rule.require("state", "a rule")?, atoms)?
                 .contract(self.budget)?,
-            step: given(&rule, "step").map(number).transpose()?,
-            history: given(&rule, "history").map(|it| self.json_sequence(it)).transpose()?,
+            step: given(&rule, "step")?.map(number).transpose()?,
+            history: given(&rule, "history")?.map(|it| self.json_sequence(it)).transpose()?,
         })
     }
 
@@ -146,8 +147,8 @@ fn agent_of(task: &Task, name: Json<'_>) -> Result<AgentId, Diagnostic> {
 }
 
 /// The value under `key`, unless it is absent or `null`.
-fn given<'a>(object: &Object<'a>, key: &str) -> Option<Json<'a>> {
-    object.get(key).filter(|value| !value.is_null())
+fn given<'a>(object: &Object<'a>, key: &str) -> Result<Option<Json<'a>>, Diagnostic> {
+    Ok(object.optional(key)?.filter(|value| !value.is_null()))
 }
 
 fn number(json: Json<'_>) -> Result<usize, Diagnostic> {
