@@ -158,11 +158,7 @@ fn names_stay_text_in_svg() {
 #[test]
 fn graphviz_accepts_every_kind_of_picture_and_keeps_names_as_text() {
     let Some(dot) = tool(&["dot"]) else { return };
-    let render = |source: String| {
-        let output = assert_cmd::Command::new(&dot).arg("-Tsvg").write_stdin(source).unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stderr), "");
-        String::from_utf8(output.stdout).unwrap()
-    };
+    let mut pictures = Vec::from(hostile_pictures("out.dot"));
     for (name, action, solving) in [
         ("apartment", "try-take", "--solution"),
         ("coin", "peek_ada", "--policy"),
@@ -181,8 +177,15 @@ fn graphviz_accepts_every_kind_of_picture_and_keeps_names_as_text() {
         for flags in ["", &format!("--action {action}"), solving] {
             let run = draw(&folder, &format!("problem.epddl {flags}"));
             assert_eq!(run.code, 0, "{name} {flags}: {run:?}");
-            assert!(render(run.stdout).contains(r#"class="node""#));
+            pictures.push(run.stdout);
         }
     }
-    assert!(hostile_pictures("out.dot").map(render).iter().all(|svg| shows_hostile_names(svg)));
+    // Graphviz is slow to start, so one run gets them all.
+    let output = assert_cmd::Command::new(dot).arg("-Tsvg").write_stdin(pictures.concat()).unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+    let rendered = String::from_utf8(output.stdout).unwrap();
+    let rendered: Vec<_> = rendered.split("<svg").skip(1).collect();
+    assert_eq!(rendered.len(), pictures.len());
+    assert!(rendered.iter().all(|svg| svg.contains(r#"class="node""#)));
+    assert!(rendered[..3].iter().all(|svg| shows_hostile_names(svg)));
 }

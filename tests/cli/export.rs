@@ -33,7 +33,7 @@ fn normalise(value: &mut Value) {
         Value::Object(object) => object.iter_mut().for_each(|(key, member)| {
             normalise(member);
             if key == "formulas" || key == "atoms" {
-                member.as_array_mut().unwrap().sort_by_key(Value::to_string);
+                member.as_array_mut().unwrap().sort_by_cached_key(Value::to_string);
             }
         }),
         Value::Array(items) => items.iter_mut().for_each(normalise),
