@@ -86,6 +86,11 @@ impl<'a> Lowerer<'a> {
         Formula { kind, span: formula.span }
     }
 
+    pub(super) fn guard(&mut self, guard: &'a ast::Formula) -> Formula {
+        self.need("list-comprehensions", guard.span);
+        self.formula(guard, Place::Guard)
+    }
+
     fn operands(&mut self, operands: &'a [ast::Formula], place: Place) -> Vec<Formula> {
         operands.iter().map(|operand| self.formula(operand, place)).collect()
     }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::formulas::Place;
 use super::names::Declaration;
 use super::{Lowerer, Space};
 use crate::diagnostic::Diagnostic;
@@ -145,10 +144,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn binder(&mut self, binder: &'a ast::Binder, bound: Bound) -> Binder {
         let variables = self.bind(&binder.variables, bound);
-        let guard = binder.guard.as_ref().map(|guard| {
-            self.need("list-comprehensions", guard.span);
-            Box::new(self.formula(guard, Place::Guard))
-        });
+        let guard = binder.guard.as_ref().map(|guard| Box::new(self.guard(guard)));
         if variables.is_empty() {
             let message = "plank finds no instance of something with no variables";
             let diagnostic = Diagnostic::new(PLANK_EMPTY_BINDER, message)

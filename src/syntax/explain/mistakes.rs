@@ -1,6 +1,6 @@
 //! Something stands where a formula, a list or one of their elements should.
 
-use super::{Expected, Found, formulas, sections, written};
+use super::{CHOICE, Expected, Found, formulas, sections, written};
 use crate::diagnostic::codes::syntax::{MISSING_PART, PDDL_HABIT, UNEXPECTED};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::Span;
@@ -8,8 +8,6 @@ use crate::syntax::TokenKind;
 use crate::syntax::draft::Draft;
 use crate::syntax::tokens::Lexeme;
 use crate::syntax::vocabulary::{CONNECTIVES, Construct, EFFECTS, LISTS, RESERVED, find};
-
-pub(super) const CHOICE: &str = "(if FORMULA TYPE else-if FORMULA TYPE else TYPE)";
 
 pub(in crate::syntax) fn mistake(
     draft: &Draft<'_>,

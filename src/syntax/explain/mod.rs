@@ -19,6 +19,9 @@ use super::vocabulary::{Construct, RESERVED, SectionKind};
 use crate::diagnostic::codes::syntax::{MISSING_PART, RESERVED_WORD, UNEXPECTED};
 use crate::diagnostic::{Code, Diagnostic, shortened};
 
+/// How a conditional observability type is written.
+const CHOICE: &str = "(if FORMULA TYPE else-if FORMULA TYPE else TYPE)";
+
 /// What the grammar wanted.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Expected {

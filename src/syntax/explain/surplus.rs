@@ -1,7 +1,6 @@
 //! Something is left over before a closing parenthesis.
 
-use super::mistakes::CHOICE;
-use super::{Expected, Found, formulas, written};
+use super::{CHOICE, Expected, Found, formulas, written};
 use crate::diagnostic::codes::syntax::{MISSING_PART, UNEXPECTED};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::syntax::TokenKind;
