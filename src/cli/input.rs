@@ -100,7 +100,7 @@ impl Reader {
         }
         files::protect(identity.clone());
         self.read.push((path.to_owned(), identity));
-        let specification = match files::read(path) {
+        let specification = match files::read_source(path) {
             Ok(bytes) => self.inputs.add(&files::name(path), &bytes),
             Err(error) => return self.inputs.refuse(error.at(listed, "listed here")),
         };

@@ -156,6 +156,11 @@ pub(super) fn halted(sources: Sources, mut diagnostics: Vec<Diagnostic>, halt: H
     Failure { sources, diagnostics, stop }
 }
 
+/// The most bytes in a task's file that has this `beginning`.
+pub(crate) fn size_limit(beginning: &[u8]) -> usize {
+    if json::begins(&decode(beginning)) { LARGEST_FILE } else { LARGEST_EPDDL }
+}
+
 pub(crate) fn file_too_large(name: &str, limit: usize) -> Diagnostic {
     let limit = bytesize::ByteSize(limit as u64);
     Diagnostic::new(codes::FILE_TOO_LARGE, format!("`{name}` is larger than the limit of {limit}"))

@@ -13,7 +13,7 @@ mod wanted;
 
 use std::time::Duration;
 
-pub(crate) use inputs::{Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large};
+pub(crate) use inputs::{Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large, size_limit};
 pub(crate) use lookup::{ActionNames, agent};
 pub(crate) use plan::Stored;
 pub(crate) use setting::{infer_owners, setting};

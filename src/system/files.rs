@@ -8,7 +8,10 @@ use std::sync::Mutex;
 use super::interrupt;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
-use crate::load::{LARGEST_FILE, file_too_large};
+use crate::load::{LARGEST_FILE, file_too_large, size_limit};
+
+/// So many bytes of a file tell its kind.
+const BEGINNING: usize = 1 << 16;
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -27,25 +30,49 @@ pub(crate) fn name(path: &Path) -> String {
 
 /// The bytes of a file, or of standard input for `-`.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::new();
-    let most = LARGEST_FILE as u64 + 1;
-    let length = interrupt::while_waiting(|| {
+    read_within(path, |_| LARGEST_FILE)
+}
+
+/// Like [`read`], for a file of a task. It gives up far sooner on one that is not JSON.
+pub(crate) fn read_source(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    read_within(path, size_limit)
+}
+
+/// Reads a file unless it is past the `limit` for one that begins as it does.
+fn read_within(path: &Path, limit: fn(&[u8]) -> usize) -> Result<Vec<u8>, Diagnostic> {
+    let read = interrupt::while_waiting(|| {
         if is_standard_stream(path) {
-            return Ok(io::stdin().take(most).read_to_end(&mut bytes)? as u64);
+            return read_all(io::stdin(), 0, limit);
         }
         let file = File::open(path)?;
-        let length = file.metadata()?.len();
-        if length >= most {
-            return Ok(length);
-        }
-        bytes.try_reserve_exact(length as usize + 1)?;
-        Ok(file.take(most).read_to_end(&mut bytes)? as u64)
+        read_all(&file, file.metadata()?.len(), limit)
     });
-    match length {
-        Ok(length) if length < most => Ok(bytes),
-        Ok(_) => Err(file_too_large(&name(path), LARGEST_FILE)),
+    match read {
+        Ok(Ok(bytes)) => Ok(bytes),
+        Ok(Err(limit)) => Err(file_too_large(&name(path), limit)),
         Err(error) => Err(unreadable(path, &error)),
     }
+}
+
+/// The bytes, or the limit that they pass. `length` is 0 where it is not known beforehand.
+fn read_all(
+    mut input: impl Read,
+    length: u64,
+    limit: fn(&[u8]) -> usize,
+) -> io::Result<Result<Vec<u8>, usize>> {
+    let mut bytes = Vec::new();
+    if input.by_ref().take(BEGINNING as u64).read_to_end(&mut bytes)? < BEGINNING {
+        return Ok(Ok(bytes));
+    }
+    let limit = limit(&bytes);
+    // A limit counts UTF-8, and no encoding takes more than twice its bytes.
+    let most = (2 * limit).min(LARGEST_FILE);
+    if length > most as u64 {
+        return Ok(Err(limit));
+    }
+    bytes.try_reserve_exact((length as usize + 1).saturating_sub(BEGINNING))?;
+    input.take((most + 1 - BEGINNING) as u64).read_to_end(&mut bytes)?;
+    Ok(if bytes.len() > most { Err(limit) } else { Ok(bytes) })
 }
 
 /// A file as the system knows it, whatever links lead there.

@@ -15,7 +15,8 @@ const FOLDERS: usize = 3;
 pub(crate) fn find(start: &Path, wanted: &Wanted) -> Result<Option<PathBuf>, Diagnostic> {
     for folder in folders(start) {
         let candidates = files::entries(&folder).into_iter().filter(|path| may_be_epddl(path));
-        let read = candidates.filter_map(|path| files::read(&path).ok().map(|bytes| (path, bytes)));
+        let read =
+            candidates.filter_map(|path| files::read_source(&path).ok().map(|bytes| (path, bytes)));
         let mut found: Vec<_> = read.filter(|(_, bytes)| wanted.is_in(bytes)).collect();
         found.dedup_by(|later, first| later.1 == first.1);
         if found.len() > 1 {

@@ -116,6 +116,12 @@ fn a_file_that_cannot_be_read_is_the_only_error() {
     assert_eq!(report["diagnostics"].as_array().unwrap().len(), 1);
 }
 
+#[cfg(unix)]
+#[test]
+fn endless_input_that_is_no_json_is_refused_at_the_limit_for_epddl() {
+    assert_refused(Folder::new().run(&["check", "/dev/zero"]), &["E0503", "16.0 MiB"]);
+}
+
 #[test]
 fn ground_json_reads_the_same_however_it_was_saved() {
     let expected = ground();

@@ -55,7 +55,7 @@ fn expand(path: &Path) -> Vec<PathBuf> {
 
 /// Formats one file, and tells whether that makes a difference.
 fn reformat(path: &Path, check_only: bool) -> Result<bool, Failure> {
-    let old = files::read(path)?;
+    let old = files::read_source(path)?;
     let (name, text) = (files::name(path), decode(&old));
     if text.len() > LARGEST_EPDDL {
         return Err(file_too_large(&name, LARGEST_EPDDL).into());
