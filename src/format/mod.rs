@@ -1,4 +1,5 @@
-//! Tasks and solutions as text and JSON, read and written. Text in, text out: no files.
+//! Tasks, solutions and runs as text and JSON, read and written, and the formatter. Text in, text
+//! out: no files.
 
 pub(crate) mod epddl;
 pub(crate) mod ground_json;

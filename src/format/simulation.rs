@@ -65,6 +65,7 @@ impl Tally {
     }
 }
 
+/// The word for an ending is the status of a tally of it alone.
 fn ending_name(ending: Ending) -> &'static str {
     let mut tally = Tally::default();
     tally.add(ending);

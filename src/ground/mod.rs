@@ -36,7 +36,7 @@ use crate::{del, ir};
 
 pub(crate) struct Grounded {
     pub(crate) task: del::Task,
-    /// For grounding further formulas, with [`formula`].
+    /// For grounding further formulas, with [`formula()`].
     pub(crate) language: Language,
     pub(crate) warnings: Vec<Diagnostic>,
 }

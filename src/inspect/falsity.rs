@@ -32,7 +32,7 @@ pub(crate) struct Claim {
 }
 
 /// The walk that refutes the formula, which is empty if the state satisfies it.
-pub(crate) fn refutation(
+pub(super) fn refutation(
     task: &Task,
     state: &State,
     formula: FormulaId,

@@ -8,7 +8,7 @@ use crate::ir::SymbolKind::{
 };
 use crate::syntax::ast::DefineKind;
 use crate::syntax::vocabulary::{
-    CONNECTIVES, Construct, EFFECTS, EVENT_CONDITIONS, LISTS, SECTIONS, find_section,
+    CONNECTIVES, Construct, DEFINE_KINDS, EFFECTS, EVENT_CONDITIONS, LISTS, SECTIONS, find_section,
 };
 
 #[derive(Clone, Copy)]
@@ -126,7 +126,7 @@ impl<'t> Place<'t> {
         let (is_head, last) = (form.items.is_empty(), form.last());
         match form.role {
             Role::Define if is_head => words(&["define"]),
-            Role::Header if is_head => words(&["domain", "problem", "action-type-library"]),
+            Role::Header if is_head => words(&DEFINE_KINDS),
             Role::Section => self.in_section(),
             Role::Formula | Role::Guard | Role::Theory | Role::Effects | Role::Atoms if is_head => {
                 form.heads()

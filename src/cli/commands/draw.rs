@@ -19,8 +19,7 @@ use crate::validate::{Verdict, validate};
 /// Draw a state, an action or a solution
 #[derive(clap::Args)]
 #[command(mut_arg("agent", |arg| arg.help("Highlight this agent's view; a solution starts from it")))]
-#[command(group = ArgGroup::new("solved").args(["solution", "policy", "plan_file"]).multiple(true).conflicts_with_all(["after", "action"]))]
-#[command(group = ArgGroup::new("how").args(["coordination", "search", "max_depth"]).multiple(true).requires("solved"))]
+#[command(groups = groups())]
 #[command(after_help = "\
 It draws the initial state unless a flag asks for something else.
 
@@ -53,6 +52,16 @@ pub(crate) struct Args {
     method: Method,
     #[command(flatten)]
     limits: Limits,
+}
+
+/// The flags that ask for a solution exclude other subjects, and those of a search need one of them.
+fn groups() -> [ArgGroup; 2] {
+    let group = |name, flags| ArgGroup::new(name).args(flags).multiple(true);
+    [
+        group("solved", ["solution", "policy", "plan_file"])
+            .conflicts_with_all(["after", "action"]),
+        group("how", ["coordination", "search", "max_depth"]).requires("solved"),
+    ]
 }
 
 /// Why there is no picture.

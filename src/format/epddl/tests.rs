@@ -1,3 +1,5 @@
+//! The formatter, on its own examples and on the same tokens spaced otherwise.
+
 use fastrand::Rng;
 
 use super::*;

@@ -16,7 +16,7 @@ use crate::del::{
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
 use crate::format::json::{Json, Object};
-use crate::ground::Halt;
+use crate::ground::{Halt, first_that_holds};
 use crate::source::{FileId, Sources, Span};
 
 pub(crate) fn read(
@@ -259,7 +259,7 @@ impl<'a, 'n> Reader<'a, 'n> {
                     cases.push((id, self.formulas.formula(condition)?));
                 }
             }
-            observers.push(crate::ground::first_that_holds(cases));
+            observers.push(first_that_holds(cases));
         }
         Ok(observers.into())
     }

@@ -25,7 +25,7 @@ impl Point {
         point(self.y, -self.x)
     }
 
-    pub(super) fn towards(self, other: Self, share: f64) -> Self {
+    fn towards(self, other: Self, share: f64) -> Self {
         self + (other - self) * share
     }
 }

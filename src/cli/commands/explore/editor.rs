@@ -11,6 +11,7 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::commands::{self, COMMANDS, Verb};
 use super::explorer::{Explorer, Solve};
 use crate::cli::output;
+use crate::del::{Action, GroundName};
 use crate::diagnostic::{paragraph, printable};
 
 const CONNECTIVES: [&str; 9] =
@@ -50,24 +51,18 @@ impl Explorer {
     fn vocabulary(&self, verb: Verb, before: &str) -> Vec<String> {
         let task = &self.loaded.task;
         let agents = || task.agent_ids().map(|agent| task.agent_name(agent).to_owned());
-        let words = |name: &crate::del::GroundName| {
-            let symbols = [name.head].into_iter().chain(name.arguments.clone());
-            symbols.map(|symbol| task.symbols.text(symbol).to_owned())
+        let words = |name: &GroundName| {
+            let symbols = [&name.head].into_iter().chain(&name.arguments);
+            Vec::from_iter(symbols.map(|&symbol| task.symbols.text(symbol).to_owned()))
         };
         match verb {
             Verb::Do | Verb::Why | Verb::Draw | Verb::Actions if before.contains('(') => {
-                let typed: Vec<_> =
-                    before.rsplit('(').next().unwrap_or("").split_whitespace().collect();
-                let next = |mut words: std::vec::IntoIter<String>| {
-                    typed
-                        .iter()
-                        .all(|typed| words.next().is_some_and(|word| word == *typed))
-                        .then(|| words.next())?
+                let typed = before.rsplit('(').next().unwrap_or("").split_whitespace();
+                let typed: Vec<_> = typed.map(str::to_owned).collect();
+                let next_word = |action: &Action| {
+                    words(&action.name).strip_prefix(&typed[..])?.first().cloned()
                 };
-                task.actions
-                    .iter()
-                    .filter_map(|it| next(Vec::from_iter(words(&it.name)).into_iter()))
-                    .collect()
+                task.actions.iter().filter_map(next_word).collect()
             }
             Verb::Do | Verb::Why | Verb::Draw | Verb::Actions => {
                 task.action_ids().map(|action| task.action_name(action)).collect()
