@@ -2,8 +2,11 @@
 
 use super::random::{Frames, MODALITIES, Random, for_seeds};
 use super::twin::{Twin, Worlds};
-use super::{FormulaId, Model, Relation, State, WorldId};
-use crate::budget::Budget;
+use super::{
+    Action, Checker, Event, EventFrame, EventId, FormulaId, Memo, Model, Observability,
+    ObservabilityId, Relation, State, Updater, WorldId,
+};
+use crate::budget::{Budget, Stop, resident_bytes};
 
 /// Either kind of frame, with sets of worlds and labels of one word or of several.
 fn random_state(seed: u64) -> (Random, State) {
@@ -179,4 +182,33 @@ fn frame_properties_follow_their_definitions() {
         assert_eq!(relation.is_introspective(), introspective);
         assert_eq!(relation.is_equivalence(), introspective && reflexive);
     });
+}
+
+/// The one cell of 1024 worlds splits into 1024 that overlap, with 2³⁰ members in all.
+#[test]
+fn the_memory_limit_holds_within_one_cell_of_an_update() {
+    const POINTS: usize = 1024;
+    let mut random = Random::new(0, Frames::S5);
+    let model = Model::new(0, [None; POINTS], [Relation::from_classes([0; POINTS])]);
+    let others = |event| (0..POINTS).filter(move |&other| other != event);
+    let types = [("others".into(), Relation::from_successors((0..POINTS).map(others)))];
+    let action = random.action("spread", false);
+    let event =
+        Event { precondition: FormulaId::TRUE, effects: [].into(), ..action.events[0].clone() };
+    let action = Action {
+        events: vec![event; POINTS].into(),
+        frame: EventFrame::new("dense", POINTS, EventId::range(POINTS), types).into(),
+        observability: [Observability::Always(ObservabilityId::default())].into(),
+        ..action
+    };
+    let (mut memo, mut updater) = (Memo::default(), Updater::default());
+    let limit = resident_bytes() + (64 << 20);
+    let budget = Budget::new(None, Some(limit), Default::default());
+    let checker = &mut Checker::new(&random.formulas, &model, &budget, &mut memo);
+    let result = updater
+        .prepare(checker, &action, EventId::range(POINTS))
+        .and_then(|()| updater.observe(checker, &action, &[]))
+        .and_then(|()| updater.product(checker, &action, &mut Model::default()));
+    assert_eq!(result, Err(Stop::Memory));
+    assert!(resident_bytes() < limit + (1 << 30));
 }

@@ -7,7 +7,7 @@ use super::{
     Action, Checker, EventId, FormulaId, Lists, Model, NONE, ObservabilityId, ObservabilityType,
     Relation, WorldId, bits,
 };
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 
 /// Applies actions in three steps, each of which a caller can look at before paying for the next:
 /// [`Updater::prepare`], [`Updater::observe`] and [`Updater::product`].
@@ -29,7 +29,9 @@ pub(crate) struct Updater {
     relation_ids: Vec<u32>,
     class_numbers: Vec<u32>,
     cell_parts: Lists,
-    entries: Vec<u64>,
+    /// For each cell of events, its pairs in the old cell at hand; and the cells that have some.
+    parts: Vec<Vec<u32>>,
+    met: Vec<u32>,
 }
 
 impl Updater {
@@ -268,36 +270,62 @@ impl Updater {
                 for &world in members {
                     self.pairs.range(world as usize).for_each(|pair| out.cells.push(pair as u32));
                 }
-                out.cells.close();
+                close_cell(&mut out.cells, budget)?;
             }
-            return budget.spend(origins.len() + out.cells.items().len());
+            return budget.spend(origins.len());
         }
+        self.split_cells(old, kind, budget, out)
+    }
 
-        // Each old cell splits into one part for each cell of events that it meets.
-        self.cell_parts.clear();
+    /// Splits each old cell into one part for each cell of events that it meets. Cells may overlap,
+    /// so the result can be far larger than the number of pairs, even for one old cell.
+    fn split_cells(
+        &mut self,
+        old: &Relation,
+        kind: &ObservabilityType,
+        budget: &Budget,
+        out: &mut Relation,
+    ) -> Result<(), Stop> {
+        let Self { pairs, cell_parts, parts, met, .. } = self;
+        let (events, origins) = (kind.relation(), pairs.items());
+        parts.resize_with(parts.len().max(events.cells.len()), Vec::new);
+        cell_parts.clear();
         for members in old.cells.iter() {
-            self.entries.clear();
-            for pair in members.iter().flat_map(|&world| self.pairs.range(world as usize)) {
-                for &event_cell in kind.cells_with.get(origins[pair].1.index()) {
-                    self.entries.push(u64::from(event_cell) << 32 | pair as u64);
+            met.drain(..).for_each(|event_cell| parts[event_cell as usize].clear());
+            for pair in members.iter().flat_map(|&world| pairs.range(world as usize)) {
+                let event_cells = kind.cells_with.get(origins[pair].1.index());
+                for &event_cell in event_cells {
+                    let part = &mut parts[event_cell as usize];
+                    met.extend(part.is_empty().then_some(event_cell));
+                    part.push(pair as u32);
+                }
+                if event_cells.len() > 2 {
+                    budget.spend(event_cells.len())?;
                 }
             }
-            self.entries.sort_unstable();
-            for part in self.entries.chunk_by(|left, right| left >> 32 == right >> 32) {
-                self.cell_parts.push((part[0] >> 32) as u32);
-                out.cells.add(part.iter().map(|&entry| entry as u32));
+            met.sort_unstable();
+            for &event_cell in met.iter() {
+                out.cells.extend(parts[event_cell as usize].iter().copied());
+                close_cell(&mut out.cells, budget)?;
             }
-            self.cell_parts.close();
-            if self.entries.len() > 64 {
-                budget.spend(self.entries.len())?;
-            }
+            cell_parts.add(met.iter().copied());
         }
         let empty = out.cells.close();
         out.cell_of.extend(origins.iter().map(|(world, event)| {
             let cell = old.cell_of(world.index());
-            let part = self.cell_parts.get(cell).binary_search(&events.cell_of[event.index()]);
-            part.map_or(empty, |part| self.cell_parts.range(cell).start + part) as u32
+            let part = cell_parts.get(cell).binary_search(&events.cell_of[event.index()]);
+            part.map_or(empty, |part| cell_parts.range(cell).start + part) as u32
         }));
         budget.spend(4 * origins.len())
     }
+}
+
+/// Ends the open cell and pays for it.
+#[inline]
+fn close_cell(cells: &mut Lists, budget: &Budget) -> Result<(), Stop> {
+    if cells.items().len() >= NONE as usize {
+        return Err(Stop::Memory);
+    }
+    let cell = cells.close();
+    budget.spend(cells.range(cell).len())
 }
