@@ -6,13 +6,13 @@ use super::graph::{Part, Status};
 use super::policy::Classes;
 use crate::budget::Stop;
 use crate::del::{Checker, Lists, Memo, bits};
-use crate::search::Halt;
 use crate::search::heuristic::GuessMemo;
 use crate::search::problem::{OperatorId, Problem};
 use crate::search::space::{Fresh, Loaded, NodeId, Share, Situation, Stepper, Target};
+use crate::solution::Refusal;
 
 /// Adds the choices of one operator at one node.
-pub(super) type Expand = fn(&mut Expansion<'_, '_>, &mut Stepper, OperatorId) -> Result<(), Halt>;
+pub(super) type Expand = fn(&mut Expansion<'_, '_>, &mut Stepper, OperatorId) -> Result<(), Stop>;
 
 /// One thread's buffers.
 #[derive(Default)]
@@ -38,9 +38,10 @@ pub(super) struct Output {
     /// For each choice.
     sources: Lists<Part>,
     outcomes: Lists<Positions>,
+    refusals: Vec<(Part, Refusal)>,
     pub(super) generated: u64,
     pub(super) work: usize,
-    halt: Option<Halt>,
+    stop: Option<Stop>,
     parts: Vec<Part>,
     children: Vec<NodeId>,
 }
@@ -70,9 +71,10 @@ impl Worker {
         out.choices.clear();
         out.sources.clear();
         out.outcomes.clear();
+        out.refusals.clear();
         (out.generated, out.work) = (0, 0);
         let expand = |&node: &NodeId| self.expand((space, frontier), expand, (node, share), out);
-        out.halt = share.nodes.iter().try_for_each(expand).err();
+        out.stop = share.nodes.iter().try_for_each(expand).err();
     }
 
     fn expand(
@@ -81,7 +83,7 @@ impl Worker {
         expand: Expand,
         (node, share): (NodeId, Share<'_>),
         out: &mut Output,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Stop> {
         let Self { loaded, stepper, memo, spare, guess, candidates, classes } = self;
         let problem = space.problem;
         space.registry.load(node, loaded);
@@ -125,6 +127,11 @@ impl Expansion<'_, '_> {
         Ok(target)
     }
 
+    /// Notes that an action is applicable at some positions, but is not allowed there.
+    pub(super) fn refuse(&mut self, refusal: Refusal, (word, mask): (u32, u64)) {
+        self.out.refusals.push((self.space.graph.part(self.node, word as usize, mask), refusal));
+    }
+
     /// Adds a choice, unless it may lead to a dead end. `outcomes` is used up.
     #[inline]
     pub(super) fn add_choice(
@@ -159,10 +166,11 @@ impl Output {
         &mut self,
         space: &mut Space<'_>,
         frontier: &mut Frontier,
-    ) -> Result<(), Halt> {
-        if let Some(halt) = self.halt {
-            return Err(halt);
+    ) -> Result<(), Stop> {
+        if let Some(stop) = self.stop {
+            return Err(stop);
         }
+        space.refusals.append(&mut self.refusals);
         for (index, &(parent, operator, estimate)) in self.choices.iter().enumerate() {
             self.parts.clear();
             self.children.clear();

@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use crate::budget::{Budget, Stop};
 use crate::id::id;
 use crate::search::problem::OperatorId;
 use crate::search::space::NodeId;
@@ -31,6 +32,13 @@ pub(super) struct Status {
 pub(super) struct Part {
     pub(super) block: u32,
     pub(super) mask: u64,
+}
+
+impl Part {
+    /// Whether one of its positions is in a set that has a word for each block.
+    pub(super) fn meets(self, positions: &[u64]) -> bool {
+        self.mask & positions[self.block as usize] != 0
+    }
 }
 
 /// A part that a choice leads to.
@@ -199,6 +207,30 @@ impl Graph {
         let has = move |part: &Part| part.block == wanted.block && part.mask & wanted.mask != 0;
         let choices = self.choices_of[node.index()].clone().map(|id| ChoiceId::new(id as usize));
         choices.filter(move |&choice| self.sources(choice).iter().any(has))
+    }
+
+    /// For each block, the positions other than goals that choices can lead to from the `roots`.
+    pub(super) fn reachable(&self, roots: &[Part], budget: &Budget) -> Result<Vec<u64>, Stop> {
+        let mut reached = vec![0; self.statuses.len()];
+        for &Part { block, mask } in roots {
+            reached[block as usize] |= mask & !self.statuses[block as usize].goal;
+        }
+        // Most choices lead to later nodes, so few rounds are needed.
+        let mut waiting: Vec<_> = ChoiceId::range(self.choices.len()).collect();
+        loop {
+            let before = waiting.len();
+            budget.spend(4 * before)?;
+            waiting.retain(|&choice| {
+                let is_reached = self.sources(choice).iter().any(|part| part.meets(&reached));
+                if is_reached {
+                    self.outcomes(choice).for_each(|to| reached[to.block as usize] |= to.mask);
+                }
+                !is_reached
+            });
+            if waiting.len() == before {
+                return Ok(reached);
+            }
+        }
     }
 
     /// Marks the sources of a choice as solved, and makes ready the choices that this completes.

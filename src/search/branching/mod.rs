@@ -16,6 +16,7 @@ use super::space::{NodeId, Registry, Situation, Workers};
 use super::{Halt, Run, Strategy};
 use crate::budget::{Budget, Stop};
 use crate::del::Memo;
+use crate::solution::Refusal;
 use expansion::{Expand, Output, Worker};
 use frontier::Frontier;
 use graph::{Graph, Lengths, Part};
@@ -33,6 +34,8 @@ struct Space<'a> {
     graph: Graph,
     /// The positions that must all be solved.
     roots: Vec<(NodeId, usize)>,
+    /// Where actions are applicable but not allowed. That counts only if a run gets there.
+    refusals: Vec<(Part, Refusal)>,
 }
 
 impl<'a> Space<'a> {
@@ -65,7 +68,15 @@ impl<'a> Space<'a> {
         roots: &[(Situation<'_>, Vec<usize>)],
     ) -> Result<Self, Stop> {
         let (registry, graph) = (Registry::new(problem), Graph::new(guess.is_some()));
-        let mut space = Self { problem, budget, guess, registry, graph, roots: Vec::new() };
+        let mut space = Self {
+            problem,
+            budget,
+            guess,
+            registry,
+            graph,
+            roots: Vec::new(),
+            refusals: Vec::new(),
+        };
         let mut memo = Memo::default();
         for (situation, positions) in roots {
             let node = space.registry.insert(*situation, budget)?;
@@ -78,6 +89,16 @@ impl<'a> Space<'a> {
             space.roots.extend(positions.iter().map(|&position| (node, position)));
         }
         Ok(space)
+    }
+
+    /// A node is expanded at all of its positions, also at those where no run from the roots is.
+    fn refuse_if_reached(&self, roots: &[Part]) -> Result<(), Halt> {
+        if self.refusals.is_empty() {
+            return Ok(());
+        }
+        let reached = self.graph.reachable(roots, self.budget)?;
+        let first = self.refusals.iter().find(|(part, _)| part.meets(&reached));
+        first.map_or(Ok(()), |&(_, refusal)| Err(refusal.into()))
     }
 
     /// Grows the graph until it holds a solution that is good enough.
@@ -100,13 +121,20 @@ impl<'a> Space<'a> {
         let mut frontier = Frontier::new(&self.graph, &roots, max_depth, greedy);
         let mut workers = Workers::<Worker, Output>::new(run.options.threads);
         let (mut unsolved, mut work, mut settled_to) = (roots.clone(), 0, None);
+        let mut checked_size = 0;
         loop {
             self.registry.record(&before, &mut run.stats);
             let complete_to = frontier.complete_to();
             let is_last = complete_to >= max_depth;
             while unsolved.pop_if(|root| self.graph.unsolved(*root) == 0).is_some() {}
             let ratio = WORK_PER_SETTLING[usize::from(settled_to != Some(complete_to))];
-            if unsolved.is_empty() || !greedy && (is_last || work >= ratio * self.graph.size()) {
+            let size = self.graph.size();
+            let settles = unsolved.is_empty() || !greedy && (is_last || work >= ratio * size);
+            if settles || is_last || size >= 2 * checked_size {
+                self.refuse_if_reached(&roots)?;
+                checked_size = size;
+            }
+            if settles {
                 let longest = if greedy { usize::MAX } else { complete_to.saturating_add(1) };
                 let fits = |node, length| frontier.depth(node) + length <= longest;
                 match self.graph.lengths(&roots, fits) {

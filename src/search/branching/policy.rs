@@ -55,7 +55,7 @@ pub(super) struct Classes {
     all: Vec<u64>,
 }
 
-fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -> Result<(), Halt> {
+fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -> Result<(), Stop> {
     let (problem, from) = (node.space.problem, node.loaded.situation());
     let operator = problem.operator(id);
     let applicable = stepper.prepare(problem, node.checker, node.loaded, operator)?;
@@ -82,15 +82,19 @@ fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -
     let worlds = from.model.world_count();
     all.clear();
     all.extend((0..bits::words(worlds)).map(|word| bits::full_word(worlds, word)));
-    if !operator.action.is_observed_alike(node.checker, all)? {
-        return Err(Refusal::ObservabilityVaries { action: operator.id }.into());
-    }
-    stepper.apply(node.checker, from, operator, all)?;
-    stepper.require_local_s5(operator)?;
+    let allowed = if operator.action.is_observed_alike(node.checker, all)? {
+        stepper.apply(node.checker, from, operator, all)?;
+        stepper.require_local_s5(operator)
+    } else {
+        Err(Refusal::ObservabilityVaries { action: operator.id })
+    };
 
     let mut classes = std::mem::take(node.classes);
     let Classes { useful, located, outcomes, .. } = &mut classes;
-    if let Some(after) = stepper.unchanged(from, &[]) {
+    if let Err(refusal) = allowed {
+        let sources = useful.iter().flat_map(|&class| words(cells.get(class)));
+        sources.for_each(|positions| node.refuse(refusal, positions));
+    } else if let Some(after) = stepper.unchanged(from, &[]) {
         if after.public != from.public {
             let target = node.locate(after)?;
             for members in useful.iter().map(|&class| cells.get(class)) {

@@ -21,7 +21,7 @@ pub(in crate::search) fn tree(
     Ok((Solution::Tree(extract(&space, &lengths)?), lengths.of_roots))
 }
 
-fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -> Result<(), Halt> {
+fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -> Result<(), Stop> {
     let (problem, from) = (node.space.problem, node.loaded.situation());
     let operator = problem.operator(id);
     let applicable = stepper.prepare(problem, node.checker, node.loaded, operator)?;

@@ -11,7 +11,7 @@ use crate::del::random::{Frames, Random, for_seeds};
 use crate::del::twin::Twin;
 use crate::del::{AgentId, State, Task};
 use crate::solution::Coordination::{self, Central, Implicit};
-use crate::solution::Solution;
+use crate::solution::{Refusal, Solution};
 use crate::validate::{Verdict, validate};
 use oracle::Oracle;
 
@@ -96,6 +96,14 @@ fn either(seed: u64) -> Frames {
     if seed.is_multiple_of(3) { Frames::S5 } else { Frames::Any }
 }
 
+fn owned_s5(seed: u64) -> Task {
+    if seed.is_multiple_of(3) {
+        tasks::watched(seed)
+    } else {
+        Random::new(seed, Frames::S5).task(true)
+    }
+}
+
 #[test]
 fn central_sequences_are_optimal() {
     check_concept(Central, false, |seed| Random::new(seed, either(seed)).task(false));
@@ -108,12 +116,26 @@ fn implicit_sequences_are_optimal() {
 
 #[test]
 fn implicit_policies_are_optimal() {
-    check_concept(Implicit, true, |seed| Random::new(seed, Frames::S5).task(true));
+    check_concept(Implicit, true, owned_s5);
 }
 
 #[test]
 fn central_policies_are_optimal() {
-    check_concept(Central, true, |seed| Random::new(seed, Frames::S5).task(true));
+    check_concept(Central, true, owned_s5);
+}
+
+#[test]
+fn an_action_is_refused_only_where_a_run_can_take_it() {
+    for strategy in [Strategy::Optimal, Strategy::Greedy] {
+        let policy = |coordination| Options { strategy, ..options(coordination, true, DEPTH) };
+        let (direct, detour) =
+            (tasks::flawed_in_another_world(false), tasks::flawed_in_another_world(true));
+        assert_eq!(length(&search(&direct, &direct.initial, &policy(Implicit))), Some(1));
+        assert_eq!(length(&search(&detour, &detour.initial, &policy(Central))), Some(2));
+        let report =
+            solve(&detour, &detour.initial, &policy(Implicit), &Budget::unlimited(), &|_| {});
+        assert!(matches!(report.outcome, Outcome::Refused(Refusal::ActionNotS5 { .. })));
+    }
 }
 
 #[test]
