@@ -42,6 +42,17 @@ pub(crate) enum Modality {
     CommonDiamond,
 }
 
+impl Modality {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Box,
+        Self::Diamond,
+        Self::KwBox,
+        Self::KwDiamond,
+        Self::CommonBox,
+        Self::CommonDiamond,
+    ];
+}
+
 /// The top of a formula. Operands and groups are sorted, without repeats; an `And` or `Or` has
 /// two or more operands, and a group at least one agent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

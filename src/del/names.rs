@@ -37,6 +37,11 @@ impl Symbols {
         &self.0[symbol.index()]
     }
 
+    /// The head, and then the arguments.
+    pub(crate) fn words(&self, name: &GroundName) -> impl Iterator<Item = &str> {
+        [&name.head].into_iter().chain(&name.arguments).map(|&symbol| self.text(symbol))
+    }
+
     /// The name as ground JSON has it: `pass_a1_a2`.
     pub(crate) fn joined(&self, name: &GroundName) -> String {
         self.join(name, '_')
@@ -49,9 +54,9 @@ impl Symbols {
 
     fn join(&self, name: &GroundName, separator: char) -> String {
         let mut joined = self.text(name.head).to_owned();
-        for &argument in &name.arguments {
+        for argument in self.words(name).skip(1) {
             joined.push(separator);
-            joined.push_str(self.text(argument));
+            joined.push_str(argument);
         }
         joined
     }

@@ -9,15 +9,6 @@ use super::{
     WorldId,
 };
 
-pub(crate) const MODALITIES: [Modality; 6] = [
-    Modality::Box,
-    Modality::Diamond,
-    Modality::KwBox,
-    Modality::KwDiamond,
-    Modality::CommonBox,
-    Modality::CommonDiamond,
-];
-
 /// Runs a property on `cases` seeds, which are the same every time. `EPDDL_TEST_SCALE=100` runs a
 /// hundred times as many.
 pub(crate) fn for_seeds(cases: u32, property: impl Fn(u64)) {
@@ -95,7 +86,7 @@ impl Random {
             50..62 => self.formulas.and(operands),
             62..72 => self.formulas.or(operands),
             72..82 => self.formulas.modal(Modality::Box, group, operands[0]),
-            _ => self.formulas.modal(MODALITIES[kind % 6], group, operands[0]),
+            _ => self.formulas.modal(Modality::ALL[kind % 6], group, operands[0]),
         }
     }
 

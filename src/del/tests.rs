@@ -1,9 +1,9 @@
 //! The fast semantics against its literal twin.
 
-use super::random::{Frames, MODALITIES, Random, for_seeds};
+use super::random::{Frames, Random, for_seeds};
 use super::twin::{Twin, Worlds};
 use super::{
-    Action, Checker, Event, EventFrame, EventId, FormulaId, Memo, Model, Observability,
+    Action, Checker, Event, EventFrame, EventId, FormulaId, Memo, Modality, Model, Observability,
     ObservabilityId, Relation, State, Updater, WorldId,
 };
 use crate::budget::{Budget, Stop, resident_bytes};
@@ -62,7 +62,7 @@ fn simplification_keeps_the_meaning() {
         let (and, or) = (random.formulas.and([left, right]), random.formulas.or([left, right]));
         assert_eq!(truth(&random, &state, and), &at_left & &at_right);
         assert_eq!(truth(&random, &state, or), &at_left | &at_right);
-        for modality in MODALITIES {
+        for modality in Modality::ALL {
             let formula = random.formulas.modal(modality, group.clone(), left);
             let expected =
                 (0..twin.world_count()).filter(|&w| twin.modal(modality, &group, &at_left, w));

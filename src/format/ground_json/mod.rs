@@ -21,15 +21,6 @@ pub(crate) struct Provenance {
     pub(crate) requirements: Vec<String>,
 }
 
-const MODALITIES: [Modality; 6] = [
-    Modality::Box,
-    Modality::Diamond,
-    Modality::KwBox,
-    Modality::KwDiamond,
-    Modality::CommonBox,
-    Modality::CommonDiamond,
-];
-
 fn modality_name(modality: Modality) -> &'static str {
     match modality {
         Modality::Box => "box",

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::modality_name;
 use super::names::Names;
-use super::{MODALITIES, modality_name};
 use crate::budget::Budget;
-use crate::del::{AgentId, Conjunct, FormulaId, Formulas};
+use crate::del::{AgentId, Conjunct, FormulaId, Formulas, Modality};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::format::json::{Json, Object};
@@ -111,7 +111,7 @@ impl<'a> FormulaReader<'a, '_> {
 
     fn modal(&mut self, object: &Object<'a>, depth: usize) -> Result<FormulaId, Halt> {
         let name = object.require("modality-name", "the modality")?;
-        let modality = MODALITIES[one_of(name, "modality", &MODALITIES.map(modality_name))?];
+        let modality = Modality::ALL[one_of(name, "modality", &Modality::ALL.map(modality_name))?];
         let group = self.agents.find_all(object.require("modality-index", "the modality")?)?;
         let operand = self.nested(object.require("formula", "the modality")?, depth)?;
         Ok(self.formulas.modal(modality, group.into_iter().map(AgentId::new), operand))

@@ -3,7 +3,6 @@
 use super::Space;
 use super::frontier::{Estimate, Frontier};
 use super::graph::{Part, Status};
-use super::policy::Classes;
 use crate::budget::Stop;
 use crate::del::{Checker, Lists, Memo, bits};
 use crate::search::heuristic::GuessMemo;
@@ -24,6 +23,17 @@ pub(super) struct Worker {
     guess: GuessMemo,
     candidates: Vec<u32>,
     classes: Classes,
+}
+
+/// The buffers for expanding a node of a policy class by class.
+#[derive(Default)]
+pub(super) struct Classes {
+    /// The owner's classes in which the action is applicable and worth taking.
+    pub(super) useful: Vec<usize>,
+    /// For each world of the product, where it has ended up, once its component is located.
+    pub(super) located: Vec<Option<(Target, u32)>>,
+    pub(super) outcomes: Vec<Positions>,
+    pub(super) all: Vec<u64>,
 }
 
 /// Some of the positions of a located node: the index of a word, and a mask for that word.

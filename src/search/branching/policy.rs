@@ -7,12 +7,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Space;
-use super::expansion::{Expansion, Positions};
+use super::expansion::{Classes, Expansion};
 use super::graph::{ChoiceId, Lengths};
 use crate::budget::{Budget, Stop};
 use crate::del::{State, WorldId, WorldSet, bits};
 use crate::search::problem::{OperatorId, Problem};
-use crate::search::space::{NodeId, Stepper, Target};
+use crate::search::space::{NodeId, Stepper};
 use crate::search::{Halt, Preference, Run};
 use crate::solution::{Refusal, Rule, Solution};
 
@@ -42,17 +42,6 @@ pub(in crate::search) fn implicit_policy(
     let (space, lengths) = Space::explore(run, problem, &roots, expand, is_preferred)?;
     let (rules, length) = Chooser { space: &space, lengths: &lengths, preference }.rules(layer)?;
     Ok((Solution::Policy(rules), length))
-}
-
-/// The buffers of [`expand`].
-#[derive(Default)]
-pub(super) struct Classes {
-    /// The owner's classes in which the action is applicable and worth taking.
-    useful: Vec<usize>,
-    /// For each world of the product, where it has ended up, once its component is located.
-    located: Vec<Option<(Target, u32)>>,
-    outcomes: Vec<Positions>,
-    all: Vec<u64>,
 }
 
 fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -> Result<(), Stop> {
