@@ -28,6 +28,8 @@ use crate::syntax::ast;
 pub(crate) struct Lowered {
     /// Present when the files hold a domain and a problem, and no errors.
     pub(crate) task: Option<Task>,
+    /// After errors, the rest of the task where there is a sound one: to be checked, never solved.
+    pub(crate) remainder: Option<Task>,
     /// Those of parsing too, in the order of the text.
     pub(crate) diagnostics: Vec<Diagnostic>,
 }

@@ -118,11 +118,17 @@ impl Inputs {
     fn compile(self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
         let Self { sources, epddl, mut times, .. } = self;
         let started = Instant::now();
-        let ir::Lowered { task: lifted, mut diagnostics } = ir::lower(&sources, &epddl);
+        let ir::Lowered { task: lifted, remainder, mut diagnostics } = ir::lower(&sources, &epddl);
         drop(epddl);
         times.lower = started.elapsed();
         diagnostics.retain(|diagnostic| warnings.includes(diagnostic.code));
         if diagnostics.iter().any(Diagnostic::is_error) {
+            let remainder = remainder.filter(|_| warnings == Warnings::All);
+            let grounded = remainder.map(|it| ground::ground(&it, Warnings::Bearing, budget));
+            if let Some(Err(Halt::Refused(further))) = grounded {
+                diagnostics.extend(further.into_iter().filter(Diagnostic::is_error));
+                diagnostics.sort_by_key(Diagnostic::span);
+            }
             return Err(Failure { sources, diagnostics, stop: None });
         }
         let Some(lifted) = lifted else { return Ok(Checked::Part(sources, diagnostics)) };

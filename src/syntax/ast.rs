@@ -66,6 +66,8 @@ pub(crate) struct Sections {
     pub(crate) action_types: Vec<ActionType>,
     pub(crate) facts: Vec<Section<Vec<Atom>>>,
     pub(crate) inits: Vec<Section<Init>>,
+    /// The whole of the first `:init`.
+    pub(crate) init: Option<Span>,
     pub(crate) goals: Vec<Formula>,
     /// The first section that may have others before it: any but a problem's `:domain`.
     pub(crate) first: Option<Span>,

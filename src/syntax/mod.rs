@@ -22,7 +22,7 @@ use crate::diagnostic::{Diagnostic, codes};
 use crate::source::{FileId, Sources, Span};
 
 /// The deepest nesting of parentheses. Every later phase recurses no deeper than this.
-pub(crate) const MAX_NESTING: usize = 256;
+const MAX_NESTING: usize = 256;
 
 /// Parses any text. After a mistake the tree still holds everything else that could be read.
 pub(crate) fn parse(sources: &Sources, file: FileId) -> ast::File {

@@ -2,7 +2,7 @@
 
 mod mistakes;
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, utf16};
 
 const VAULT: &str = "\
 (define (domain vault)
@@ -102,7 +102,7 @@ fn the_vault_is_clean() {
 #[test]
 fn a_file_means_the_same_however_it_was_saved() {
     let clean = VAULT.replace("armed", "armé").replace("attic", "屋根裏");
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+
     let variants: [Vec<u8>; 8] = [
         format!("\u{FEFF}{}", clean.replace('\n', "\r\n")).into(),
         utf16(&format!("\u{FEFF}{clean}"), u16::to_be_bytes),

@@ -108,13 +108,17 @@ impl<'a> Lowerer<'a> {
     }
 
     fn name_library(&mut self, name: &Name, may_be_lost: bool) {
-        if let Some(library) = self.resolve(Space::Library, name).map(|id| &self.names[id]) {
-            let built_in = library.span.is_none().then(|| LIBRARIES[library.index]);
-            let built_in = built_in.filter(|it| !self.library.named.contains(it));
-            return self.library.named.extend(built_in);
+        let resolved = self.resolve(Space::Library, name);
+        let guess =
+            resolved.is_none().then(|| self.names.closest(Space::Library, &name.text)).flatten();
+        let meant =
+            resolved.or_else(|| self.names.exact(Space::Library, guess?)).map(|id| &self.names[id]);
+        let built_in = meant.filter(|it| it.span.is_none()).map(|it| LIBRARIES[it.index]);
+        self.library.is_incomplete |= meant.is_none();
+        self.library.named.extend(built_in.filter(|it| !self.library.named.contains(it)));
+        if resolved.is_some() {
+            return;
         }
-        self.library.is_incomplete = true;
-        let guess = self.names.closest(Space::Library, &name.text);
         let (code, label) = match self.has_problem || guess.is_some() {
             _ if may_be_lost => return,
             true => (UNKNOWN_LIBRARY, ""),

@@ -179,8 +179,7 @@ impl<'a> Lowerer<'a> {
         if let Some(effects) = checked.effects().filter(|_| is_basic) {
             let diagnostic = Diagnostic::new(
                 PLANK_BASIC_EFFECTS,
-                "plank does not apply the \
-                effects of a `basic` action",
+                "plank does not apply the effects of a `basic` action",
             )
             .at(call.span, "")
             .also(effects, "these are applied here, but not by plank's planner or validator")

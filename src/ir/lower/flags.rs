@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
         let mut flags = vec![];
         for name in define.sections.requirements.iter().flat_map(|section| &section.content) {
             let Some(flag) = Flag::parse(&name.text) else {
-                let cause = (None, name.text.clone());
+                let cause = (Some(define.name.span), name.text.clone());
                 self.report.once(UNKNOWN_REQUIREMENT, name.span, cause, || unknown_flag(name));
                 continue;
             };

@@ -1,12 +1,14 @@
 //! Formulas and atoms.
 
+use rustc_hash::FxHashSet;
+
 use super::scope::Bound;
 use super::terms::Wanted;
 use super::{Lowerer, Space};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::lowering::{
     COMMON_TO_ONE, FACT_CHANGED, NOT_STATIC, UNKNOWN_PREDICATE,
 };
+use crate::diagnostic::{Diagnostic, closest};
 use crate::ir::requirements::Flag;
 use crate::ir::types::AGENT;
 use crate::ir::{
@@ -42,6 +44,10 @@ pub(super) enum Allowed {
 pub(super) struct Seen {
     /// The first modality since this was last taken.
     pub(super) modality: Option<Span>,
+    /// Declarations whose type is wrong because of a mistake that has been reported.
+    pub(super) excused: FxHashSet<Span>,
+    /// Whether an entity of another type stood where an agent should.
+    pub(super) has_misplaced_agent: bool,
     /// How many unknown variables.
     pub(super) unbound: usize,
     /// How many atoms that are not facts.
@@ -129,6 +135,22 @@ impl<'a> Lowerer<'a> {
         is_reserved
     }
 
+    /// Like [`Self::is_reserved`] for a word that stands for agents, also when it is misspelt.
+    pub(super) fn means_word(&mut self, name: &Name, word: &'static str) -> bool {
+        if self.is_reserved(name, word, Space::Entity) {
+            return true;
+        }
+        let is_misspelt = self.has_problem
+            && self.names.exact(Space::Entity, &name.text).is_none()
+            && closest(&name.text, [word]).is_some()
+            && !name.text.starts_with('?')
+            && self.names.closest(Space::Entity, &name.text).is_none();
+        if is_misspelt {
+            self.term(name, Wanted { word: Some(word), ..Wanted::agent("") });
+        }
+        is_misspelt
+    }
+
     fn atomic(&mut self, atom: &ast::Atom, place: Place) -> FormulaKind {
         for (word, value) in [("true", true), ("false", false)] {
             let may_be_constant = atom.arguments.is_empty() && place != Place::Theory;
@@ -144,6 +166,11 @@ impl<'a> Lowerer<'a> {
         let name = &atom.name;
         let symbol =
             self.look_up((Space::Predicate, UNKNOWN_PREDICATE), name, "predicate", |names| {
+                if let Some(word) =
+                    closest(&name.text, ["true", "false"]).filter(|_| atom.arguments.is_empty())
+                {
+                    return format!("did you mean `{word}`?");
+                }
                 match names
                     .exact(Space::Event, &name.text)
                     .or(names.exact(Space::Action, &name.text))

@@ -9,9 +9,11 @@ mod defines;
 mod events;
 mod flags;
 mod formulas;
+mod mismatch;
 mod names;
 mod observability;
 mod problem;
+mod remainder;
 mod report;
 mod scope;
 mod terms;
@@ -64,10 +66,12 @@ pub(super) fn files(
 ) -> (Lowered, SymbolIndex) {
     let mut lowerer = Lowerer::new(sources, files, record);
     let defines = lowerer.defines(files);
-    let task = lowerer.task(&defines);
+    let (task, remainder) = match lowerer.task(&defines) {
+        Some(task) if lowerer.report.errors() > 0 => (None, lowerer.remainder(task, &defines)),
+        task => (task, None),
+    };
     let diagnostics = lowerer.report.finish(lowerer.uses_extension);
-    let task = task.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    (Lowered { task, diagnostics }, lowerer.names.into_index())
+    (Lowered { task, remainder, diagnostics }, lowerer.names.into_index())
 }
 
 pub(super) fn lone_formula(

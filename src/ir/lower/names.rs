@@ -278,10 +278,15 @@ impl<'a> Lowerer<'a> {
     ) -> Option<SymbolId> {
         let id = self.resolve(space, name);
         if id.is_none() {
-            self.unknown((space, code), name, None, |names| {
+            // If the name that is meant is used as declared elsewhere, this is a slip of its own.
+            let guess = self.names.closest(space, &name.text);
+            let meant = guess.and_then(|it| self.names.exact(space, it));
+            let region =
+                meant.filter(|&it| self.names[it].is_used).map(|_| Span::new(name.span.file, 0..0));
+            self.unknown((space, code), name, region, |names| {
                 let diagnostic = Diagnostic::new(code, format!("unknown {noun} `{}`", name.text))
                     .at(name.span, "not declared");
-                match names.closest(space, &name.text) {
+                match guess {
                     None => diagnostic.help(advice(names)),
                     guess => diagnostic.suggest(guess),
                 }

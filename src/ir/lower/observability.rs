@@ -86,11 +86,7 @@ impl<'a> Lowerer<'a> {
                 else {
                     return;
                 };
-                if entry
-                    .agent
-                    .as_ref()
-                    .is_some_and(|it| !self.is_reserved(it, "default", Space::Entity))
-                {
+                if entry.agent.as_ref().is_some_and(|it| !self.means_word(it, "default")) {
                     return;
                 }
                 if let Some(&first) = context.defaults.first() {

@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
         agents: &[EntityId],
     ) -> Option<Problem> {
         let sections = self.enter(problem);
-        self.check_sections(problem);
+
         let groups = groups
             .iter()
             .map(|group| Group { members: group.map(|it| self.group(it)).unwrap_or_default() });
@@ -39,12 +39,15 @@ impl<'a> Lowerer<'a> {
         let facts = sections.facts.iter().flat_map(|section| self.facts(section)).collect();
         let inits: Vec<_> = sections.inits.iter().map(|init| self.init(init, agents)).collect();
         let goals = sections.goals.iter().map(|goal| self.formula(goal, Place::Goal)).collect();
+        self.check_sections(problem);
         Some(Problem { groups, facts, init: inits.into_iter().next()?, goals })
     }
 
     fn check_sections(&mut self, Define { name, sections, .. }: &Define) {
-        let may_have_agents =
-            !self.lacks_agents || !self.has_domain || self.report.may_be_declared("agent");
+        let may_have_agents = !self.lacks_agents
+            || self.seen.has_misplaced_agent
+            || !self.has_domain
+            || self.report.may_be_declared("agent");
         for (is_there, what, shape) in [
             (may_have_agents, "agents", "(:agents NAME …)"),
             (!sections.inits.is_empty(), "`:init`", "(:init ([C. All] FORMULA))"),

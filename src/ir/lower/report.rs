@@ -21,8 +21,8 @@ pub(super) struct Report<'a> {
     differences: Vec<Diagnostic>,
     guesses: Vec<&'a Guesses>,
     unread: FxHashSet<&'a str>,
-    /// Those that were merged or held back count too.
-    errors: usize,
+    /// Every error, even those that were merged or held back.
+    faults: Vec<(Span, Code)>,
     kept: usize,
 }
 
@@ -34,7 +34,7 @@ impl<'a> Report<'a> {
             differences: vec![],
             guesses: vec![],
             unread: files.iter().flat_map(|file| &file.unread).map(String::as_str).collect(),
-            errors: 0,
+            faults: vec![],
             kept: 0,
         };
         let syntax = files.iter().flat_map(|file| &file.diagnostics);
@@ -58,7 +58,15 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn errors(&self) -> usize {
-        self.errors
+        self.faults.len()
+    }
+
+    pub(super) fn faults(&self) -> &[(Span, Code)] {
+        &self.faults
+    }
+
+    pub(super) fn has_unread(&self) -> bool {
+        !self.unread.is_empty()
     }
 
     /// Whether a declaration that the parser could not read has this word in it.
@@ -67,7 +75,7 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn add(&mut self, diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.is_error());
+        self.count(diagnostic.code, diagnostic.span());
         if !self.is_full(diagnostic.code)
             && !diagnostic.span().is_some_and(|span| self.is_guessed(span))
         {
@@ -84,11 +92,27 @@ impl<'a> Report<'a> {
         cause: Cause,
         describe: impl FnOnce() -> Diagnostic,
     ) {
-        self.errors += usize::from(code.is_error());
+        self.once_among(code, span, vec![cause], describe);
+    }
+
+    /// Like [`Self::once`], for a mistake that has any of several causes.
+    pub(super) fn once_among(
+        &mut self,
+        code: Code,
+        span: Span,
+        causes: Vec<Cause>,
+        describe: impl FnOnce() -> Diagnostic,
+    ) {
+        self.count(code, Some(span));
         if self.is_full(code) || self.is_guessed(span) {
             return;
         }
-        let index = *self.causes.entry((code, cause)).or_insert(self.diagnostics.len());
+        let keys: Vec<_> = causes.into_iter().map(|cause| (code, cause)).collect();
+        let index = keys
+            .iter()
+            .find_map(|key| self.causes.get(key).copied())
+            .unwrap_or(self.diagnostics.len());
+        self.causes.extend(keys.into_iter().map(|key| (key, index)));
         let Some((first, further)) = self.diagnostics.get_mut(index) else {
             self.kept += usize::from(code.is_error());
             return self.diagnostics.push((describe(), vec![]));
@@ -111,7 +135,7 @@ impl<'a> Report<'a> {
     pub(super) fn finish(self, uses_extension: bool) -> Vec<Diagnostic> {
         let mut diagnostics: Vec<_> =
             self.diagnostics.into_iter().map(with_further_places).collect();
-        if !uses_extension && self.errors == 0 {
+        if !uses_extension && self.faults.is_empty() {
             diagnostics.extend(self.differences);
         }
         diagnostics.sort_by_key(Diagnostic::span);
@@ -119,6 +143,10 @@ impl<'a> Report<'a> {
             last.help.push(format!("no more than {MOST_ERRORS} errors are shown"));
         }
         diagnostics
+    }
+
+    fn count(&mut self, code: Code, span: Option<Span>) {
+        self.faults.extend(span.filter(|_| code.is_error()).map(|span| (span, code)));
     }
 
     fn is_full(&self, code: Code) -> bool {

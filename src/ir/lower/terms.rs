@@ -2,9 +2,9 @@
 
 use super::names::{Declaration, Names};
 use super::{Lowerer, Space};
-use crate::diagnostic::codes::lowering::{ARITY, TYPE_MISMATCH, UNBOUND_VARIABLE, UNKNOWN_ENTITY};
+use crate::diagnostic::codes::lowering::{ARITY, UNBOUND_VARIABLE, UNKNOWN_ENTITY};
 use crate::diagnostic::{Diagnostic, closest, count, listed};
-use crate::ir::types::{self, AGENT, EVENT, GROUP, OBJECT, Sort, UNKNOWN, WORLD};
+use crate::ir::types::{self, AGENT, EVENT, GROUP, Sort, UNKNOWN, WORLD};
 use crate::ir::{EntityId, Name, SymbolId, SymbolKind, Term, TypeId, Variable};
 use crate::syntax::ast;
 
@@ -16,12 +16,15 @@ pub(super) struct Wanted<'w> {
     pub(super) reason: &'static str,
     /// The parameter that says so.
     pub(super) parameter: Option<&'w Variable>,
+    /// The atom or call that the term is an argument of, with all its parameters.
+    pub(super) call: Option<(&'w ast::Atom, &'w [Variable])>,
     /// A reserved word that could stand here too.
     pub(super) word: Option<&'static str>,
 }
 
-impl Wanted<'_> {
-    pub(super) const ANY: Self = Self { sort: &[UNKNOWN], reason: "", parameter: None, word: None };
+impl<'w> Wanted<'w> {
+    pub(super) const ANY: Self =
+        Self { sort: &[UNKNOWN], reason: "", parameter: None, call: None, word: None };
     pub(super) const WORLD: Self = Self { sort: &[WORLD], ..Self::ANY };
     pub(super) const EVENT: Self = Self { sort: &[EVENT], ..Self::ANY };
     pub(super) const INDEX: Self = Self {
@@ -34,7 +37,11 @@ impl Wanted<'_> {
         Self { sort: &[AGENT], reason, ..Self::ANY }
     }
 
-    fn noun(self) -> Option<&'static str> {
+    fn for_parameter(parameter: &'w Variable) -> Self {
+        Self { sort: &parameter.sort, parameter: Some(parameter), ..Self::ANY }
+    }
+
+    pub(super) fn noun(self) -> Option<&'static str> {
         match self.sort {
             [AGENT] | [AGENT, GROUP] => Some("agent"),
             [WORLD] => Some("world"),
@@ -84,16 +91,11 @@ impl<'a> Lowerer<'a> {
     ) -> Vec<Term> {
         let callee = callee.filter(|&id| !self.names[id].is_damaged);
         if callee.is_some() && parameters.len() == atom.arguments.len() {
-            let wanted = parameters.iter().map(|it| Wanted {
-                sort: &it.sort,
-                parameter: Some(it),
-                ..Wanted::ANY
-            });
-            return atom
-                .arguments
-                .iter()
-                .zip(wanted)
-                .map(|(it, wanted)| self.term(it, wanted))
+            let pairs = atom.arguments.iter().zip(parameters);
+            let wanted =
+                |it| Wanted { call: Some((atom, parameters)), ..Wanted::for_parameter(it) };
+            return pairs
+                .map(|(argument, parameter)| self.term(argument, wanted(parameter)))
                 .collect();
         }
         let Some(callee) = callee else {
@@ -105,7 +107,7 @@ impl<'a> Lowerer<'a> {
         vec![]
     }
 
-    fn meaning(&self, declaration: &Declaration<'_>) -> (Term, Sort) {
+    pub(super) fn meaning(&self, declaration: &Declaration<'_>) -> (Term, Sort) {
         let (term, sort) = if declaration.kind == SymbolKind::Variable {
             let binding = &self.scope.bindings[declaration.index];
             (binding.term, binding.sort.clone())
@@ -116,13 +118,16 @@ impl<'a> Lowerer<'a> {
         (term, if declaration.is_damaged { types::sort(UNKNOWN) } else { sort })
     }
 
-    fn fitting(&self, space: Space, wanted: Wanted<'_>) -> Vec<&'a str> {
+    pub(super) fn fitting(&self, space: Space, wanted: Wanted<'_>) -> Vec<&'a str> {
         let fits = |it: &&Declaration<'a>| self.types.fits(&self.meaning(it).1, wanted.sort);
         self.names.candidates(space).filter(fits).map(|it| it.name).collect()
     }
 
     fn unbound(&mut self, name: &Name) {
         self.seen.unbound += 1;
+        if self.is_glued(Space::Variable, UNBOUND_VARIABLE, name) {
+            return;
+        }
         let region = self.scope.forms.map(|(outermost, _)| outermost);
         self.unknown((Space::Variable, UNBOUND_VARIABLE), name, region, |names| {
             unbound(name, names)
@@ -137,18 +142,15 @@ impl<'a> Lowerer<'a> {
         if !is_variable && (!self.has_domain || !self.has_problem || is_covered) {
             return;
         }
+        if self.is_glued(Space::Entity, UNKNOWN_ENTITY, name) {
+            return;
+        }
         let fitting = self.fitting(Space::Entity, wanted);
         self.unknown((Space::Entity, UNKNOWN_ENTITY), name, None, |names| {
             let noun = wanted.noun().unwrap_or("object");
-            let diagnostic = Diagnostic::new(
-                UNKNOWN_ENTITY,
-                format!(
-                    "unknown {noun} \
-                `{}`",
-                    name.text
-                ),
-            )
-            .at(name.span, "not declared");
+            let diagnostic =
+                Diagnostic::new(UNKNOWN_ENTITY, format!("unknown {noun} `{}`", name.text))
+                    .at(name.span, "not declared");
             let guess = is_variable.then_some(variable.as_str());
             let guess =
                 guess.or_else(|| closest(&name.text, fitting.iter().copied().chain(wanted.word)));
@@ -163,54 +165,6 @@ impl<'a> Lowerer<'a> {
                 guess => diagnostic.suggest(guess),
             }
         });
-    }
-
-    fn mismatch(&mut self, name: &Name, id: SymbolId, wanted: Wanted<'_>) {
-        let declaration = &self.names[id];
-        let sort = self.meaning(declaration).1;
-        let (found, expected) = (self.types.show(&sort), self.types.show(wanted.sort));
-        let expectation = match wanted.noun() {
-            Some("world") => "a world".into(),
-            Some(noun) => format!("an {noun}"),
-            None => format!("type `{expected}`"),
-        };
-        let message = format!("expected {expectation}, found `{}` of type `{found}`", name.text);
-        let mut diagnostic = Diagnostic::new(TYPE_MISMATCH, message)
-            .at(name.span, wanted.reason)
-            .also(declaration.span, format!("declared with type `{found}` here"));
-        let mut cause = (declaration.span, expected.clone());
-        if let Some(parameter) = wanted.parameter {
-            diagnostic = diagnostic
-                .also(parameter.name.span, format!("this parameter has type `{expected}`"));
-        }
-        let is_variable = declaration.kind == SymbolKind::Variable;
-        match wanted.parameter {
-            Some(parameter) if !parameter.is_annotated => {
-                cause = (Some(parameter.name.span), found.clone());
-                let name = &parameter.name.text;
-                diagnostic = diagnostic.help(format!(
-                    "without a type, `{name}` is an `object`: write `{name} - {found}`"
-                ));
-            }
-            _ if is_variable
-                && !self.scope.bindings[declaration.index].is_annotated
-                && wanted.sort != [WORLD] =>
-            {
-                let (name, expected) = (&name.text, wanted.noun().unwrap_or(&expected));
-                diagnostic = diagnostic
-                    .help(format!("it is declared without a type: write `{name} - {expected}`"));
-            }
-            _ if wanted.sort == [OBJECT] && self.types.fits(&sort, &[AGENT, GROUP]) => {
-                diagnostic =
-                    diagnostic.help("an agent is not an `object`; the type `entity` takes both");
-            }
-            _ => {
-                if let [only] = self.fitting(Space::Variable, wanted)[..] {
-                    diagnostic = diagnostic.suggest(Some(only));
-                }
-            }
-        }
-        self.report.once(TYPE_MISMATCH, name.span, cause, || diagnostic);
     }
 
     fn wrong_arity(&mut self, atom: &ast::Atom, callee: SymbolId, parameters: &[Variable]) {
@@ -232,7 +186,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn space_of(term: &Name) -> Space {
+pub(super) fn space_of(term: &Name) -> Space {
     if term.text.starts_with('?') { Space::Variable } else { Space::Entity }
 }
 
@@ -240,17 +194,6 @@ fn unbound(name: &Name, names: &Names<'_>) -> Diagnostic {
     let diagnostic = Diagnostic::new(UNBOUND_VARIABLE, format!("unknown variable `{}`", name.text))
         .at(name.span, "not bound here");
     let bound: Vec<_> = names.candidates(Space::Variable).map(|it| it.name).collect();
-    let joined =
-        bound.iter().find_map(|it| Some((*it, it.strip_prefix(&name.text)?.strip_prefix('-')?)));
-    if let Some((whole, rest)) = joined {
-        let declared = names.exact(Space::Variable, whole).and_then(|id| names[id].span);
-        let help = format!(
-            "to give it a type, put a space before the dash: `{} - {}`",
-            name.text,
-            if rest.is_empty() { "TYPE" } else { rest }
-        );
-        return diagnostic.also(declared, "this is one variable, dash and all").help(help);
-    }
     let bare = &name.text[1..];
     let guess = closest(bare, bound.iter().map(|it| &it[1..])).map(|it| format!("?{it}"));
     match guess.as_deref().or(names.exact(Space::Entity, bare).map(|_| bare)) {

@@ -1,8 +1,8 @@
 //! The items of a finitary S5 theory. The parser takes any formula; only five shapes are items.
 
+use super::Lowerer;
 use super::formulas::Place;
 use super::terms::Wanted;
-use super::{Lowerer, Space};
 use crate::diagnostic::codes::lowering::THEORY_SHAPE;
 use crate::diagnostic::{Diagnostic, shortened};
 use crate::ir::{Modality, Role, TheoryItem};
@@ -17,9 +17,10 @@ impl<'a> Lowerer<'a> {
             FormulaKind::Modal(Modality::CommonBox, inside) if self.is_all(&inside.0) => {
                 self.common(&inside.1)?
             }
-            FormulaKind::Modal(modality, _) => {
+            FormulaKind::Modal(modality, inside) => {
                 let text = shortened(self.sources.slice(item.span));
                 let help = match modality {
+                    Modality::Box if matches!(inside.0, Index::All) => "write `[C. All]`".into(),
                     Modality::Box | Modality::KwBox | Modality::KwDiamond => {
                         format!("write `([C. All] {text})`")
                     }
@@ -38,7 +39,7 @@ impl<'a> Lowerer<'a> {
     fn is_all(&mut self, index: &Index) -> bool {
         match index {
             Index::All => true,
-            Index::Term(name) => self.is_reserved(name, "All", Space::Entity),
+            Index::Term(name) => self.means_word(name, "All"),
             Index::List(_) => false,
         }
     }

@@ -46,11 +46,12 @@ impl<'d> Builder<'d> {
         let Some(mut parts) = self.open(pair, expected) else {
             return List { kind: ListKind::Hole, span };
         };
+        let is_list = rule != Rule::theory || parts.take(Rule::of_items).is_some();
         let joins = match parts.rule() {
             None => return List { kind: ListKind::Empty, span },
             Some(Rule::LIST_AND) => true,
             Some(Rule::LIST_FORALL) => false,
-            Some(head @ (Rule::AND | Rule::FORALL)) if rule != Rule::theory => head == Rule::AND,
+            Some(head @ (Rule::AND | Rule::FORALL)) if is_list => head == Rule::AND,
             Some(_) => {
                 let kind = element(self, parts, span).map_or(ListKind::Hole, ListKind::One);
                 return List { kind, span };

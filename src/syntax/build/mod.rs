@@ -138,8 +138,11 @@ impl<'d> Builder<'d> {
     fn step_over(&mut self, pair: &Pair<'_>, declares: bool) -> Vec<Lexeme<'d>> {
         self.faults += 1;
         let tokens: Vec<_> = lexemes(self.draft.text(), grammar::range(pair)).collect();
-        let words = tokens.iter().filter(|token| declares && token.kind == TokenKind::Word);
-        self.file.unread.extend(words.map(|word| composed(word.text).into_owned()));
+        let is_name = |it: &&Lexeme<'_>| matches!(it.kind, TokenKind::Word | TokenKind::Variable);
+        let words = tokens.iter().filter(is_name).filter(|_| declares);
+        self.file
+            .unread
+            .extend(words.map(|word| composed(word.text.trim_start_matches('?')).into_owned()));
         tokens
     }
 

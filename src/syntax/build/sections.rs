@@ -6,7 +6,8 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Define, DefineKind, Entities, Group, Init, Predicate, Section, Sections, Type, TypedList,
+    Define, DefineKind, Entities, Group, Init, List, ListKind, Predicate, Section, Sections, Type,
+    TypedList,
 };
 use crate::syntax::explain::{Expected, Within};
 use crate::syntax::grammar::{Pair, Pairs, Rule};
@@ -79,6 +80,7 @@ impl Builder<'_> {
         }
         let sections = &mut define.sections;
         sections.first.get_or_insert(span);
+        sections.init = sections.init.or((word.as_rule() == Rule::INIT).then_some(span));
         match word.as_rule() {
             Rule::EVENT => return sections.events.push(self.event(parts, span)),
             Rule::ACTION => return sections.actions.push(self.action(parts, span)),
@@ -102,7 +104,12 @@ impl Builder<'_> {
                 return sections.inits.push(Section { keyword, content });
             }
             Rule::INIT => {
-                let content = Init::Theory(self.theory(parts.next()));
+                let list = parts.next();
+                // Before a field, this is the value of a `:worlds` that was left out.
+                let content = match parts.0.peek().filter(|it| it.as_str().starts_with(':')) {
+                    Some(_) => Init::Theory(List { kind: ListKind::Hole, span: self.span(&list) }),
+                    None => Init::Theory(self.theory(list)),
+                };
                 sections.inits.push(Section { keyword, content });
             }
             Rule::REQUIREMENTS => {

@@ -42,6 +42,7 @@ pub(super) fn formula(
         }
         "[" | "<" => Some(modality(head, rest)),
         "iff" => refuse("write `(and (imply A B) (imply B A))`; `iff` is a conditional effect"),
+        "xor" => refuse("write `(and (or A B) (not (and A B)))`"),
         "implies" => Some(head.instead_of("a formula").suggest(Some("imply"))),
         "when" | "if" => refuse("write `(imply FORMULA FORMULA)`"),
         ":and" | ":forall" if matches!(expected, Expected::Formula) => {
@@ -60,6 +61,11 @@ pub(super) fn formula(
         }
         _ => {
             let (body, agents) = rest.split_last()?;
+            if let Some((word, agent)) =
+                head.first().text.split_once('_').filter(|_| agents.is_empty())
+            {
+                return modal_word(word, head.span(), agent, *body);
+            }
             let agents: Vec<_> = agents.iter().map(|agent| agent.text()).collect();
             modal_word(head.first().text, head.span(), &agents.join(" "), *body)
         }
@@ -94,7 +100,13 @@ pub(super) fn modal_word(
 
 /// The error for something that is no term among the arguments of `name`.
 pub(super) fn argument(name: &str, found: Found<'_>) -> Diagnostic {
-    let diagnostic = found.not_a_name(&format!("an argument of `{name}`"));
+    let expected = format!("an argument of `{name}`");
+    if found.first().text == "All" {
+        return found
+            .instead_of(&expected)
+            .help(format!("write `(forall (?i - agent) ({name} ?i))`"));
+    }
+    let diagnostic = found.not_a_name(&expected);
     match found.first().text {
         "(" => diagnostic.help("an argument is a name or a variable, without parentheses"),
         "-" => diagnostic.help("a type is given only where a variable is declared"),

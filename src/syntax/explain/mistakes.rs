@@ -42,6 +42,7 @@ pub(in crate::syntax) fn list_without_colon(
     let keyword = format!(":{}", word.to_ascii_lowercase());
     let what = match expected {
         Expected::Effect | Expected::Literal => "effects",
+        Expected::TheoryItem => "the items of a theory",
         _ => "the elements of a list",
     };
     Diagnostic::new(PDDL_HABIT, format!("{what} are joined by `{keyword}`, not `{word}`"))

@@ -131,22 +131,13 @@ pub(super) fn field(found: Found<'_>, kind: &'static SectionKind) -> Diagnostic 
     }
     match head.children().first() {
         _ if word.kind == TokenKind::Keyword => head
-            .error(
-                UNKNOWN_KEYWORD,
-                format!(
-                    "unknown keyword \
-                `{}`",
-                    head.text()
-                ),
-                "",
-            )
+            .error(UNKNOWN_KEYWORD, format!("unknown keyword `{}`", head.text()), "")
             .help(choices),
         Some(inner) if find(kind.fields, inner.first().text).is_some() => {
             let message = format!("`{}` is not written in parentheses", inner.text());
-            inner.error(MISPLACED, message, "").help(
-                "remove the `(` before it, and the \
-                matching `)`",
-            )
+            inner
+                .error(MISPLACED, message, "")
+                .help("remove the `(` before it, and the matching `)`")
         }
         Some(_) => head.instead_of("a keyword or `)`").help(
             "a keyword takes one value: join formulas with `(and …)`, and list \

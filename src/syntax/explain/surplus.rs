@@ -7,7 +7,7 @@ use crate::syntax::TokenKind;
 use crate::syntax::ast::Atom;
 use crate::syntax::draft::Draft;
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::{Construct, find, find_section};
+use crate::syntax::vocabulary::{Construct, INIT, find, find_section};
 
 /// What was read up to there.
 #[derive(Clone, Copy)]
@@ -35,6 +35,7 @@ impl Within<'_> {
         matches!(
             self,
             Self::Names
+                | Self::Field(Construct { head: ":worlds", .. })
                 | Self::Variables { .. }
                 | Self::Section(":action-type-libraries" | ":predicates")
         )
@@ -59,7 +60,9 @@ pub(in crate::syntax) fn surplus(
     match within {
         Within::Section(keyword) => section(first, keyword)
             .unwrap_or_else(|| in_construct(find_section(keyword).map(|it| &it.construct))),
-        Within::Field(construct) if construct.shape.contains("(?EVENT …)") => {
+        Within::Field(construct)
+            if construct.shape.contains(" (?EVENT ") && construct.head != ":relations" =>
+        {
             not_a_variable(first)
         }
         Within::Field(construct) => in_construct(Some(construct)),
@@ -79,20 +82,7 @@ pub(in crate::syntax) fn surplus(
         Within::Names => first.not_a_name("a name"),
         Within::Variables { guard } => variables(first, next, guard),
         Within::Guard => unexpected(" after the guard").help("join conditions with `(and …)`"),
-        Within::Choice => match (first.first().is("else"), next) {
-            (true, Some(next)) if next.first().is("if") => {
-                let span = first.span().to(next.span());
-                Diagnostic::new(UNEXPECTED, "`else if` is one word")
-                    .at(span, "")
-                    .suggest(Some("else-if"))
-            }
-            _ => unexpected(" in `if`")
-                .suggest(
-                    closest(first.first().text, ["else", "else-if"])
-                        .filter(|_| !first.first().is("else") && !first.first().is("else-if")),
-                )
-                .help(written(CHOICE)),
-        },
+        Within::Choice => choice(first, next),
         Within::LoneFormula => {
             unexpected(" after the formula").help("join formulas with `(and …)`")
         }
@@ -106,6 +96,11 @@ fn section(first: Found<'_>, keyword: &str) -> Option<Diagnostic> {
             .then(|| first.error(UNEXPECTED, message, "this is a second one").help(help))
     };
     match keyword.to_ascii_lowercase().as_str() {
+        ":init" if find(INIT.fields, first.first().text).is_some() => Some(
+            first
+                .error(MISSING_PART, "an explicit state begins with `:worlds`", "found this first")
+                .help(written(INIT.fields[0].shape)),
+        ),
         ":init" => {
             second("`:init` takes one list", "join the formulas: `(:init (:and FORMULA …))`")
         }
@@ -115,6 +110,22 @@ fn section(first: Found<'_>, keyword: &str) -> Option<Diagnostic> {
         }
         _ => None,
     }
+}
+
+fn choice(first: Found<'_>, next: Option<Found<'_>>) -> Diagnostic {
+    let word = first.first();
+    if let Some(next) = next.filter(|next| word.is("else") && next.first().is("if")) {
+        let span = first.span().to(next.span());
+        return Diagnostic::new(UNEXPECTED, "`else if` is one word")
+            .at(span, "")
+            .suggest(Some("else-if"));
+    }
+    let meant = if next.is_some_and(Found::is_group) { "else-if" } else { "else" };
+    let is_close = word.text.starts_with("el") || closest(word.text, [meant]).is_some();
+    first
+        .error(UNEXPECTED, format!("unexpected `{}` in `if`", first.text()), "")
+        .suggest((is_close && next.is_some() && !word.is(meant)).then_some(meant))
+        .help(written(CHOICE))
 }
 
 fn variables(first: Found<'_>, next: Option<Found<'_>>, may_have_guard: bool) -> Diagnostic {
@@ -146,7 +157,13 @@ fn bad_type(dash: Found<'_>, next: Option<Found<'_>>, of_variables: bool) -> Dia
     let Some(next) = next else {
         return dash.error(MISSING_PART, "`-` needs a type after it", "");
     };
-    let is_union = next.children().first().is_some_and(|word| word.first().is("either"));
+    let word = next.children().first().copied();
+    if let Some(word) =
+        word.filter(|it| closest(it.first().text, ["either"]).is_some() && !it.first().is("either"))
+    {
+        return word.instead_of("`either`").suggest(Some("either"));
+    }
+    let is_union = word.is_some_and(|word| word.first().is("either"));
     match next.first() {
         _ if is_union && of_variables => next.instead_of("a type").help(written("(either TYPE …)")),
         _ if is_union => next

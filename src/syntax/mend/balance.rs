@@ -187,14 +187,15 @@ impl Part<'_> {
             let next_closes = self.tokens[index + 1].step() < 0;
             let has_ended = |group: &&Place| match next_closes {
                 true => next.column < group.indent,
-                false if group.line == here.line && closed.is_some() => next.column <= group.column,
+                false if group.line == here.line => next.column <= group.column,
                 false => next.column <= group.indent || next.column == group.column,
             };
             if excess > 0 {
                 let ended = open.iter().rev().take(excess as usize).take_while(has_ended).count();
                 hints.extend((ended > 0).then(|| (index, close(ended))));
-            } else if closed.is_some_and(|group| next.column > group.column)
-                && !self.joins_terms(index)
+            } else if closed.is_some_and(|group| {
+                next.column + usize::from(next_closes && group.line != here.line) > group.column
+            }) && !self.joins_terms(index)
             {
                 hints.push((index, REMOVE));
             }
@@ -219,7 +220,8 @@ impl Part<'_> {
             hints.extend(before.filter(|_| excess > 1).map(|it| (it, close(excess as usize))));
             for opener in fault.filter(|&it| self.step(it) > 0).take(HINTS_WITHIN) {
                 hints.extend((opener > first).then(|| (opener - 1, close(1))));
-                hints.extend((excess == 1).then_some((opener, REMOVE)));
+                hints
+                    .extend((excess == 1 && !self.joins_terms(opener)).then_some((opener, REMOVE)));
             }
         } else {
             hints.push((first, OPEN));

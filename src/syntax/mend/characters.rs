@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, shortened};
 use crate::syntax::TokenKind;
 use crate::syntax::draft::{Draft, Revision};
 use crate::syntax::tokens::Lexeme;
+use crate::syntax::vocabulary::SECTIONS;
 
 /// How far to each side of a character its word is looked for.
 const WORD_REACH: usize = 80;
@@ -114,6 +115,9 @@ fn read(before: &str, token: &str, rest: &str) -> Reading {
     }
     let after = &rest[token.len()..];
     let word = after.trim_start_matches(' ');
+    if token == ":" && is_for_dash(before, word) {
+        return reading(1, " - ", "unexpected `:`".into(), "a type follows a dash: `?i - agent`");
+    }
     if matches!(token, "?" | ":")
         && before.ends_with([' ', '('])
         && word.starts_with(char::is_alphabetic)
@@ -137,6 +141,15 @@ fn read(before: &str, token: &str, rest: &str) -> Reading {
             reading(token.len(), "", format!("unexpected character {shown}"), help)
         }
     }
+}
+
+/// Whether a lone colon stands between a name and its type, and is not that of a keyword.
+fn is_for_dash(before: &str, after: &str) -> bool {
+    let word =
+        after.split(|it: char| it.is_whitespace() || "()".contains(it)).next().unwrap_or_default();
+    let mut fields = SECTIONS.iter().flat_map(|section| section.fields);
+    before.trim_end_matches(' ').ends_with(char::is_alphanumeric)
+        && !fields.any(|field| &field.head[1..] == word)
 }
 
 /// The length and the opener of a comment in the style of another language.

@@ -42,12 +42,21 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
             {
                 respell(token.text, &DEFINE_KINDS)
             }
-            TokenKind::Keyword => respell(token.text, &keywords(section, opens)),
+            TokenKind::Keyword if !token.is(":fact") => {
+                respell(token.text, &keywords(section, opens))
+            }
             TokenKind::Word if opens && token.is("fact") && next == Some(TokenKind::Word) => {
                 keywords(section, opens).into_iter().find(|&it| it == ":fact")
             }
-            TokenKind::Word if is_balanced && depth == 2 && !previous[1].starts_with(':') => {
+            TokenKind::Word
+                if is_balanced
+                    && depth == 2
+                    && (!previous[1].starts_with(':') || previous[1] == ":init") =>
+            {
                 without_colon(token, section, opens)
+            }
+            TokenKind::Word if section.is_some_and(|it| it.construct.head == ":action-type") => {
+                EVENT_CONDITIONS.map(|it| it.0).into_iter().find(|it| token.is(&it[1..]))
             }
             _ => None,
         };
@@ -64,13 +73,22 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
             revision.edits.push((token.range(), guess.into()));
         }
         previous = [previous[1], guess.unwrap_or(token.text)];
-        let is_field =
-            previous[1].eq_ignore_ascii_case(":action-type") && next != Some(TokenKind::Word);
-        if (opens || depth <= 1) && !is_field {
-            section = find_section(previous[1]).or(section);
+        let in_flags = section.is_some_and(|it| it.construct.head == ":requirements") && depth > 1;
+        if opens || !in_flags {
+            section = find_section(previous[1])
+                .filter(|_| !is_field(previous[1], tokens, index))
+                .or(section);
         }
     }
     revision
+}
+
+/// Whether `keyword`, standing at `index`, is an action's `:action-type` and not that section.
+pub(super) fn is_field(keyword: &str, tokens: &[Lexeme<'_>], index: usize) -> bool {
+    let is_opened = tokens[..index].last().is_some_and(|it| it.kind == TokenKind::Open);
+    let is_named = tokens.get(index + 1).is_some_and(|it| it.kind == TokenKind::Word)
+        && (is_opened || tokens.get(index + 2).is_some_and(|it| it.is(":events")));
+    keyword.eq_ignore_ascii_case(":action-type") && !is_named
 }
 
 /// Whether the tokens begin like what follows the word `define`.

@@ -5,6 +5,7 @@ mod balance;
 mod characters;
 mod foreign;
 mod keywords;
+mod modalities;
 mod parentheses;
 
 use super::draft::{Draft, Revision};
@@ -16,12 +17,12 @@ type Pass = fn(&Draft<'_>, &[Lexeme<'_>]) -> Revision;
 /// Mends a file, or refuses one that is in another language altogether.
 pub(super) fn file(draft: &mut Draft<'_>) -> Result<(), Diagnostic> {
     foreign::check(draft)?;
-    run(draft, &[characters::mend, keywords::mend, parentheses::mend_file]);
+    run(draft, &[characters::mend, keywords::mend, modalities::mend, parentheses::mend_file]);
     Ok(())
 }
 
 pub(super) fn formula(draft: &mut Draft<'_>) -> Result<(), Diagnostic> {
-    run(draft, &[characters::mend, parentheses::mend_formula]);
+    run(draft, &[characters::mend, modalities::mend, parentheses::mend_formula]);
     Ok(())
 }
 

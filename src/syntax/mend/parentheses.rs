@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::balance::{OPEN, Part, Place, Repair, places};
+use super::keywords::is_field;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::{EXTRA_PARENTHESIS, MISSING_PARENTHESIS, TOO_DEEP};
 use crate::syntax::draft::{Draft, Revision};
@@ -81,8 +82,14 @@ impl<'a> Mender<'a> {
         }
         let earlier = self.revision.diagnostics.len();
         self.last_part(starts[starts.len() - 1]..whole.end, whole.start);
-        // A parenthesis that is only in the wrong place is one mistake, not two.
-        if earlier == errors + 1 && depths(&self.tokens[whole]).last() == Some(0) {
+        // A `define` that is closed too early is one mistake, not one there and one at its end.
+        let end = self.draft.span(self.tokens[whole.end - 1].range());
+        if let [early, late] = &self.revision.diagnostics[errors..]
+            && earlier == errors + 1
+            && early.code == EXTRA_PARENTHESIS
+            && late.code == MISSING_PARENTHESIS
+            && late.span() == Some(end)
+        {
             self.revision.diagnostics.truncate(earlier);
         }
     }
@@ -97,13 +104,25 @@ impl<'a> Mender<'a> {
                 continue;
             }
             let is_opened = self.tokens[index - 1].kind == TokenKind::Open;
-            let next = self.tokens.get(index + 1).map(|next| next.kind);
-            let is_field = token.is(":action-type") && next != Some(TokenKind::Word);
-            let is_section = find_section(token.text).is_some() && !is_field;
+            let is_section =
+                find_section(token.text).is_some() && !is_field(token.text, self.tokens, index);
             let is_unknown = !is_section && !token.is(":fact") && find(LISTS, token.text).is_none();
-            if is_opened && (is_section || is_unknown && depth == 1) || is_section && depth <= 0 {
-                starts.push(index - usize::from(is_opened));
-                depth = 1;
+            let (place, last) = (self.places[index], self.places[starts[starts.len() - 1]]);
+            let is_outdented = starts.len() > 1
+                && place.column == place.indent
+                && place.column <= last.column + 1
+                && !token.is(":agent-groups");
+            if is_opened && (is_section || is_unknown && depth == 1)
+                || is_section && (depth <= 0 || is_outdented)
+            {
+                let openers = self.tokens[inside.start + 1..index]
+                    .iter()
+                    .rev()
+                    .take(2)
+                    .take_while(|it| it.kind == TokenKind::Open)
+                    .count();
+                starts.push(index - openers);
+                depth = openers.max(1) as isize;
             }
         }
         starts

@@ -167,3 +167,70 @@ fn a_classical_task_is_named_once() {
     assert!(found.len() == 1 && found[0].contains("classical PDDL domain"), "{found:?}");
     assert_eq!(codes(problem), ["E0111"]);
 }
+
+#[test]
+fn a_mistake_that_shows_in_several_places_is_one_error() {
+    let theory = "(:init ([C. All] (and (armed) (awake ida) (not (awake max)))))";
+    one_error_each!([
+        ("(:agents ida max)", "(:objects ida max)"),
+        ("(:agents ida max)", "(:agents ida ?max)"),
+        ("hall attic - room", "hall attic"),
+        ("attic - room", "attic-room hut - room"),
+        ("(awake ?g - agent)", "(awake ?g - room)"),
+        ("(awake ?g - agent)", "(awake ?g-agent)"),
+        (":parameters (?g - agent)", ":parameters (?g - room)"),
+        (":parameters (?g - agent)", ":parameters (?g-agent)"),
+        (":parameters (?g - agent)", ":parameters (?g : agent)"),
+        ("(:types room)", "((:types room))"),
+        (theory, "(:init (and (armed) (:forall (?i - agent) ([C. All] (awake ?i)))))"),
+        (theory, "(:init (:and (armed) [C. All] ([Kw. ida] (armed))))"),
+        (theory, "(:init (u v) :relations () :labels () :designated (u))"),
+        (theory, "(:init :worlds (u ?v) :relations () :labels (v ()) :designated (u))"),
+        (
+            theory,
+            "(:init :worlds (u v) :relations ()\n:labels (u (awake ida\n         v (armed)) :designated (u))"
+        ),
+        (GOAL, "[(ida max)] (armed)"),
+        (GOAL, "([max) (armed))"),
+    ]);
+}
+
+#[test]
+fn a_word_that_is_nearly_right_gets_the_right_one() {
+    one_error_each!([
+        ("All]", "Alll]"),
+        (":action-type (", ":aciton-type ("),
+        ("[C. All]", "[All]"),
+        ("?b - room", "?b - (eiher room agent)"),
+        ("Fully else Oblivious)))", "Fully))) (defaault Oblivious)"),
+        ("else Oblivious", "elif (armed) Fully else Oblivious"),
+        (GOAL, "(tre)"),
+        (GOAL, "(xor (armed) (armed))"),
+        (GOAL, "(K_max (armed))"),
+        (GOAL, "(awake All)"),
+    ]);
+    let text =
+        vault(&[("(:fact next", "(in ?g - agent ?r - room) (:fact next"), (GOAL, "(in hall ida)")]);
+    let found = diagnostics(&text);
+    assert!(found.len() == 1 && found[0].ends_with("swap `hall` and `ida`"), "{found:?}");
+}
+
+#[test]
+fn one_mistake_does_not_hide_another() {
+    let both = |first, second| codes(&vault(&[first, second]));
+    let (typo, unobserved) = ((GOAL, "(amred)"), ("(?g Fully)", ""));
+    assert_eq!(both(unobserved, typo), ["E0401", "E0201"]);
+    assert_eq!(both(unobserved, ("(awake ida)", "(awake iad)")), ["E0401", "E0203"]);
+    assert_eq!(both((EFFECTS, "(amred)"), ("(awake ida)", "(awake max)")), ["E0201", "E0404"]);
+    assert_eq!(both(("intermediate", "intermediat"), ("-ontic (", "-ontik (")), ["E0208", "E0206"]);
+    assert_eq!(both(("(:event idle)", "(:event idle"), ("Fully)", "Fully))")), ["E0102", "E0103"]);
+    assert_eq!(both(("room)", "room"), ("(:predicates", ":predicates")), ["E0102", "E0102"]);
+    assert_eq!(standard_diagnostics(&vault(&[(EFFECTS, "(amred)"), typo])).len(), 2);
+}
+
+#[test]
+fn a_closer_on_its_own_line_shows_where_one_too_many_is() {
+    let goal = "(:goal\n    (and\n      (or (armed)\n          (armed))\n      )\n    )\n  )";
+    let found = diagnostics(&vault(&[("(:goal (and (not (armed)) ([max] (armed))))", goal)]));
+    assert!(found.len() == 1 && found[0].starts_with("27 E0103"), "{found:?}");
+}
