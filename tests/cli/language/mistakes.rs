@@ -188,7 +188,8 @@ fn a_mistake_that_shows_in_several_places_is_one_error() {
         (theory, "(:init :worlds (u ?v) :relations () :labels (v ()) :designated (u))"),
         (
             theory,
-            "(:init :worlds (u v) :relations ()\n:labels (u (awake ida\n         v (armed)) :designated (u))"
+            "(:init :worlds (u v) :relations ()\n:labels (u (awake ida\n         v (armed)) \
+                :designated (u))"
         ),
         (GOAL, "[(ida max)] (armed)"),
         (GOAL, "([max) (armed))"),
