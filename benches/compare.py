@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 sys.dont_write_bytecode = True
 import cactus
-from measure import Run, once, steady
+from measure import Run, once, row, steady
 
 ROOT = Path(__file__).resolve().parent.parent
 SECTIONS = ["paper", "optimal", "greedy", "check", "threads", "techniques"]
@@ -43,17 +43,18 @@ class Result(NamedTuple):
     def cells(self) -> list[str]:
         if not self.solved:
             return ["–", "–", "–"]
-        return [f"{self.run.cpu:.3f}", f"{self.run.megabytes:.0f}", "–" if self.length is None else str(self.length)]
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        return [f"{self.run.cpu:.4f}", f"{self.run.megabytes:.0f}", "–" if self.length is None else str(self.length)]
 
 
 def header(title: str, *columns: str) -> None:
     print(f"\n### {title}\n")
     row("Task", *columns)
     row("---", *["---:"] * len(columns))
+
+
+def require_equal_lengths(pairs: list[tuple[Result, Result]]) -> None:
+    if any(ours.length != theirs.length for ours, theirs in pairs):
+        sys.exit("two optimal lengths differ")
 
 
 class Bench:
@@ -132,18 +133,19 @@ class Bench:
                 return None
             mode = "conditional" if "--policy" in task.flags else "linear"
             run = steady([self.args.engesser, mode, "individual", "none", ground], self.args.limit)
-            return Result(run, run.code == 0)
+            # It prints a policy's length at the end of its statistics, and a sequence one action a line.
+            depth, steps = re.search(r"Search:.*\t(\d+)\n", run.out), run.out.split("\n\n")[0].count("\n")
+            return Result(run, run.code == 0, int(depth[1]) if depth else steps)
 
         results = ((task, self.solve_optimally(task), engesser(task)) for task in self.group("paper"))
-        self.table("The paper's tasks, optimal", "the paper's planner", 0.4, results)
+        require_equal_lengths(self.table("The paper's tasks, optimal", "the paper's planner", 0.4, results))
 
     def optimal(self) -> None:
         def plank(task: Task) -> Result:
             return self.with_plan([self.args.plank / "bfs_planner", *self.plank_files(task)], "--plan-file")
 
         results = ((task, self.solve_optimally(task), plank(task)) for task in self.group("standard"))
-        if any(ours.length != theirs.length for ours, theirs in self.table("Standard tasks, optimal", "plank", 0.5, results)):
-            sys.exit("two optimal lengths differ")
+        require_equal_lengths(self.table("Standard tasks, optimal", "plank", 0.5, results))
 
     def greedy(self) -> None:
         def aletheia(task: Task) -> Result:

@@ -1,12 +1,14 @@
-"""Runs one command under limits, and measures the whole process."""
+"""Measures whole processes under limits, and prints the figures as Markdown."""
 
 import os
 import resource
+import sys
 import tempfile
 import time
 from typing import NamedTuple
 
 MEMORY_LIMIT = 8 << 30
+RSS_PER_MEGABYTE = 1 << (20 if sys.platform == "darwin" else 10)
 # A quick command is run this many times, and the run with the median CPU time counts.
 REPEATS, QUICK_SECONDS = 5, 1.0
 
@@ -34,7 +36,7 @@ def once(command: list, seconds: int | None = None) -> Run:
         _, status, usage = os.wait4(child, 0)
         wall = time.perf_counter() - started
         out.seek(0), err.seek(0)
-        cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+        cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / RSS_PER_MEGABYTE
         return Run(os.waitstatus_to_exitcode(status), out.read(), err.read(), cpu, wall, megabytes)
 
 
@@ -43,3 +45,7 @@ def steady(command: list, seconds: int) -> Run:
     if runs[0].cpu < QUICK_SECONDS:
         runs += [once(command, seconds) for _ in range(REPEATS - 1)]
     return sorted(runs, key=lambda run: run.cpu)[len(runs) // 2]
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

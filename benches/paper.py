@@ -8,7 +8,6 @@ one thread, from the lifted file. The paper's are from its authors' machine and 
 
 import argparse
 import json
-import os
 import re
 import subprocess
 import sys
@@ -18,15 +17,12 @@ from pathlib import Path
 from statistics import mean
 from typing import Callable, NamedTuple
 
+sys.dont_write_bytecode = True
+from measure import Run, once, row
+
 ROOT = Path(__file__).resolve().parent.parent
 SENDER = "a1"
 Graph = dict[str, list[str]]
-
-
-class Solved(NamedTuple):
-    result: dict
-    seconds: float
-    megabytes: float
 
 
 def distance(graph: Graph, addressee: str) -> int:
@@ -85,23 +81,16 @@ class Planner:
         subprocess.run([self.binary, "generate", *map(str, words), "-o", self.task], check=True)
         return self.task.read_text()
 
-    def solve(self, what: str, length: int, *flags: str) -> Solved:
-        command = [self.binary, "solve", self.task, *flags, "--threads", "1", "--format", "json"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-            result = json.load(child.stdout)
-            usage = os.wait4(child.pid, 0)[2]
+    def solve(self, what: str, length: int, *flags: str) -> Run:
+        run = once([self.binary, "solve", self.task, *flags, "--threads", "1", "--format", "json"])
+        result = json.loads(run.out)
         if result["status"] != "solved" or result["length"] != length:
             sys.exit(f"{what}: {result['status']}, length {result.get('length')}, but it should be {length}")
-        unit = 1 if sys.platform == "darwin" else 1024
-        return Solved(result, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6)
+        return run
 
-    def validate(self, result: dict) -> None:
+    def validate(self, result: str) -> None:
         command = [self.binary, "validate", self.task, "--plan-file", "-"]
-        subprocess.run(command, input=json.dumps(result), text=True, stdout=subprocess.DEVNULL, check=True)
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        subprocess.run(command, input=result, text=True, stdout=subprocess.DEVNULL, check=True)
 
 
 def header(title: str, *cells: str) -> None:
@@ -113,9 +102,9 @@ def header(title: str, *cells: str) -> None:
 def russian_cards(planner: Planner) -> None:
     planner.generate("russian-cards")
     solved = planner.solve("russian-cards", 2, "--agent", "alice", "--policy")
-    planner.validate(solved.result)
+    planner.validate(solved.out)
     header("Russian cards", "", "Length", "Seconds", "Megabytes")
-    row("epddl", solved.result["length"], f"{solved.seconds:.2f}", f"{solved.megabytes:.0f}")
+    row("epddl", json.loads(solved.out)["length"], f"{solved.cpu:.2f}", f"{solved.megabytes:.0f}")
     row("The paper", 2, "about 7,200", "about 600")
 
 
@@ -128,7 +117,7 @@ def mail_trial(planner: Planner, family: Family, agents: int, seed: int) -> tupl
     addressee = re.search(r"\(:and\s+\(for (a\d+)\)", text)[1]
     measure = family.on_graph(graph, addressee)
     what, length = f"{family.name}, {agents} agents, seed {seed}", measure + family.other_actions(agents)
-    return measure, planner.solve(what, length, "--agent", SENDER, *family.flags).seconds
+    return measure, planner.solve(what, length, "--agent", SENDER, *family.flags).cpu
 
 
 def mail(planner: Planner, family: Family, trials: int, largest: int) -> None:
