@@ -36,7 +36,7 @@ pub(crate) use formula::{Formula, FormulaId, Formulas, Modality};
 pub(crate) use lists::Lists;
 pub(crate) use model::Model;
 pub(crate) use names::{GroundName, Symbol, Symbols};
-pub(crate) use observability::Observability;
+pub(crate) use observability::{Observability, Observation};
 pub(crate) use relation::Relation;
 pub(crate) use state::{State, Update};
 pub(crate) use task::{Fact, Task};

@@ -54,6 +54,35 @@ impl Observability {
     }
 }
 
+/// The observability type that each agent has in one application of an action.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Observation {
+    pub(super) types: Vec<ObservabilityId>,
+    /// The types that some agent has, each once.
+    pub(super) used: Vec<ObservabilityId>,
+}
+
+impl Observation {
+    /// That of every application, if the action has no observability conditions.
+    pub(crate) fn fixed(action: &Action) -> Option<Self> {
+        let mut fixed = Self::default();
+        for observability in action.observability.iter() {
+            let Observability::Always(always) = observability else { return None };
+            fixed.push(*always);
+        }
+        Some(fixed)
+    }
+
+    /// Gives the next agent its type.
+    #[inline]
+    pub(super) fn push(&mut self, chosen: ObservabilityId) {
+        if self.types.last() != Some(&chosen) && !self.used.contains(&chosen) {
+            self.used.push(chosen);
+        }
+        self.types.push(chosen);
+    }
+}
+
 impl Action {
     /// Splits `worlds` into the groups that agree on every observability condition.
     pub(crate) fn observability_groups(

@@ -5,7 +5,7 @@
 
 use super::{
     Action, Checker, EventId, FormulaId, Lists, Model, NONE, ObservabilityId, ObservabilityType,
-    Relation, WorldId, bits,
+    Observation, Relation, WorldId, bits,
 };
 use crate::budget::{Budget, Stop};
 
@@ -17,10 +17,7 @@ pub(crate) struct Updater {
     possible: Vec<EventId>,
     possible_at: Vec<u64>,
     applicable: Vec<u64>,
-    /// For each agent, its observability type.
-    types: Vec<ObservabilityId>,
-    /// The types that some agent has.
-    used_types: Vec<ObservabilityId>,
+    observation: Observation,
     /// The possible events that some agent can come to consider, as indices into `possible`.
     considered: Vec<usize>,
     is_considered: Vec<bool>,
@@ -84,36 +81,40 @@ impl Updater {
         action: &Action,
         designated: &[u64],
     ) -> Result<(), Stop> {
-        self.types.clear();
-        self.used_types.clear();
+        self.observation.types.clear();
+        self.observation.used.clear();
         for observability in action.observability.iter() {
-            let chosen = observability.choose(checker, designated)?;
-            if self.types.last() != Some(&chosen) && !self.used_types.contains(&chosen) {
-                self.used_types.push(chosen);
-            }
-            self.types.push(chosen);
+            self.observation.push(observability.choose(checker, designated)?);
         }
         self.find_considered(action);
         Ok(())
     }
 
+    /// Takes the place of [`Updater::observe`] where the types are known beforehand.
+    #[inline]
+    pub(crate) fn observe_as(&mut self, action: &Action, observation: &Observation) {
+        self.observation.types.clone_from(&observation.types);
+        self.observation.used.clone_from(&observation.used);
+        self.find_considered(action);
+    }
+
     /// The chosen observability type of each agent.
     #[inline]
     pub(crate) fn types(&self) -> &[ObservabilityId] {
-        &self.types
+        &self.observation.types
     }
 
     /// The chosen types, each once.
     #[inline]
     pub(crate) fn used_types(&self) -> &[ObservabilityId] {
-        &self.used_types
+        &self.observation.used
     }
 
     /// Leaves out the events that no chain of agents reaches from a designated one.
     fn find_considered(&mut self, action: &Action) {
         let frame = &action.frame;
         self.considered.clear();
-        if self.used_types.iter().all(|&id| frame.get(id).is_local()) {
+        if self.observation.used.iter().all(|&id| frame.get(id).is_local()) {
             let designated = |&index: &usize| frame.is_designated(self.possible[index]);
             return self.considered.extend((0..self.possible.len()).filter(designated));
         }
@@ -121,7 +122,7 @@ impl Updater {
         self.is_considered
             .extend(EventId::range(action.events.len()).map(|e| frame.is_designated(e)));
         // One step from every possible event is more than the closure, and as good in practice.
-        for &id in &self.used_types {
+        for &id in &self.observation.used {
             let relation = frame.get(id).relation();
             let mut last = None;
             for cell in self.possible.iter().map(|event| relation.cell_of(event.index())) {
@@ -147,7 +148,7 @@ impl Updater {
         };
         action.events[event].effects.is_empty()
             && bits::is_full(self.worlds_of(only), worlds)
-            && self.used_types.iter().all(sees_it)
+            && self.observation.used.iter().all(sees_it)
     }
 
     /// Writes the updated model to `out`, uncontracted. It has at least the pairs that can be
@@ -178,7 +179,8 @@ impl Updater {
         self.relation_ids.clear();
         self.relation_ids.resize(model.relations.len() * type_count, NONE);
         for agent in model.agents() {
-            let (old, chosen) = (model.relation_of[agent.index()], self.types[agent.index()]);
+            let (old, chosen) =
+                (model.relation_of[agent.index()], self.observation.types[agent.index()]);
             let slot = old as usize * type_count + chosen.index();
             if self.relation_ids[slot] == NONE {
                 self.relation_ids[slot] = out.relations.len() as u32;

@@ -71,7 +71,7 @@ fn expand(node: &mut Expansion<'_, '_>, stepper: &mut Stepper, id: OperatorId) -
     let worlds = from.model.world_count();
     all.clear();
     all.extend((0..bits::words(worlds)).map(|word| bits::full_word(worlds, word)));
-    let allowed = if operator.action.is_observed_alike(node.checker, all)? {
+    let allowed = if operator.is_observed_alike(node.checker, all)? {
         stepper.apply(node.checker, from, operator, all)?;
         stepper.require_local_s5(operator)
     } else {

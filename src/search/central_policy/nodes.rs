@@ -109,7 +109,7 @@ impl Search<'_> {
         self.registry.load(id, loaded);
         let from = loaded.situation();
         let checker = &mut from.checker(problem, budget, memo);
-        if operator.action.conditions().next().is_some() {
+        if operator.fixed_observation.is_none() {
             for group in operator.action.observability_groups(checker, worlds)? {
                 if !operator.action.is_observed_alike(checker, &connected(from.model, group))? {
                     return Err(Refusal::ObservabilityVaries { action: operator.id }.into());

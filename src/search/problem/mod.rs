@@ -10,13 +10,13 @@ mod relevance;
 mod roles;
 mod translation;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::{Options, Technique};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    Action, ActionId, AgentId, AtomId, Effect, EventId, FormulaId, Formulas, Model, State, Task,
-    WorldId, bits,
+    Action, ActionId, AgentId, AtomId, Checker, Effect, EventId, FormulaId, Formulas, Model,
+    Observation, State, Task, WorldId, bits,
 };
 use crate::id::id;
 use crate::solution::Coordination;
@@ -51,12 +51,24 @@ pub(super) struct Operator {
     pub(super) public_effects: Box<[Effect]>,
     /// Whether it can change no formula's value except through its effects.
     pub(super) is_silent: bool,
+    /// Given if it has no observability conditions.
+    pub(super) fixed_observation: Option<Arc<Observation>>,
     event_index: OnceLock<LiteralIndex>,
 }
 
 impl Operator {
     pub(super) fn owner(&self) -> AgentId {
         self.action.owner.expect("only owned tasks are searched from their owners' views")
+    }
+
+    /// Whether every observability condition has one value at all of the `worlds`.
+    #[inline]
+    pub(super) fn is_observed_alike(
+        &self,
+        checker: &mut Checker<'_>,
+        worlds: &[u64],
+    ) -> Result<bool, Stop> {
+        Ok(self.fixed_observation.is_some() || self.action.is_observed_alike(checker, worlds)?)
     }
 
     /// The effects of one event, on atoms of both kinds.
@@ -143,12 +155,19 @@ impl<'t> Problem<'t> {
         let mut translation =
             Translation::new(&task.formulas, &mut formulas, images, task.agent_ids().collect());
         let goals: Vec<_> = scope.goals.iter().map(|&goal| translation.formula(goal)).collect();
-        let mut operators = Vec::with_capacity(scope.actions.len());
+        let mut operators = Vec::<Operator>::with_capacity(scope.actions.len());
         for (index, &id) in scope.actions.iter().enumerate().filter(|(index, _)| relevant[*index]) {
             budget.spend(16 * task.action(id).events.len())?;
             let (action, public_effects) = translation.action(task.action(id), private_atoms);
             let (is_silent, event_index) = (silent[index], OnceLock::new());
-            let operator = Operator { id, action, public_effects, is_silent, event_index };
+            let fixed_observation = match operators.last() {
+                Some(last) if Arc::ptr_eq(&last.action.observability, &action.observability) => {
+                    last.fixed_observation.clone()
+                }
+                _ => Observation::fixed(&action).map(Arc::new),
+            };
+            let operator =
+                Operator { id, action, public_effects, is_silent, fixed_observation, event_index };
             if operator.outcomes().next().is_some() {
                 operators.push(operator);
             }

@@ -66,7 +66,10 @@ impl Stepper {
             };
             bits::assign(&mut self.public, effect.atom.index() - from.model.atom_count(), value);
         }
-        self.updater.observe(checker, &operator.action, worlds)?;
+        match &operator.fixed_observation {
+            Some(fixed) => self.updater.observe_as(&operator.action, fixed),
+            None => self.updater.observe(checker, &operator.action, worlds)?,
+        }
         self.unchanged = self.updater.changes_nothing(&operator.action, from.model.world_count());
         if !self.unchanged {
             self.updater.product(checker, &operator.action, &mut self.product)?;
@@ -150,7 +153,7 @@ impl Stepper {
         require: impl Fn(&Self, &Operator) -> Result<(), Refusal>,
     ) -> Result<Situation<'a>, Halt> {
         let (action, budget) = (&operator.action, checker.budget());
-        if action.is_observed_alike(checker, worlds)? {
+        if operator.is_observed_alike(checker, worlds)? {
             self.apply(checker, from, operator, worlds)?;
             require(self, operator)?;
             return Ok(self.outcome(from, operator, (worlds, None), budget)?);
