@@ -124,8 +124,7 @@ fn atom_lines(task: &Task, atoms: impl IntoIterator<Item = AtomId>, columns: usi
 }
 
 fn words(task: &Task, atom: AtomId) -> Vec<&str> {
-    let name = &task.atoms[atom.index()];
-    [&name.head].into_iter().chain(&name.arguments).map(|&it| task.symbols.text(it)).collect()
+    task.symbols.words(&task.atoms[atom.index()]).collect()
 }
 
 /// The size of each agent's view, for a model that is not drawn whole.

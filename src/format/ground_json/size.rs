@@ -127,8 +127,7 @@ impl<'a> Estimate<'a> {
     }
 
     fn name(&self, name: &GroundName) -> f64 {
-        let parts = name.arguments.iter().chain([&name.head]);
-        parts.map(|&part| length(self.task.symbols.text(part))).sum::<f64>() + 2.0
+        self.task.symbols.words(name).map(length).sum::<f64>() + 2.0
     }
 }
 

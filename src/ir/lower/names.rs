@@ -144,7 +144,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub(super) fn refer(&mut self, span: Span, id: SymbolId) {
+    fn refer(&mut self, span: Span, id: SymbolId) {
         self.declarations[id.index()].is_used = true;
         if let Some(record) = &mut self.record {
             record.references.push((span, id));

@@ -11,7 +11,7 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::commands::{self, COMMANDS, Verb};
 use super::explorer::{Explorer, Solve};
 use crate::cli::output;
-use crate::del::{Action, GroundName};
+
 use crate::diagnostic::{paragraph, printable};
 
 const CONNECTIVES: [&str; 9] =
@@ -51,18 +51,13 @@ impl Explorer {
     fn vocabulary(&self, verb: Verb, before: &str) -> Vec<String> {
         let task = &self.loaded.task;
         let agents = || task.agent_ids().map(|agent| task.agent_name(agent).to_owned());
-        let words = |name: &GroundName| {
-            let symbols = [&name.head].into_iter().chain(&name.arguments);
-            Vec::from_iter(symbols.map(|&symbol| task.symbols.text(symbol).to_owned()))
-        };
+        let words = |name| Vec::from_iter(task.symbols.words(name).map(str::to_owned));
         match verb {
             Verb::Do | Verb::Why | Verb::Draw | Verb::Actions if before.contains('(') => {
                 let typed = before.rsplit('(').next().unwrap_or("").split_whitespace();
                 let typed: Vec<_> = typed.map(str::to_owned).collect();
-                let next_word = |action: &Action| {
-                    words(&action.name).strip_prefix(&typed[..])?.first().cloned()
-                };
-                task.actions.iter().filter_map(next_word).collect()
+                let names = task.actions.iter().map(|action| words(&action.name));
+                names.filter_map(|name| name.strip_prefix(&typed[..])?.first().cloned()).collect()
             }
             Verb::Do | Verb::Why | Verb::Draw | Verb::Actions => {
                 task.action_ids().map(|action| task.action_name(action)).collect()
