@@ -112,6 +112,22 @@ fn no_damage_causes_a_panic_or_a_span_out_of_bounds() {
     });
 }
 
+/// Damage to a whole file seldom gives the tiny and empty parts in which repairs reach an edge.
+#[test]
+fn no_short_jumble_of_tokens_causes_a_panic() {
+    let words =
+        ["(", "(", "(", ")", ")", "\n", "\n  ", "x", "(define (domain d)", "problem", ":action"];
+    let mut random = fastrand::Rng::with_seed(2026);
+    assert!(!errors(&["( define (".into(), String::new()]).is_empty());
+    for _ in 0..2000 {
+        let length = random.usize(1..12);
+        let word =
+            |_| if random.u8(..3) == 0 { random.choice(FOREIGN) } else { random.choice(words) };
+        let jumble: Vec<_> = (0..length).filter_map(word).collect();
+        errors(&[jumble.join(" "), String::new()]);
+    }
+}
+
 #[test]
 fn one_parenthesis_lost_or_doubled_is_one_error_whose_fix_balances_the_file() {
     sample(300, |random, mut texts, file, tokens| {

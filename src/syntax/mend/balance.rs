@@ -236,7 +236,7 @@ impl Part<'_> {
     /// Whether removing a token would make what follows it an argument of what precedes it.
     fn joins_terms(&self, index: usize) -> bool {
         self.tokens[..index].last().is_some_and(|it| it.step() == 0)
-            && self.tokens[index + 1].kind == TokenKind::Word
+            && self.tokens.get(index + 1).is_some_and(|it| it.kind == TokenKind::Word)
     }
 
     fn step(&self, index: usize) -> isize {
