@@ -18,7 +18,7 @@ pub(super) struct Estimate {
 
 /// Breadth-first, or else greedy.
 pub(super) struct Frontier {
-    depths: Vec<usize>,
+    depths: Vec<u32>,
     is_taken: Vec<bool>,
     /// All nodes before this one are taken.
     oldest: usize,
@@ -57,7 +57,7 @@ impl Frontier {
     }
 
     pub(super) fn depth(&self, node: NodeId) -> usize {
-        self.depths[node.index()]
+        self.depths[node.index()] as usize
     }
 
     /// The graph holds every solution of this length or less; `usize::MAX` if it is complete.
@@ -65,7 +65,7 @@ impl Frontier {
     pub(super) fn complete_to(&self) -> usize {
         match self.depths.get(self.oldest) {
             Some(_) if self.greedy.is_some() => 0,
-            Some(&depth) => depth,
+            Some(&depth) => depth as usize,
             None if self.has_cut => self.max_depth,
             None => usize::MAX,
         }
@@ -82,7 +82,7 @@ impl Frontier {
 
     /// Notes the next node of the graph.
     pub(super) fn add_node(&mut self, parent: NodeId) {
-        self.depths.push(self.depth(parent) + 1);
+        self.depths.push(self.depths[parent.index()] + 1);
         self.is_taken.push(false);
     }
 

@@ -13,7 +13,7 @@ use crate::search::Stats;
 use crate::search::problem::OperatorId;
 
 /// A batch is cut into this many shares for each thread, so that uneven shares even out.
-const SHARES_PER_THREAD: usize = 8;
+const SHARES_PER_THREAD: usize = 16;
 /// Nodes of less total weight are not worth waking a thread for, except in the tests' tiny tasks.
 const LIGHTEST_SHARED_BATCH: usize = if cfg!(test) { NODE_WEIGHT } else { 8 << 10 };
 /// A batch ends at this weight, which bounds the memory that its successors take before they merge.
