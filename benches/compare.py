@@ -173,15 +173,20 @@ class Bench:
             row(task.name, f"{ours.cpu:.4f}", f"{over}{theirs.cpu:.4f}", f"{over}{theirs.cpu / ours.cpu:,.1f}")
 
     def threads(self) -> None:
+        def median(results: list[Result]) -> float:
+            return sorted(result.run.wall for result in results)[len(results) // 2]
+
         header("Two threads, on searches of over a second", "One: s by the clock", "Two: s", "Ratio")
         for task in self.tasks:
-            one = self.solve_optimally(task)
-            if one.solved and one.run.wall > 1:
-                two = self.solve(task, "--threads", 2, seconds=2 * self.args.limit)
-                solutions = [[json.loads(r.run.out).get(key) for key in ("plan", "policy", "tree")] for r in (one, two)]
+            first = self.solve_optimally(task)
+            if first.solved and first.run.wall > 1:
+                limit = 2 * self.args.limit
+                rounds = [[self.solve(task, "--threads", n, seconds=limit) for n in (1, 2)] for _ in range(5)]
+                solutions = [[json.loads(r.run.out).get(key) for key in ("plan", "policy", "tree")] for r in rounds[0]]
                 if solutions[0] != solutions[1]:
                     sys.exit(f"{task.name}: the solution depends on the threads")
-                row(task.name, f"{one.run.wall:.2f}", f"{two.run.wall:.2f}", f"{one.run.wall / two.run.wall:.2f}")
+                one, two = map(median, zip(*rounds))
+                row(task.name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
 
     def techniques(self) -> None:
         header("Optimal search without one technique: how many times slower", *TECHNIQUES)

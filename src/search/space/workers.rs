@@ -18,6 +18,8 @@ const SHARES_PER_THREAD: usize = 16;
 const LIGHTEST_SHARED_BATCH: usize = if cfg!(test) { NODE_WEIGHT } else { 8 << 10 };
 /// A batch ends at this weight, which bounds the memory that its successors take before they merge.
 const HEAVIEST_BATCH: usize = 8 << 20;
+/// Beyond this many nodes, threads gain nothing more from a batch.
+const LARGEST_BATCH: u64 = 4096;
 /// What expanding a node costs beside its model, in the same unit.
 const NODE_WEIGHT: usize = 64;
 
@@ -73,7 +75,7 @@ impl<W: Default + Send, O: Default + Send> Workers<W, O> {
     ) -> bool {
         self.batch.clear();
         self.weight = 0;
-        for node in nodes.take((stats.expanded / fraction).clamp(1, 4096) as usize) {
+        for node in nodes.take((stats.expanded / fraction).clamp(1, LARGEST_BATCH) as usize) {
             self.batch.push(node);
             self.weight += NODE_WEIGHT + registry.weight(node);
             if self.weight >= HEAVIEST_BATCH && self.batch.len() >= 8 {
