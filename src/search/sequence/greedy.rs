@@ -7,12 +7,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Flow, Generator, Path, Space, exhausted};
+use super::{Flow, Generator, Output, Path, Space, exhausted};
 use crate::budget::Stop;
 use crate::del::{Checker, Lists, Memo, bits};
 use crate::search::heuristic::{Guess, GuessMemo, Novelty};
 use crate::search::problem::Problem;
-use crate::search::space::{Fresh, NodeId, Share, Situation, Target, Workers};
+use crate::search::space::{NodeId, Share, Situation, Target, Workers};
 use crate::search::{FAIR_TURN, Halt, Run};
 
 /// Smaller is better, field by field. A smaller model means that more is known.
@@ -35,15 +35,8 @@ struct Worker {
     memo: GuessMemo,
 }
 
-#[derive(Default)]
-struct Output {
-    fresh: Fresh,
-    successors: Vec<(Target, Path, Estimate)>,
-    /// For each of the successors.
-    features: Lists,
-    generated: u64,
-    goal: Option<Result<Path, Halt>>,
-}
+/// An output, with the features of each of its successors.
+type Featured = (Output<Estimate>, Lists);
 
 type Queue<K> = BinaryHeap<Reverse<(K, NodeId)>>;
 
@@ -96,7 +89,7 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
         Verdict::Open(_) if space.max_depth == 0 => return Err(exhausted(true)),
         Verdict::Open(estimate) => open.push(NodeId::default(), estimate, 0),
     }
-    let mut workers = Workers::<Worker, Output>::new(run.options.threads);
+    let mut workers = Workers::<Worker, Featured>::new(run.options.threads);
     let mut cut = false;
     while workers.take_batch(
         &space.registry,
@@ -109,11 +102,11 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
         for mut output in
             workers.expand(|worker, share, out| expand(space, &guess, worker, share, out))
         {
-            let Output { fresh, successors, features, generated, goal } = &mut *output;
-            run.stats.generated += *generated;
-            if let Some(goal) = goal.take() {
-                return goal;
+            let (output, features) = &mut *output;
+            if let Some(end) = output.conclude(&mut run.stats) {
+                return end;
             }
+            let Output { fresh, successors, .. } = output;
             for (&(target, path, estimate), features) in successors.iter().zip(features.iter()) {
                 let node = space.registry.commit(target, fresh, run.budget)?;
                 if !space.improve(node, path) {
@@ -136,14 +129,10 @@ fn expand(
     guess: &Guess,
     worker: &mut Worker,
     share: Share<'_>,
-    out: &mut Output,
+    (out, features): &mut Featured,
 ) {
-    out.fresh.clear();
-    out.successors.clear();
-    out.features.clear();
-    out.generated = 0;
-    let goal = space.generate(&mut worker.generator, share, |successor| -> Result<Flow, Stop> {
-        out.generated += 1;
+    features.clear();
+    space.expand(&mut worker.generator, share, out, |successor, out| {
         let (situation, path) = (successor.situation, successor.path);
         let target = space.registry.locate(situation, &mut out.fresh);
         // A shorter way to a known state matters only under a depth limit.
@@ -159,12 +148,11 @@ fn expand(
             Verdict::DeadEnd => out.fresh.forget(target),
             Verdict::Open(estimate) => {
                 out.successors.push((target, path, estimate));
-                out.features.add(memo.features().iter().copied());
+                features.add(memo.features().iter().copied());
             }
         }
         Ok(Flow::Continue)
     });
-    out.goal = goal.transpose();
 }
 
 fn judge(

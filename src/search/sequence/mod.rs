@@ -6,9 +6,9 @@ mod greedy;
 mod optimal;
 
 use super::problem::{OperatorId, Problem};
-use super::space::{Loaded, NodeId, Registry, Share, Situation, Stepper};
+use super::space::{Fresh, Loaded, NodeId, Registry, Share, Situation, Stepper, Target};
 use super::symmetry::{Objects, Symmetry};
-use super::{Halt, Run, Strategy, Technique};
+use super::{Halt, Run, Stats, Strategy, Technique};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, Checker, Memo, bits};
 use crate::solution::Coordination;
@@ -94,6 +94,24 @@ impl Successor<'_, '_> {
     }
 }
 
+/// What one share of a batch has led to. `E` is the search's estimate of a state.
+#[derive(Default)]
+struct Output<E> {
+    fresh: Fresh,
+    /// The states that are new or reached by a shorter path.
+    successors: Vec<(Target, Path, E)>,
+    generated: u64,
+    end: Option<Result<Path, Halt>>,
+}
+
+impl<E> Output<E> {
+    /// Counts this share's work, and returns how it ends the search, if it does.
+    fn conclude(&mut self, stats: &mut Stats) -> Option<Result<Path, Halt>> {
+        stats.generated += self.generated;
+        self.end.take()
+    }
+}
+
 /// What a [`Generator`]'s visitor wants next.
 enum Flow {
     Continue,
@@ -101,6 +119,25 @@ enum Flow {
 }
 
 impl Space<'_> {
+    /// Fills `out` anew, with what `visit` keeps of the successors of a share.
+    #[inline]
+    fn expand<E>(
+        &self,
+        generator: &mut Generator,
+        share: Share<'_>,
+        out: &mut Output<E>,
+        mut visit: impl FnMut(&mut Successor<'_, '_>, &mut Output<E>) -> Result<Flow, Stop>,
+    ) {
+        out.fresh.clear();
+        out.successors.clear();
+        out.generated = 0;
+        let end = self.generate(generator, share, |successor| {
+            out.generated += 1;
+            visit(successor, out)
+        });
+        out.end = end.transpose();
+    }
+
     /// Shows `visit` each successor of the nodes, until it finds a goal, whose path is returned.
     #[inline]
     fn generate(

@@ -8,11 +8,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Flow, Generator, Path, Space, exhausted};
-
+use super::{Flow, Generator, Output, Path, Space, exhausted};
 use crate::del::Memo;
 use crate::search::heuristic::{Bound, BoundMemo};
-use crate::search::space::{Fresh, Loaded, NodeId, Share, Target, Workers};
+use crate::search::space::{Loaded, NodeId, Share, Target, Workers};
 use crate::search::{Halt, Run, Technique};
 
 /// A relaxed run is affordable once for this many times its size in generated states.
@@ -22,15 +21,6 @@ const STUDY_SHARE: usize = 4;
 struct Worker {
     generator: Generator,
     memo: BoundMemo,
-}
-
-#[derive(Default)]
-struct Output {
-    fresh: Fresh,
-    /// The states that are new or reached by a shorter path, with their bounds.
-    successors: Vec<(Target, Path, u32)>,
-    generated: u64,
-    goal: Option<Result<Path, Halt>>,
 }
 
 /// The open nodes by f and then h. Among equals the latest comes first.
@@ -50,7 +40,7 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
         None => return Err(Halt::Unsolvable),
     };
     let may_probe = run.options.uses(Technique::Heuristic) && problem.private_atoms > 0;
-    let mut workers = Workers::<Worker, Output>::new(run.options.threads);
+    let mut workers = Workers::<Worker, Output<u32>>::new(run.options.threads);
     while let Some(mut bucket) = open.0.first_entry() {
         let (f, h) = *bucket.key();
         space.registry.record(&before, &mut run.stats);
@@ -71,23 +61,18 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
             open.0.entry((f + 1, 2)).or_default().extend(workers.batch());
         }
         student.study(&mut bound, space, workers.batch(), run.stats.generated - before.generated);
-        let work = |worker: &mut Worker, share: Share<'_>, out: &mut Output| {
-            out.fresh.clear();
-            out.successors.clear();
-            out.generated = 0;
+        let work = |worker: &mut Worker, share: Share<'_>, out: &mut Output<u32>| {
             worker.generator.stepper.skips_contraction = is_probe;
-            let goal = match is_probe {
+            match is_probe {
                 true => probe(space, worker, share, out),
                 false => expand(space, &bound, worker, share, out),
-            };
-            out.goal = goal.transpose();
+            }
         };
         for mut output in workers.expand(work) {
-            let Output { fresh, successors, generated, goal } = &mut *output;
-            run.stats.generated += *generated;
-            if let Some(goal) = goal.take() {
-                return goal;
+            if let Some(end) = output.conclude(&mut run.stats) {
+                return end;
             }
+            let Output { fresh, successors, .. } = &mut *output;
             for &(target, path, h) in successors.iter() {
                 let node = space.registry.commit(target, fresh, run.budget)?;
                 if space.improve(node, path) {
@@ -101,18 +86,12 @@ pub(super) fn search(run: &mut Run<'_>, space: &mut Space<'_>) -> Result<Path, H
     Err(exhausted(false))
 }
 
-fn probe(
-    space: &Space<'_>,
-    worker: &mut Worker,
-    share: Share<'_>,
-    out: &mut Output,
-) -> Result<Option<Path>, Halt> {
-    space.generate(&mut worker.generator, share, |successor| {
-        out.generated += 1;
+fn probe(space: &Space<'_>, worker: &mut Worker, share: Share<'_>, out: &mut Output<u32>) {
+    space.expand(&mut worker.generator, share, out, |successor, _| {
         let designated = successor.situation.designated;
         let is_goal = successor.examine(|checker| checker.holds(space.problem.goal, designated))?;
         Ok(if is_goal { Flow::Goal } else { Flow::Continue })
-    })
+    });
 }
 
 fn expand(
@@ -120,10 +99,9 @@ fn expand(
     bound: &Bound,
     worker: &mut Worker,
     share: Share<'_>,
-    out: &mut Output,
-) -> Result<Option<Path>, Halt> {
-    space.generate(&mut worker.generator, share, |successor| {
-        out.generated += 1;
+    out: &mut Output<u32>,
+) {
+    space.expand(&mut worker.generator, share, out, |successor, out| {
         let (situation, path) = (successor.situation, successor.path);
         if bound.is_trapped(situation) {
             return Ok(Flow::Continue);
@@ -142,7 +120,7 @@ fn expand(
             None => out.fresh.forget(target),
         }
         Ok(Flow::Continue)
-    })
+    });
 }
 
 /// Shows the bound some of the nodes, so that it can learn traps at little cost.
