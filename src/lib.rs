@@ -43,7 +43,9 @@ mod ir;
 mod syntax;
 
 mod del;
+mod factored;
 mod ground;
+mod symbolic;
 
 mod search;
 mod solution;
@@ -59,6 +61,8 @@ mod load;
 mod picture;
 
 mod api;
+mod serve;
+mod service;
 
 #[expect(clippy::disallowed_methods, reason = "it prints, and reads the shell's commands")]
 mod cli;

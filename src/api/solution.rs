@@ -71,7 +71,7 @@ pub(super) fn solve(from: &State, options: &Options) -> Result<Outcome, Error> {
     let start = view_of(&from.inner, setting.agent);
     let options = options.for_search(setting);
     match search::solve(task.inner(), &start, &options, &budget, &|_| ()).outcome {
-        search::Outcome::Solved { solution: inner, length } => {
+        search::Outcome::Solved { solution: inner, length, .. } => {
             Ok(Outcome::Solved(Solution { task: task.clone(), start, setting, inner, length }))
         }
         search::Outcome::Unsolvable => Ok(Outcome::Unsolvable),

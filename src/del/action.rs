@@ -14,13 +14,40 @@ pub(crate) struct Action {
     pub(crate) owner: Option<AgentId>,
     /// The value of the first parameter of an agent type, from which an owner can be inferred.
     pub(crate) first_agent: Option<AgentId>,
+    /// At least 1. A solution costs as much as its dearest run.
+    pub(crate) cost: usize,
     /// One for each point of the frame.
     pub(crate) events: Box<[Event]>,
     pub(crate) frame: Arc<EventFrame>,
     /// One for each agent.
     pub(crate) observability: Arc<[Observability]>,
+    /// The formulas whose values split the events into [`Part`]s.
+    pub(crate) observed: Arc<[Observed]>,
     /// The action's name where it is declared.
     pub(crate) span: Option<Span>,
+}
+
+/// These agents also learn whether the formula held just before the action.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Observed {
+    /// In increasing order.
+    pub(crate) observers: Box<[AgentId]>,
+    pub(crate) formula: FormulaId,
+}
+
+/// An event, together with the values of the formulas that its action observes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Part {
+    pub(crate) event: EventId,
+    /// The positions in [`Action::observed`] of the formulas that held, in increasing order.
+    pub(crate) held: Box<[u32]>,
+}
+
+impl From<EventId> for Part {
+    /// The only part of an event whose action observes nothing.
+    fn from(event: EventId) -> Self {
+        Self { event, held: Box::default() }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -28,7 +28,9 @@ mod tests;
 pub(crate) mod twin;
 mod update;
 
-pub(crate) use action::{Action, Conjunct, Effect, Event, EventFrame, ObservabilityType};
+pub(crate) use action::{
+    Action, Conjunct, Effect, Event, EventFrame, ObservabilityType, Observed, Part,
+};
 pub(crate) use bits::WorldSet;
 pub(crate) use checker::{Checker, Memo};
 pub(crate) use contraction::Contractor;
@@ -39,7 +41,7 @@ pub(crate) use names::{GroundName, Symbol, Symbols};
 pub(crate) use observability::{Observability, Observation};
 pub(crate) use relation::Relation;
 pub(crate) use state::{State, Update};
-pub(crate) use task::{Fact, Task};
+pub(crate) use task::{Beliefs, Fact, Task};
 pub(crate) use update::Updater;
 
 use crate::id::id;

@@ -175,6 +175,8 @@ impl Random {
         Action {
             name: self.name(name),
             owner,
+            cost: 1,
+            observed: Default::default(),
             first_agent: None,
             events,
             frame,
@@ -217,6 +219,7 @@ impl Random {
             relation_spans: Vec::new(),
             actions,
             goal,
+            beliefs: Default::default(),
             goal_conjuncts: vec![Conjunct { formula: goal, span: None }],
             formulas: self.formulas,
             symbols: self.symbols,

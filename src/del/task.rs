@@ -29,6 +29,31 @@ pub(crate) struct Task {
     pub(crate) goal: FormulaId,
     /// The goal as it was written, for saying which part of it fails.
     pub(crate) goal_conjuncts: Vec<Conjunct>,
+    pub(crate) beliefs: Beliefs,
+}
+
+/// What becomes of an agent who sees what it held impossible.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Beliefs {
+    /// It is left with no world, and so believes everything.
+    #[default]
+    Standard,
+    /// The action is not applicable.
+    Consistent,
+    /// It accepts what it sees.
+    Revise,
+}
+
+impl Beliefs {
+    pub(crate) const ALL: [Self; 3] = [Self::Standard, Self::Consistent, Self::Revise];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Standard => "standard",
+            Self::Consistent => "consistent",
+            Self::Revise => "revise",
+        }
+    }
 }
 
 /// A ground atom whose value is the same in every world for ever.

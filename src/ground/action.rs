@@ -119,6 +119,8 @@ impl<'a> Grounder<'a> {
         Ok(Action {
             name: self.language.name(head, &self.environment),
             owner: action.owner.map(|owner| self.agent(owner)),
+            cost: 1,
+            observed: Default::default(),
             first_agent: first_agent.map(|variable| self.agent(Term::Variable(variable.slot))),
             events: shared.events.drain(..).collect(),
             frame,

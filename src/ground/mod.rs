@@ -122,6 +122,7 @@ fn build(
         relation_spans: initial.relation_spans,
         actions,
         goal,
+        beliefs: Default::default(),
         goal_conjuncts: goal_conjuncts.into(),
     };
     doubts::of_compiled(lifted, &task, findings, budget)?;

@@ -18,8 +18,8 @@ mod tests;
 
 use std::time::Instant;
 
-pub(crate) use options::{Options, Preference, Strategy, Technique};
-pub(crate) use report::{Outcome, Report, Stats};
+pub(crate) use options::{Options, Preference, StateKind, Strategy, Technique};
+pub(crate) use report::{Fired, Outcome, Report, Stats};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
@@ -41,10 +41,14 @@ pub(crate) fn solve(
     let mut run = Run { options, budget, progress, stats: Stats::default() };
     let outcome = match run.solve(task, start) {
         Ok((solution, length)) => {
+            let cost = match &solution {
+                Solution::Sequence(plan) => plan.iter().map(|&id| task.action(id).cost).sum(),
+                _ => length,
+            };
             if options.strategy == Strategy::Optimal {
-                run.stats.lower_bound = length;
+                run.stats.lower_bound = cost;
             }
-            Outcome::Solved { solution, length }
+            Outcome::Solved { solution, length, cost }
         }
         Err(Halt::Unsolvable) => Outcome::Unsolvable,
         Err(Halt::Stopped(stop)) => Outcome::Stopped(stop),

@@ -8,6 +8,10 @@ pub(crate) struct Options {
     pub(crate) coordination: Coordination,
     /// A policy, or a tree if the task has no owners, instead of a sequence.
     pub(crate) branching: bool,
+    /// A policy as controllers, instead of rules.
+    pub(crate) compact: bool,
+    /// The kind of state to search with, unless the planner is to choose.
+    pub(crate) states: Option<StateKind>,
     pub(crate) strategy: Strategy,
     pub(crate) max_depth: Option<usize>,
     /// Ends the search like a depth limit, after about this many expansions.
@@ -25,6 +29,8 @@ impl Options {
         Self {
             coordination,
             branching: false,
+            compact: false,
+            states: None,
             strategy: Strategy::Optimal,
             max_depth: None,
             max_expanded: None,
@@ -45,6 +51,29 @@ pub(crate) enum Strategy {
     Optimal,
     /// Any solution, sooner.
     Greedy,
+}
+
+/// How a state is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StateKind {
+    /// World by world.
+    Explicit,
+    /// As a product of independent explicit models.
+    Factored,
+    /// As binary decision diagrams.
+    Symbolic,
+}
+
+impl StateKind {
+    pub(crate) const ALL: [Self; 3] = [Self::Explicit, Self::Factored, Self::Symbolic];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Explicit => "explicit",
+            Self::Factored => "factored",
+            Self::Symbolic => "symbolic",
+        }
+    }
 }
 
 /// Which of several equally short policies to take.
@@ -80,6 +109,24 @@ pub(crate) enum Technique {
     Decomposition,
     /// Estimate the distance to the goal.
     Heuristic,
+    /// Keep a state as a product of independent models.
+    Factors,
+    /// Bound the cost by how much one action can tell apart or mend.
+    Counting,
+    /// Use what every solution has to achieve on its way.
+    Landmarks,
+    /// In greedy search, prefer states in which something holds for the first time.
+    Novelty,
+    /// In greedy search, try first the actions that the estimate relies on.
+    PreferredActions,
+    /// Improve the first solution of a greedy search.
+    Shortening,
+    /// Merge worlds that differ only deeper than any formula looks.
+    BoundedContraction,
+    /// Forget atoms that can no longer matter.
+    Forgetting,
+    /// Try actions that commute in one order only.
+    Commutation,
 }
 
 impl Technique {
@@ -90,6 +137,15 @@ impl Technique {
         Self::Symmetry,
         Self::Decomposition,
         Self::Heuristic,
+        Self::Factors,
+        Self::Counting,
+        Self::Landmarks,
+        Self::Novelty,
+        Self::PreferredActions,
+        Self::Shortening,
+        Self::BoundedContraction,
+        Self::Forgetting,
+        Self::Commutation,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -100,6 +156,15 @@ impl Technique {
             Self::Symmetry => "symmetry",
             Self::Decomposition => "decomposition",
             Self::Heuristic => "heuristic",
+            Self::Factors => "factors",
+            Self::Counting => "counting",
+            Self::Landmarks => "landmarks",
+            Self::Novelty => "novelty",
+            Self::PreferredActions => "preferred-actions",
+            Self::Shortening => "shortening",
+            Self::BoundedContraction => "bounded-contraction",
+            Self::Forgetting => "forgetting",
+            Self::Commutation => "commutation",
         }
     }
 }

@@ -51,11 +51,14 @@ impl<'a> Minds<'a> {
         }
         let options = self.search_options(agent);
         let mind = match (self.options.solve)(self.task, &key.1, &options, self.budget).outcome {
-            Outcome::Solved { solution: Solution::Policy(rules), length } => {
+            Outcome::Solved { solution: Solution::Policy(rules), length, .. } => {
                 self.policies.push((Policy::new(rules), length));
                 Mind::Following(PolicyId::new(self.policies.len() - 1), Clock::START)
             }
-            Outcome::Solved { solution: Solution::Sequence(_) | Solution::Tree(_), .. } => {
+            Outcome::Solved {
+                solution: Solution::Sequence(_) | Solution::Controllers(_) | Solution::Tree(_),
+                ..
+            } => {
                 unreachable!("a branching search of a task with owners gives a policy")
             }
             Outcome::Unsolvable => Mind::Waiting,

@@ -4,15 +4,17 @@
 //! steps, for showing it. Both it and the validator move by [`perform`].
 
 mod condition;
+mod controller;
 mod policy;
 mod transition;
 mod unfolding;
 
+pub(crate) use controller::{Controller, ControllerNode, Controllers};
 pub(crate) use policy::{Clock, Policy};
 pub(crate) use transition::{Observation, Outcome, Transition, components, perform};
 pub(crate) use unfolding::{Branch, Step, Unfolding, unfold};
 
-use crate::del::{ActionId, AgentId, EventId, ObservabilityId, State, Task};
+use crate::del::{ActionId, AgentId, EventId, ObservabilityId, Part, State, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coordination {
@@ -56,6 +58,7 @@ pub(crate) fn view_of(state: &State, agent: Option<AgentId>) -> State {
 pub(crate) enum Solution {
     Sequence(Vec<ActionId>),
     Policy(Vec<Rule>),
+    Controllers(Controllers),
     /// The root comes first. No node at all means that the goal holds at the start.
     Tree(Vec<TreeNode>),
 }
@@ -78,13 +81,13 @@ pub(crate) struct TreeNode {
     pub(crate) action: ActionId,
     /// For each designated event that can occur, the index of the next node, or none at a goal.
     /// Branches may share a node.
-    pub(crate) branches: Vec<(EventId, Option<usize>)>,
+    pub(crate) branches: Vec<(Part, Option<usize>)>,
 }
 
 impl TreeNode {
     /// The node that follows an event. A missing branch is a leaf.
     pub(crate) fn after(&self, event: EventId) -> Option<usize> {
-        self.branches.iter().find(|&&(seen, _)| seen == event).and_then(|&(_, next)| next)
+        self.branches.iter().find(|(seen, _)| seen.event == event).and_then(|&(_, next)| next)
     }
 
     /// The label of an event's branch, worded to follow "if".

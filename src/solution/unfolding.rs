@@ -89,6 +89,7 @@ pub(crate) fn unfold(
     let guide = match solution {
         Solution::Sequence(actions) => Guide::Sequence(actions),
         Solution::Policy(rules) => Guide::Policy(Policy::new(rules.clone())),
+        Solution::Controllers(_) => todo!("controllers"),
         Solution::Tree(nodes) => Guide::Tree(nodes),
     };
     let mut unfolder =

@@ -41,6 +41,7 @@ pub(crate) fn validate(
     let length = start.contract(budget).map_err(Halt::from).and_then(|start| match solution {
         Solution::Sequence(actions) => sequence::check(task, start, coordination, actions, budget),
         Solution::Policy(rules) => policy::check(task, &start, coordination, rules, budget),
+        Solution::Controllers(_) => todo!("controllers"),
         Solution::Tree(nodes) => tree::check(task, start, nodes, budget),
     });
     match length {

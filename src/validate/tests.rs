@@ -68,7 +68,7 @@ fn an_unfolding_has_the_length_of_its_solution_and_ends_in_goals() {
             let (task, budget) = (Random::new(seed, Frames::S5).task(owned), Budget::unlimited());
             let options = Options { branching, max_depth: Some(3), ..Options::new(coordination) };
             let report = solve(&task, &task.initial, &options, &budget, &|_| {});
-            let Outcome::Solved { solution, length } = report.outcome else { continue };
+            let Outcome::Solved { solution, length, .. } = report.outcome else { continue };
             let unfolding = unfold(&task, &task.initial, coordination, &solution, &budget).unwrap();
             let longest = |branches: &[Branch], lengths: &[usize]| {
                 forks.update(|count| count + usize::from(branches.len() > 1));

@@ -69,6 +69,7 @@ pub(crate) fn read(
         relation_spans,
         actions,
         goal,
+        beliefs: Default::default(),
         goal_conjuncts,
     };
     Ok((task, Provenance { libraries: texts("libraries"), requirements: texts("requirements") }))
@@ -198,6 +199,8 @@ impl<'a, 'n> Reader<'a, 'n> {
         Ok(Action {
             name: GroundName::new(self.symbols.intern(&name.string()?), []),
             owner: actor.map(|actor| self.agents.find(actor)).transpose()?.map(AgentId::new),
+            cost: 1,
+            observed: Default::default(),
             first_agent: None,
             events: self.events(action, &events, &owner)?,
             frame: shared(&mut self.frames, Arc::new(frame)),

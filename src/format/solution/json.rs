@@ -60,6 +60,7 @@ pub(super) fn write_solution(task: &Task, solution: &Solution, out: &mut String)
             let mut writer = RuleWriter::new(task);
             write_array(rules, out, |rule, out| writer.write(rule, out));
         }
+        Solution::Controllers(_) => todo!("controllers"),
         Solution::Tree(nodes) => write_array(nodes, out, |node, out| write_node(task, node, out)),
     }
 }
@@ -71,8 +72,8 @@ fn write_actions(task: &Task, actions: &[ActionId], out: &mut String) {
 fn write_node(task: &Task, node: &TreeNode, out: &mut String) {
     let events = task.event_names(node.action);
     *out += &format!(r#"{{"action":{},"branches":{{"#, quoted(&task.action_name(node.action)));
-    write_each(&node.branches, out, |&(event, next), out| {
-        *out += &format!("{}:{}", quoted(&events[event.index()]), Value::from(next));
+    write_each(&node.branches, out, |(part, next), out| {
+        *out += &format!("{}:{}", quoted(&events[part.event.index()]), Value::from(*next));
     });
     *out += "}}";
 }

@@ -32,7 +32,7 @@ impl Kind {
     pub(crate) fn of(solution: &Solution) -> Self {
         match solution {
             Solution::Sequence(_) => Self::Plan,
-            Solution::Policy(_) => Self::Policy,
+            Solution::Policy(_) | Solution::Controllers(_) => Self::Policy,
             Solution::Tree(_) => Self::Tree,
         }
     }
@@ -86,7 +86,7 @@ pub(crate) fn lines(
 ) -> Result<Vec<String>, Stop> {
     Ok(match solution {
         Solution::Sequence(actions) => plan::lines(task, actions),
-        Solution::Policy(_) => {
+        Solution::Policy(_) | Solution::Controllers(_) => {
             Outline::of_policy(task, &unfold(task, start, coordination, solution, budget)?).lines()
         }
         Solution::Tree(nodes) => Outline::of_tree(task, nodes).lines(),

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::plan::plan_term;
-use crate::del::{EventId, Task};
+use crate::del::{Part, Task};
 use crate::diagnostic::printable;
 use crate::solution::{Branch, Step, TreeNode, Unfolding};
 
@@ -60,7 +60,7 @@ impl Outline {
 
     pub(super) fn of_tree(task: &Task, nodes: &[TreeNode]) -> Self {
         let instruction = |node: &TreeNode| {
-            let way = |&(event, next): &(EventId, _)| (node.condition(task, event), next);
+            let way = |(part, next): &(Part, _)| (node.condition(task, part.event), *next);
             let text = format!("do {}", plan_term(task, node.action));
             Instruction { text, ways: ways(node.branches.iter().map(way)) }
         };

@@ -30,7 +30,7 @@ impl Loaded {
                     && actions.iter().any(|&it| is_conditional(it))
             }
             Solution::Tree(nodes) => nodes.iter().any(|node| is_conditional(node.action)),
-            Solution::Policy(_) => false,
+            Solution::Policy(_) | Solution::Controllers(_) => false,
         };
         if is_at_risk && !self.diagnostics.iter().any(|known| known.code == NO_TYPE_HOLDS) {
             let warning = first_undecided(task, setting, solution, &budget.at_most(MOST_TIME));
@@ -53,7 +53,9 @@ fn first_undecided(
         if let Some(agent) = undecided_agent(task.action(step.action), &mut checker, designated)? {
             let when = match solution {
                 Solution::Sequence(_) => format!("at step {}", index + 1),
-                Solution::Policy(_) | Solution::Tree(_) => "on some branch".to_owned(),
+                Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
+                    "on some branch".to_owned()
+                }
             };
             return Ok(Some(no_type_holds(task, step.action, agent, &when)));
         }

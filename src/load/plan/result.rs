@@ -73,7 +73,7 @@ impl Reader<'_> {
                 return Err(unknown(key, "event", events.iter().map(String::as_str)).into());
             };
             let next = (!next.is_null()).then(|| index(next, nodes, "node")).transpose()?;
-            branches.insert(EventId::new(event), next);
+            branches.insert(EventId::new(event).into(), next);
         }
         Ok(TreeNode { action, branches: branches.into_iter().collect() })
     }

@@ -64,7 +64,7 @@ fn extract(space: &Space<'_>, lengths: &Lengths) -> Result<Vec<TreeNode>, Stop> 
             let branch = stepper.outcome(from, operator, (from.designated, Some(event)), budget)?;
             // Of the outcomes of a choice, only goals are ever left out of the registry.
             let child = registry.find(branch).filter(is_open);
-            branches.push((event, child.map(|child| nodes.insert_full(child).0)));
+            branches.push((event.into(), child.map(|child| nodes.insert_full(child).0)));
         }
         tree.push(TreeNode { action: operator.id, branches });
     }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::roles::conceivable_events;
 use crate::del::{
     Action, AgentId, Effect, Event, Formula, FormulaId, Formulas, GroundName, Observability,
+    Observed,
 };
 
 pub(in crate::search) struct Translation<'a> {
@@ -100,6 +101,14 @@ impl<'a> Translation<'a> {
             None => action.observability.clone(),
         };
         let (name, frame) = (action.name.clone(), action.frame.clone());
-        (Action { name, events: events.into(), frame, observability, ..*action }, public.into())
+        let translate = |it: &Observed| Observed {
+            observers: it.observers.clone(),
+            formula: self.formula(it.formula),
+        };
+        let observed = action.observed.iter().map(translate).collect();
+        (
+            Action { name, events: events.into(), frame, observability, observed, ..*action },
+            public.into(),
+        )
     }
 }

@@ -25,7 +25,7 @@ fn search(task: &Task, start: &State, options: &Options) -> Report {
     let budget = Budget::unlimited();
     let report = solve(task, start, options, &budget, &|_| {});
     match &report.outcome {
-        Outcome::Solved { solution, length } => {
+        Outcome::Solved { solution, length, .. } => {
             let verdict = validate(task, start, options.coordination, solution, &budget);
             assert_eq!(verdict, Verdict::Valid { length: *length }, "{options:?}");
         }
@@ -196,7 +196,7 @@ fn an_eager_agent_acts_first_whenever_an_optimal_policy_lets_it() {
             preference: Some(Preference::Eager(agent)),
             ..options(Implicit, true, DEPTH)
         };
-        let Outcome::Solved { solution: Solution::Policy(rules), length: length @ 1.. } =
+        let Outcome::Solved { solution: Solution::Policy(rules), length: length @ 1.., .. } =
             search(&task, &start, &eager).outcome
         else {
             return;

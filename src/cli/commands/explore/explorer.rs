@@ -205,7 +205,7 @@ impl Explorer {
         let kind = Kind::sought(task, options.branching);
         let report = searching::search(task, start, &options, budget);
         Ok(match report.outcome {
-            Outcome::Solved { solution, length } => {
+            Outcome::Solved { solution, length, .. } => {
                 if let Some(file) = flags.draw {
                     file.write(&Picture::of_solution(task, start, setting, &solution, budget)?)?;
                 }

@@ -76,7 +76,7 @@ fn answer(args: &Args, mut loaded: Loaded, budget: &Budget) -> Result<Answer, Fa
     let start = setting.start(task);
     let report = searching::search(task, &start, &options, budget);
     let finding = match report.outcome {
-        Outcome::Solved { solution, length } => {
+        Outcome::Solved { solution, length, .. } => {
             Finding::Solved { solution, length, is_optimal: options.strategy == Strategy::Optimal }
         }
         Outcome::Unsolvable => {
@@ -100,7 +100,9 @@ fn store(args: &Args, answer: &Answer) -> Vec<Diagnostic> {
     let (task, setting) = (&answer.loaded.task, answer.setting);
     let plan = |path: &Path| match solution {
         Solution::Sequence(actions) => files::write(path, &plan_file(task, actions)),
-        Solution::Policy(_) | Solution::Tree(_) => files::write(path, &answer.json()),
+        Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
+            files::write(path, &answer.json())
+        }
     };
     let report = |path: &Path| {
         let budget = args.limits.budget();

@@ -1,0 +1,1 @@
+//! States as products of independent models.

@@ -1,0 +1,1 @@
+//! Each job of the planner, once, for all front ends.

@@ -1,0 +1,1 @@
+//! States as binary decision diagrams.
