@@ -32,6 +32,7 @@
 //! Whether a plan exists is undecidable, so a search may never end. [`Limits`] bound every call.
 
 #![cfg_attr(not(test), deny(clippy::disallowed_methods, clippy::disallowed_macros))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the commands use it"))]
 
 mod budget;
 mod id;
@@ -64,10 +65,13 @@ mod api;
 mod serve;
 mod service;
 
+#[cfg(feature = "cli")]
 #[expect(clippy::disallowed_methods, reason = "it prints, and reads the shell's commands")]
 mod cli;
+#[cfg(feature = "cli")]
 #[expect(clippy::disallowed_methods, reason = "it reads messages, and watches files")]
 mod lsp;
+#[cfg(feature = "cli")]
 #[expect(clippy::disallowed_methods, reason = "it is the way to files and standard output")]
 mod system;
 
@@ -77,5 +81,6 @@ pub use api::{
     Coordination, Diagnostic, Error, Flaw, Limit, Limits, Location, Options, Outcome, Policy,
     Search, Solution, Sources, State, Task, Verdict,
 };
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;

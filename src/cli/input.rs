@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::output;
+use super::searching::named;
 use crate::budget::Budget;
+use crate::del::Beliefs;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, count};
 use crate::load::{Checked, Failure, Inputs, Loaded, Warnings};
@@ -27,6 +29,9 @@ pub(crate) struct Input {
     /// A JSON file that lists the domain, the problem and the libraries
     #[arg(short, long, value_name = "FILE", help_heading = PLANK)]
     spec: Option<PathBuf>,
+    /// What becomes of an agent who sees what it held impossible [default: as the domain says]
+    #[arg(long, value_name = "MODE", value_parser = named(&Beliefs::ALL, Beliefs::name))]
+    beliefs: Option<Beliefs>,
 }
 
 const PLANK: &str = "Input, as plank takes it";
@@ -42,6 +47,9 @@ impl Input {
     pub(crate) fn check(&self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
         let denied = output::denies_warnings();
         let mut checked = self.read().check(if denied { Warnings::All } else { warnings }, budget);
+        if let (Ok(Checked::Task(loaded)), Some(beliefs)) = (&mut checked, self.beliefs) {
+            loaded.task.beliefs = beliefs;
+        }
         let (sources, diagnostics) = match &mut checked {
             Ok(Checked::Task(loaded)) => (&loaded.sources, &mut loaded.diagnostics),
             Ok(Checked::Part(sources, diagnostics)) => (&*sources, diagnostics),
@@ -69,8 +77,9 @@ impl Input {
     }
 }
 
-/// Applies `--deny-warnings`, and then `--quiet`.
+/// Applies `--allow`, then `--deny-warnings`, and then `--quiet`.
 pub(crate) fn screen(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Result<(), Failure> {
+    diagnostics.retain(|it| !output::allows(it.code));
     let only_warnings = !diagnostics.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);
     if output::denies_warnings() && only_warnings {
         let message = format!("{} under `--deny-warnings`", count(diagnostics.len(), "warning"));

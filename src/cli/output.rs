@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::Exit;
 use crate::budget::Stop;
-use crate::diagnostic::{self, Diagnostic, Style, printable};
+use crate::diagnostic::{self, Code, Diagnostic, Style, printable};
 use crate::format::{JSON_FORMAT, json_text};
 use crate::load::{Failure, Loaded};
 use crate::source::Sources;
@@ -17,7 +17,7 @@ pub(crate) use crate::system::stdout::{print, stream};
 static OPTIONS: OnceLock<Options> = OnceLock::new();
 
 // The flags that every command has.
-#[derive(clap::Args, Clone, Copy, Debug, Default)]
+#[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Messages")]
 pub(super) struct Options {
     /// When to use colour; `auto` honours NO_COLOR
@@ -29,6 +29,17 @@ pub(super) struct Options {
     /// Fail if the input has any warning
     #[arg(long, global = true)]
     deny_warnings: bool,
+    /// Leave out the warnings of these codes, such as W0203
+    #[arg(long, global = true, value_name = "CODE,...", value_delimiter = ',', value_parser = warning)]
+    allow: Vec<Code>,
+}
+
+fn warning(written: &str) -> Result<Code, &'static str> {
+    match Code::find(written) {
+        Some(code) if code.is_error() => Err("that is an error, and only a warning can be allowed"),
+        Some(code) => Ok(code),
+        None => Err("there is no such code; `epddl explain` lists them"),
+    }
 }
 
 /// The form of a command's result.
@@ -45,8 +56,12 @@ impl Options {
     }
 }
 
-fn options() -> Options {
-    OPTIONS.get().copied().unwrap_or_default()
+fn options() -> &'static Options {
+    OPTIONS.get_or_init(Options::default)
+}
+
+pub(super) fn allows(code: Code) -> bool {
+    options().allow.contains(&code)
 }
 
 pub(crate) fn is_quiet() -> bool {

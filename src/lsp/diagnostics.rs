@@ -8,7 +8,7 @@ use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams,
     DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString,
-    PublishDiagnosticsParams, Range, TextEdit, Url, WorkspaceEdit,
+    PublishDiagnosticsParams, Range, TextEdit, Uri, WorkspaceEdit,
 };
 
 use super::analysis::Analysis;
@@ -23,7 +23,7 @@ const MOST_SHOWN: usize = 1_000;
 /// Remembers what the editor has been told, to tell it only of changes.
 #[derive(Default)]
 pub(super) struct Publisher {
-    sent: IndexMap<Url, PublishDiagnosticsParams>,
+    sent: IndexMap<Uri, PublishDiagnosticsParams>,
 }
 
 impl Publisher {
@@ -42,7 +42,7 @@ impl Publisher {
 
 /// An entry for each open buffer, and for each other file that has a diagnostic. What several
 /// problems find in their domain is shown once.
-fn collect(analyses: &[Rc<Analysis>]) -> IndexMap<Url, PublishDiagnosticsParams> {
+fn collect(analyses: &[Rc<Analysis>]) -> IndexMap<Uri, PublishDiagnosticsParams> {
     let (mut files, mut seen) = (IndexMap::new(), HashSet::new());
     for analysis in analyses {
         for document in &analysis.files {
@@ -63,7 +63,7 @@ fn collect(analyses: &[Rc<Analysis>]) -> IndexMap<Url, PublishDiagnosticsParams>
     files
 }
 
-fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> (Url, lsp::Diagnostic) {
+fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> (Uri, lsp::Diagnostic) {
     let top = || Location::new(analysis.files[0].uri.clone(), Range::default());
     let Location { uri, range } = diagnostic.span().map_or_else(top, |it| analysis.location(it));
     let label =
@@ -88,7 +88,7 @@ fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> (Url, lsp::Diagnosti
 }
 
 /// Says so when the absence of errors from grounding means nothing.
-fn given_up(analysis: &Analysis) -> Option<(Url, lsp::Diagnostic)> {
+fn given_up(analysis: &Analysis) -> Option<(Uri, lsp::Diagnostic)> {
     let (span, stop) = analysis.given_up()?;
     let Location { uri, range } = analysis.location(span);
     let message =

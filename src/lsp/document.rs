@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
-use lsp_types::{Position, Range, TextEdit, Url};
+use lsp_types::{Position, Range, TextEdit, Uri};
 use unicode_normalization::char::is_combining_mark;
 
 use crate::load::{LARGEST_EPDDL, file_too_large};
@@ -15,7 +15,7 @@ use crate::syntax::ast::{self, DefineKind};
 use crate::syntax::{self, Token, TokenKind, tokens};
 
 pub(super) struct Document {
-    pub(super) uri: Url,
+    pub(super) uri: Uri,
     /// Absent for a buffer that is no file, such as an untitled one.
     pub(super) path: Option<PathBuf>,
     /// Absent unless it is open.
@@ -39,9 +39,9 @@ struct Anchor {
 }
 
 impl Document {
-    pub(super) fn new(uri: Url, version: Option<i32>, written: String) -> Self {
+    pub(super) fn new(uri: Uri, version: Option<i32>, written: String) -> Self {
         let (text, anchors) = decoded(&written);
-        let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+        let path = super::uri::to_path(uri.as_str());
         let (heads, tokens) = Default::default();
         Self { uri, path, version, written, text, anchors, heads, tokens }
     }
@@ -181,7 +181,7 @@ mod tests {
     use super::*;
 
     fn document(written: &str) -> Document {
-        Document::new(Url::parse("untitled:test").unwrap(), None, written.to_owned())
+        Document::new("untitled:test".parse().unwrap(), None, written.to_owned())
     }
 
     #[test]

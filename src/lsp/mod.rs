@@ -17,6 +17,7 @@ mod rename;
 mod requests;
 mod server;
 mod transport;
+mod uri;
 mod workspace;
 
 pub(crate) use server::{Ending, serve};

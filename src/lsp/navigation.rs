@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use lsp_types::{
     self as lsp, DocumentHighlight, DocumentHighlightParams, DocumentSymbol, DocumentSymbolParams,
     DocumentSymbolResponse, GotoDefinitionParams, GotoDefinitionResponse, Location, Range,
-    ReferenceParams, TextDocumentPositionParams, Url,
+    ReferenceParams, TextDocumentPositionParams, Uri,
 };
 use serde_json::json;
 
@@ -29,7 +29,7 @@ pub(super) struct Target {
 #[derive(Default)]
 pub(super) struct Mentions {
     /// For each place, whether it is a declaration.
-    pub(super) places: IndexMap<(Url, Range), bool>,
+    pub(super) places: IndexMap<(Uri, Range), bool>,
     /// The tasks that it is named in.
     pub(super) analyses: Vec<Rc<Analysis>>,
 }

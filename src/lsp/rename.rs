@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use lsp_server::{ErrorCode, ResponseError};
 use lsp_types::{
-    PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, Url, WorkspaceEdit,
+    PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit,
 };
 
 use super::analysis::Analysis;
@@ -18,7 +18,7 @@ use crate::ir::{Symbol, SymbolKind};
 use crate::source::composed;
 use crate::syntax::{TokenKind, tokens, vocabulary};
 
-type Edits = HashMap<Url, Vec<TextEdit>>;
+type Edits = HashMap<Uri, Vec<TextEdit>>;
 
 pub(super) fn prepare(
     workspace: &mut Workspace,

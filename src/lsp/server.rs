@@ -9,7 +9,7 @@ use lsp_types::notification::{
     DidOpenTextDocument, LogMessage, Notification as _,
 };
 use lsp_types::request::{Initialize, RegisterCapability, Request as _, Shutdown};
-use lsp_types::{LogMessageParams, MessageType, Url};
+use lsp_types::{LogMessageParams, MessageType};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, refusal};
@@ -109,7 +109,7 @@ impl Server {
     fn initialize(&mut self, params: &Value) -> Value {
         let folders = params["workspaceFolders"].as_array().into_iter().flatten();
         let uris = folders.map(|folder| &folder["uri"]).chain([&params["rootUri"]]);
-        let roots = uris.filter_map(|uri| Url::parse(uri.as_str()?).ok()?.to_file_path().ok());
+        let roots = uris.filter_map(|uri| super::uri::to_path(uri.as_str()?));
         self.workspace = Workspace::new(roots);
         let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
         self.can_watch_files = watching["dynamicRegistration"] == true;

@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use lsp_server::{ErrorCode, Message, Notification};
-use serde_json::json;
+use lsp_server::{ErrorCode, Message, Notification, Request};
+use serde_json::{Value, json};
 
 use crate::system::stdout;
 
@@ -79,7 +79,19 @@ fn read(input: &mut impl BufRead) -> Option<Event> {
     };
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok().filter(|&read| read as u64 == length)?;
-    Some(serde_json::from_slice(&body).map_or(Event::Unreadable, Event::Message))
+    Some(
+        serde_json::from_slice(&body).map(with_valid_uri).map_or(Event::Unreadable, Event::Message),
+    )
+}
+
+fn with_valid_uri(mut message: Message) -> Message {
+    if let Message::Request(Request { params, .. })
+    | Message::Notification(Notification { params, .. }) = &mut message
+        && let Some(Value::String(written)) = params.pointer_mut("/textDocument/uri")
+    {
+        *written = super::uri::mended(written);
+    }
+    message
 }
 
 pub(super) fn send(message: impl Into<Message>) {

@@ -11,11 +11,12 @@ use std::time::SystemTime;
 
 use indexmap::{IndexMap, IndexSet};
 use lsp_server::ErrorCode;
-use lsp_types::{TextDocumentContentChangeEvent, TextEdit, Url};
+use lsp_types::{TextDocumentContentChangeEvent, TextEdit, Uri};
 
 use super::analysis::{Analysis, Files, View};
 use super::answer::{Answer, refusal};
 use super::document::Document;
+use super::uri;
 use crate::load::{LARGEST_EPDDL, Wanted};
 use crate::source::characters;
 use crate::syntax::ast::DefineKind;
@@ -31,7 +32,7 @@ type Stamp = (Option<SystemTime>, u64);
 pub(super) struct Workspace {
     roots: IndexSet<PathBuf>,
     /// Each with its file as the system knows it, whatever links lead there.
-    open: IndexMap<Url, (Rc<Document>, Option<PathBuf>)>,
+    open: IndexMap<Uri, (Rc<Document>, Option<PathBuf>)>,
     on_disk: HashMap<PathBuf, (Stamp, Rc<Document>)>,
     /// What has been looked for since the last refresh, by folder.
     found: HashMap<(Option<PathBuf>, bool, String), Option<Rc<Document>>>,
@@ -44,7 +45,7 @@ impl Workspace {
         Self { roots: roots.collect(), ..Self::default() }
     }
 
-    pub(super) fn open(&mut self, uri: Url, version: i32, text: String) {
+    pub(super) fn open(&mut self, uri: Uri, version: i32, text: String) {
         let document = Document::new(uri.clone(), Some(version), text);
         let identity = document.path.as_deref().map(files::identity);
         self.open.insert(uri, (Rc::new(document), identity));
@@ -53,7 +54,7 @@ impl Workspace {
     /// The server asks for whole texts, but a range does no harm.
     pub(super) fn change(
         &mut self,
-        uri: Url,
+        uri: Uri,
         version: i32,
         changes: Vec<TextDocumentContentChangeEvent>,
     ) {
@@ -69,7 +70,7 @@ impl Workspace {
         }
     }
 
-    pub(super) fn close(&mut self, uri: &Url) {
+    pub(super) fn close(&mut self, uri: &Uri) {
         self.open.shift_remove(uri);
     }
 
@@ -105,11 +106,15 @@ impl Workspace {
     }
 
     /// A document in the largest task that it is a part of, among those that are open.
-    pub(super) fn view(&mut self, uri: &Url) -> Answer<View> {
+    pub(super) fn view(&mut self, uri: &Uri) -> Answer<View> {
         let open = self.open.get(uri).map(|(document, _)| document.clone());
-        let document = open.or_else(|| self.read(&uri.to_file_path().ok()?)).ok_or_else(|| {
-            refusal(ErrorCode::InvalidParams, format!("`{uri}` is not open and cannot be read"))
-        })?;
+        let document =
+            open.or_else(|| self.read(&uri::to_path(uri.as_str())?)).ok_or_else(|| {
+                refusal(
+                    ErrorCode::InvalidParams,
+                    format!("`{}` is not open and cannot be read", **uri),
+                )
+            })?;
         let known = self.analyses.iter().find_map(|analysis| {
             Some(View { file: analysis.file_of(&document)?, analysis: analysis.clone() })
         });
@@ -204,7 +209,7 @@ impl Workspace {
         let mut seen = IndexSet::new();
         documents.retain(|it| seen.insert(Rc::as_ptr(it)));
         documents.sort_by_cached_key(|other| {
-            let steps = document.uri.path().split('/').zip(other.uri.path().split('/'));
+            let steps = document.path.iter().flatten().zip(other.path.iter().flatten());
             std::cmp::Reverse(steps.take_while(|(own, other)| own == other).count())
         });
         documents
@@ -226,7 +231,7 @@ impl Workspace {
         if self.on_disk.get(&identity).is_none_or(|known| known.0 != stamp) {
             // No encoding takes more than twice the bytes that UTF-8 does.
             let bytes = (stamp.1 <= 2 * LARGEST_EPDDL as u64).then(|| files::read(path).ok())??;
-            let document = Document::new(Url::from_file_path(path).ok()?, None, characters(&bytes));
+            let document = Document::new(uri::of_path(path)?, None, characters(&bytes));
             self.on_disk.insert(identity.clone(), (stamp, Rc::new(document)));
         }
         self.on_disk.get(&identity).map(|(_, document)| document.clone())

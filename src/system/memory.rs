@@ -19,7 +19,13 @@ pub(crate) fn at_hand() -> Option<u64> {
     [machine, groups, addresses].into_iter().flatten().min()
 }
 
+#[cfg(target_os = "linux")]
+fn total_memory() -> Option<u64> {
+    None
+}
+
 /// For systems without `/proc`. Where there is one, this would read far more of it than is needed.
+#[cfg(not(target_os = "linux"))]
 fn total_memory() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());

@@ -17,7 +17,7 @@ pub(super) fn run(args: Args) -> Exit {
         output::print(&Code::all().map(headline).collect::<String>());
         return Exit::Yes;
     };
-    let Some(code) = find(&written) else {
+    let Some(code) = Code::find(&written) else {
         output::complain(&format!(
             "error: there is no code `{}`\n  help: `epddl explain` lists all codes\n",
             printable(&written)
@@ -26,14 +26,6 @@ pub(super) fn run(args: Args) -> Exit {
     };
     output::print(&format!("{}\n{}", headline(code), as_text(code.explanation().body)));
     Exit::Yes
-}
-
-/// Takes a code as it is pasted or remembered: `error[E0201]:`, `e0201`, `W201`, or `201`.
-fn find(written: &str) -> Option<Code> {
-    let inner = written.rsplit('[').next()?.trim().trim_end_matches([']', ':']).to_uppercase();
-    let (letter, digits) = inner.split_at(usize::from(inner.starts_with(['E', 'W'])));
-    let id = format!("{}{digits:0>4}", if letter.is_empty() { "E" } else { letter });
-    Code::all().find(|code| code.as_str() == id)
 }
 
 fn headline(code: Code) -> String {

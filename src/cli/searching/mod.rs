@@ -12,7 +12,7 @@ use crate::del::{State, Task};
 use crate::diagnostic::{Diagnostic, count};
 
 use crate::load::{self, Stored};
-use crate::search::{self, Options, Preference, Report, Stats, Strategy, Technique};
+use crate::search::{self, Options, Preference, Report, StateKind, Stats, Strategy, Technique};
 use crate::solution::{Coordination, Setting};
 
 const CONCEPT: &str = "Solution concept";
@@ -58,6 +58,9 @@ pub(crate) struct Method {
     #[arg(long, value_name = "KIND", help_heading = SEARCH)]
     #[arg(value_parser = named(&[Strategy::Optimal, Strategy::Greedy], strategy_name))]
     search: Option<Strategy>,
+    /// Give a policy as one small automaton for each agent, instead of rules
+    #[arg(long, help_heading = SEARCH)]
+    compact: bool,
     /// Threads to search on; an optimal result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", help_heading = SEARCH)]
     threads: Option<NonZeroUsize>,
@@ -65,9 +68,32 @@ pub(crate) struct Method {
     #[arg(long, value_name = "TECHNIQUE,...", value_delimiter = ',', help_heading = SEARCH)]
     #[arg(value_parser = named(Technique::ALL, Technique::name))]
     disable: Vec<Technique>,
+    #[command(flatten)]
+    states: States,
     /// Look only for solutions of at most this many actions
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_depth: Option<usize>,
+}
+
+// The flag that says how states are held.
+#[derive(clap::Args, Clone, Copy, Debug, Default)]
+pub(crate) struct States {
+    /// Hold states world by world, as products, or as decision diagrams [default: auto]
+    #[arg(long, value_name = "KIND", help_heading = SEARCH)]
+    #[arg(value_parser = named(&STATE_CHOICES, |kind| kind.map_or("auto", StateKind::name)))]
+    states: Option<StateChoice>,
+}
+
+/// None leaves the choice to the planner.
+type StateChoice = Option<StateKind>;
+
+const STATE_CHOICES: [StateChoice; 4] =
+    [None, Some(StateKind::Explicit), Some(StateKind::Factored), Some(StateKind::Symbolic)];
+
+impl States {
+    pub(crate) fn kind(self) -> Option<StateKind> {
+        self.states.flatten()
+    }
 }
 
 impl Method {
@@ -76,6 +102,8 @@ impl Method {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         Options {
             branching,
+            compact: self.compact,
+            states: self.states.kind(),
             strategy: self.search.unwrap_or(Strategy::Optimal),
             max_depth: self.max_depth,
             threads: threads.map_or(1, NonZeroUsize::get),
@@ -94,7 +122,7 @@ fn strategy_name(strategy: Strategy) -> &'static str {
 }
 
 /// Reads one of `all` by its name.
-fn named<T: Copy + Send + Sync>(
+pub(super) fn named<T: Copy + Send + Sync>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

@@ -85,6 +85,14 @@ impl Code {
         AREAS.iter().flat_map(|area| area.codes).copied()
     }
 
+    /// Takes a code as it is pasted or remembered: `error[E0201]:`, `e0201`, `W201`, or `201`.
+    pub(crate) fn find(written: &str) -> Option<Self> {
+        let inner = written.rsplit('[').next()?.trim().trim_end_matches([']', ':']).to_uppercase();
+        let (letter, digits) = inner.split_at(usize::from(inner.starts_with(['E', 'W'])));
+        let id = format!("{letter}{digits:0>4}");
+        Self::all().find(|code| code.as_str().ends_with(&id))
+    }
+
     pub(crate) fn as_str(self) -> &'static str {
         self.0.0
     }

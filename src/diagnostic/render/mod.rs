@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod plain;
+#[cfg(feature = "cli")]
 mod terminal;
 
 use serde_json::{Value, json};
@@ -13,6 +14,7 @@ use crate::source::{Sources, Span};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Style {
     /// Drawn with box characters, for a terminal.
+    #[cfg(feature = "cli")]
     Terminal { color: bool },
     /// In ASCII frames, for pipes and logs.
     Plain { color: bool },
@@ -23,6 +25,7 @@ pub(crate) enum Style {
 /// The text of one diagnostic, ending in a line break.
 pub(crate) fn render(diagnostic: &Diagnostic, sources: &Sources, style: Style) -> String {
     match style {
+        #[cfg(feature = "cli")]
         Style::Terminal { color } => terminal::render(diagnostic, sources, color),
         Style::Plain { color } => plain::render(diagnostic, sources, color),
         Style::Short => plain::short(diagnostic, sources),

@@ -6,13 +6,16 @@ use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use lsp_types::Url;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use crate::support::Folder;
 
 /// Turns a hang into a failure.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+/// VS Code escapes more than a URI needs.
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_');
 
 pub struct Editor {
     pub folder: Folder,
@@ -49,15 +52,18 @@ impl Editor {
     }
 
     pub fn uri(&self, name: &str) -> String {
-        match name.starts_with("untitled:") {
+        let path = self.folder.path(name).to_str().unwrap().replace('\\', "/");
+        match name.starts_with("untitled:") || name.starts_with("git:") {
             true => name.to_owned(),
-            false => Url::from_file_path(self.folder.path(name)).unwrap().into(),
+            false => {
+                format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED))
+            }
         }
     }
 
     pub fn name(&self, uri: &str) -> String {
-        let Ok(path) = Url::parse(uri).unwrap().to_file_path() else { return uri.to_owned() };
-        path.strip_prefix(self.folder.path("")).unwrap().to_str().unwrap().replace('\\', "/")
+        let decoded = |uri: &str| percent_decode_str(uri).decode_utf8().unwrap().into_owned();
+        decoded(uri).strip_prefix(&*decoded(&self.uri(""))).unwrap_or(uri).to_owned()
     }
 
     /// The buffer, or else the file without its byte-order mark.
