@@ -1,6 +1,6 @@
 //! Ground formulas as EPDDL text.
 
-use super::{AgentId, Formula, FormulaId, Modality, Task};
+use super::{AgentId, Conjunct, Formula, FormulaId, Modality, Task};
 
 /// A shared graph can stand for a huge tree, so the text of a formula is cut near this length.
 const LONGEST_TEXT: usize = 400;
@@ -11,6 +11,11 @@ impl Task {
         let mut text = String::new();
         self.write_formula(formula, &mut text);
         text
+    }
+
+    /// The conjunct as it was written, with the values of its variables.
+    pub(crate) fn conjunct_text(&self, conjunct: Conjunct) -> String {
+        self.formula_text(conjunct.formula)
     }
 
     fn write_formula(&self, formula: FormulaId, text: &mut String) {

@@ -1,10 +1,11 @@
 //! Ground formulas, as one graph in which equal subformulas are one node.
 
 use std::hash::BuildHasher;
+use std::ops::RangeInclusive;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::{AgentId, AtomId};
@@ -75,11 +76,19 @@ enum Node {
     Modal { modality: Modality, group: u32, operand: FormulaId },
 }
 
+/// What a count says of the number of its operands that hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Tally {
+    AtLeast(usize),
+    Odd,
+}
+
 /// What is known of a formula without walking it.
 #[derive(Clone, Copy, Debug, Default)]
 struct Summary {
     modal_depth: u32,
     atom_bound: u32,
+    is_count: bool,
 }
 
 /// The formulas of a task. The constructors simplify, by laws that hold on every frame.
@@ -88,6 +97,7 @@ pub(crate) struct Formulas {
     store: Store,
     summaries: Vec<Summary>,
     index: HashTable<FormulaId>,
+    counts: FxHashMap<FormulaId, (Tally, Box<[FormulaId]>)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -136,8 +146,12 @@ impl Store {
 
 impl Default for Formulas {
     fn default() -> Self {
-        let mut formulas =
-            Self { store: Store::default(), summaries: Vec::new(), index: HashTable::new() };
+        let mut formulas = Self {
+            store: Store::default(),
+            summaries: Vec::new(),
+            index: HashTable::new(),
+            counts: FxHashMap::default(),
+        };
         formulas.intern(Formula::Constant(false));
         formulas.intern(Formula::Constant(true));
         formulas
@@ -236,6 +250,106 @@ impl Formulas {
         self.or([unless, conclusion])
     }
 
+    /// Both hold, or neither.
+    pub(crate) fn iff(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
+        let directions = [self.imply(left, right), self.imply(right, left)];
+        self.and(directions)
+    }
+
+    /// What [`Self::count`] made this formula from. Whoever renames atoms should count the renamed
+    /// operands anew, since the connectives under a count depend on the order of its operands.
+    #[inline]
+    pub(crate) fn tally(&self, id: FormulaId) -> Option<(Tally, &[FormulaId])> {
+        let count = self.summaries[id.index()].is_count.then(|| &self.counts[&id])?;
+        Some((count.0, &count.1))
+    }
+
+    /// A count, made of connectives. It is the same node for any order of the operands, and one
+    /// that is given twice counts twice.
+    ///
+    /// The operands are halved again and again. A chain would have as few nodes, but be deep, and
+    /// exponentially large as the tree that ground JSON needs.
+    pub(crate) fn count(
+        &mut self,
+        tally: Tally,
+        operands: impl IntoIterator<Item = FormulaId>,
+    ) -> FormulaId {
+        let mut operands: Vec<_> = operands.into_iter().collect();
+        let held = operands.iter().filter(|&&operand| operand == FormulaId::TRUE).count();
+        operands.retain(|&operand| operand > FormulaId::TRUE);
+        operands.sort_unstable();
+        match tally {
+            Tally::AtLeast(least) => self.at_least(least.saturating_sub(held), operands),
+            Tally::Odd => {
+                let odd = self.odd(&operands);
+                self.mark(odd, Tally::Odd, operands);
+                if held % 2 == 0 { odd } else { self.not(odd) }
+            }
+        }
+    }
+
+    fn at_least(&mut self, least: usize, operands: Vec<FormulaId>) -> FormulaId {
+        let Some(spare) = operands.len().checked_sub(least) else { return FormulaId::FALSE };
+        match (least, spare) {
+            (0, _) => FormulaId::TRUE,
+            (1, _) => self.or(operands),
+            (_, 0) => self.and(operands),
+            _ if spare + 1 < least => {
+                let negated: Vec<_> = operands.into_iter().map(|it| self.not(it)).collect();
+                let too_many_fail = self.count(Tally::AtLeast(spare + 1), negated);
+                self.not(too_many_fail)
+            }
+            _ => {
+                let count = self.thresholds(&operands, least..=least)[0];
+                self.mark(count, Tally::AtLeast(least), operands);
+                count
+            }
+        }
+    }
+
+    /// For each `wanted` number, that at least so many operands hold: a totalizer (Bailleux and
+    /// Boufkhad, 2003). No number exceeds that of the operands.
+    fn thresholds(
+        &mut self,
+        operands: &[FormulaId],
+        wanted: RangeInclusive<usize>,
+    ) -> Vec<FormulaId> {
+        if let [only] = *operands {
+            return [FormulaId::TRUE, only][wanted].to_vec();
+        }
+        let (left, right) = operands.split_at(operands.len() / 2);
+        let [left, right] =
+            [left, right].map(|half| self.thresholds(half, 0..=half.len().min(*wanted.end())));
+        let threshold = |least: usize| {
+            let shares = least.saturating_sub(right.len() - 1)..=least.min(left.len() - 1);
+            let ways: Vec<_> = shares.map(|it| self.and([left[it], right[least - it]])).collect();
+            self.or(ways)
+        };
+        wanted.map(threshold).collect()
+    }
+
+    fn odd(&mut self, operands: &[FormulaId]) -> FormulaId {
+        if operands.len() < 2 {
+            return operands.first().copied().unwrap_or(FormulaId::FALSE);
+        }
+        let (left, right) = operands.split_at(operands.len() / 2);
+        let (left, right) = (self.odd(left), self.odd(right));
+        let ways = [(left, right), (right, left)].map(|(holds, fails)| {
+            let fails = self.not(fails);
+            self.and([holds, fails])
+        });
+        self.or(ways)
+    }
+
+    /// Records a count, unless it came out as something simpler. It is then never merged into a
+    /// disjunction around it.
+    fn mark(&mut self, id: FormulaId, tally: Tally, operands: Vec<FormulaId>) {
+        let is_compound = matches!(self.get(id), Formula::Or(_)) && operands.last() < Some(&id);
+        if is_compound && !std::mem::replace(&mut self.summaries[id.index()].is_count, true) {
+            self.counts.insert(id, (tally, operands.into()));
+        }
+    }
+
     /// A conjunction if `neutral` is true, else a disjunction.
     fn junction(&mut self, neutral: bool, parts: impl IntoIterator<Item = FormulaId>) -> FormulaId {
         let decided = FormulaId::constant(!neutral);
@@ -244,7 +358,9 @@ impl Formulas {
             match (self.get(part), neutral) {
                 (Formula::Constant(value), _) if value == neutral => {}
                 (Formula::Constant(_), _) => return decided,
-                (Formula::And(inner), true) | (Formula::Or(inner), false) => {
+                (Formula::And(inner), true) | (Formula::Or(inner), false)
+                    if !self.summaries[part.index()].is_count =>
+                {
                     operands.extend_from_slice(inner);
                 }
                 _ => operands.push(part),

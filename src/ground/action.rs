@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::binder::least_items;
 use super::grounder::Environment;
 use super::memo::Memo;
+use super::observability::Observers;
 use super::{Grounder, Halt, event, limits};
 use crate::del::{
-    Action, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Observability,
-    ObservabilityId, Relation, Symbol, Symbols,
+    Action, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Relation, Symbol, Symbols,
 };
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, EntityId, EventModel, OUTCOME_OBSERVABILITY_TYPES, Term};
@@ -18,7 +18,6 @@ use crate::source::Span;
 
 /// The event that an oblivious agent believes in, in an action with `:outcomes`.
 const NOTHING: &str = "nothing-happens";
-const OBLIVIOUS: ObservabilityId = ObservabilityId::new(2);
 
 /// What decides a frame.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,6 +28,7 @@ enum Shape {
         outcomes: usize,
         calls: usize,
         oblivious: bool,
+        deceived: bool,
     },
 }
 
@@ -96,7 +96,7 @@ impl<'a> Grounder<'a> {
         &mut self,
         action: &'a ir::Action,
         head: Symbol,
-        observed: &mut Memo<Arc<[Observability]>>,
+        observed: &mut Memo<Observers>,
         shared: &mut Shared<'a>,
     ) -> Result<Action, Halt> {
         let observability = match observed.get(&self.environment) {
@@ -119,12 +119,12 @@ impl<'a> Grounder<'a> {
         Ok(Action {
             name: self.language.name(head, &self.environment),
             owner: action.owner.map(|owner| self.agent(owner)),
-            cost: 1,
+            cost: action.cost,
             observed: Default::default(),
             first_agent: first_agent.map(|variable| self.agent(Term::Variable(variable.slot))),
             events: shared.events.drain(..).collect(),
             frame,
-            observability,
+            observability: observability.types,
             span: Some(action.name.span),
         })
     }
@@ -132,7 +132,7 @@ impl<'a> Grounder<'a> {
     fn add_events(
         &mut self,
         action: &'a ir::Action,
-        observability: &[Observability],
+        observers: &Observers,
         shared: &mut Shared<'a>,
     ) -> Result<Shape, Halt> {
         let add = |grounder: &mut Self, call: &ir::Call, shared: &mut Shared<'a>| {
@@ -153,8 +153,7 @@ impl<'a> Grounder<'a> {
                 let outcomes = shared.events.len();
                 self.each_item(alternatives, &mut |grounder, call| add(grounder, call, shared))?;
                 let calls = shared.events.len();
-                let oblivious =
-                    observability.iter().any(|it| it.possible_types().any(|id| id == OBLIVIOUS));
+                let &Observers { oblivious, deceived, .. } = observers;
                 if oblivious {
                     shared.events.push(Event {
                         name: GroundName::new(shared.nothing, []),
@@ -163,15 +162,15 @@ impl<'a> Grounder<'a> {
                         effects: Arc::default(),
                     });
                 }
-                Ok(Shape::InPlace { outcomes, calls, oblivious })
+                Ok(Shape::InPlace { outcomes, calls, oblivious, deceived })
             }
         }
     }
 
     fn frame(&mut self, shape: Shape, span: Span) -> Result<EventFrame, Halt> {
         match shape {
-            Shape::InPlace { outcomes, calls, oblivious } => {
-                Ok(in_place(outcomes, calls, oblivious))
+            Shape::InPlace { outcomes, calls, oblivious, deceived } => {
+                Ok(in_place(outcomes, calls, oblivious, deceived))
             }
             Shape::Typed(id) => {
                 let action_type = &self.lifted.action_types[id.index()];
@@ -192,14 +191,17 @@ impl<'a> Grounder<'a> {
 }
 
 /// The frame of `:outcomes`. Only an action that someone may be oblivious of has that type, and
-/// the event in which nothing happens.
-fn in_place(outcomes: usize, calls: usize, oblivious: bool) -> EventFrame {
+/// the event in which nothing happens. Likewise, only one that may deceive has `Deceived`.
+fn in_place(outcomes: usize, calls: usize, oblivious: bool, deceived: bool) -> EventFrame {
     let events = calls + usize::from(oblivious);
     let fully = Relation::from_classes(0..events);
     let partially = Relation::from_classes((0..events).map(|event| event == calls));
     let sink = oblivious.then(|| Relation::from_successors((0..events).map(|_| [calls])));
-    let relations = [fully, partially].into_iter().chain(sink);
-    let types = OUTCOME_OBSERVABILITY_TYPES.into_iter().map(String::from).zip(relations);
+    let believed = |event| if event == calls { calls..events } else { outcomes..calls };
+    let lie = deceived.then(|| Relation::from_successors((0..events).map(believed)));
+    let types =
+        OUTCOME_OBSERVABILITY_TYPES.into_iter().zip([Some(fully), Some(partially), sink, lie]);
+    let types = types.filter_map(|(name, relation)| Some((name.to_owned(), relation?)));
     EventFrame::new("outcomes", events, EventId::range(outcomes), types)
 }
 

@@ -109,6 +109,7 @@ fn build(
     let mut scratch = del::Formulas::default();
     let initial = Grounder::new(lifted, language, &mut scratch, findings, budget).initial()?;
     let Some(initial) = initial.filter(|_| !findings.has_errors()) else { return Ok(None) };
+    let beliefs = del::Beliefs::ALL.into_iter().find(|mode| Some(mode.name()) == lifted.beliefs);
     let task = del::Task {
         domain: lifted.domain.text.clone(),
         problem: lifted.problem.text.clone(),
@@ -122,7 +123,7 @@ fn build(
         relation_spans: initial.relation_spans,
         actions,
         goal,
-        beliefs: Default::default(),
+        beliefs: beliefs.unwrap_or_default(),
         goal_conjuncts: goal_conjuncts.into(),
     };
     doubts::of_compiled(lifted, &task, findings, budget)?;

@@ -22,6 +22,39 @@ pub(crate) fn first_that_holds(mut cases: Vec<(ObservabilityId, FormulaId)>) -> 
     }
 }
 
+const OBLIVIOUS: ObservabilityId = ObservabilityId::new(2);
+const DECEIVED: ObservabilityId = ObservabilityId::new(3);
+
+/// How each agent observes one instance of an action.
+#[derive(Clone)]
+pub(super) struct Observers {
+    pub(super) types: Arc<[Observability]>,
+    /// For an action with `:outcomes`, whether some agent may have that type.
+    pub(super) oblivious: bool,
+    pub(super) deceived: bool,
+}
+
+impl Observers {
+    fn new(model: &EventModel, mut types: Vec<Observability>) -> Self {
+        let [oblivious, deceived] = [OBLIVIOUS, DECEIVED].map(|wanted| {
+            matches!(model, EventModel::InPlace { .. })
+                && types.iter().flat_map(Observability::possible_types).any(|id| id == wanted)
+        });
+        // The frame then has no `Oblivious`, and `Deceived` moves up to its position.
+        if deceived && !oblivious {
+            for observability in &mut types {
+                match observability {
+                    Observability::Always(id) => *id = OBLIVIOUS.min(*id),
+                    Observability::Cases(cases) => {
+                        cases.iter_mut().for_each(|(id, _)| *id = OBLIVIOUS.min(*id));
+                    }
+                }
+            }
+        }
+        Self { types: types.into(), oblivious, deceived }
+    }
+}
+
 /// One type that an entry gives to an agent.
 #[derive(Clone, Copy)]
 struct Case<'a> {
@@ -34,10 +67,7 @@ struct Case<'a> {
 }
 
 impl<'a> Grounder<'a> {
-    pub(super) fn observability(
-        &mut self,
-        action: &'a ir::Action,
-    ) -> Result<Arc<[Observability]>, Halt> {
+    pub(super) fn observability(&mut self, action: &'a ir::Action) -> Result<Observers, Halt> {
         let ir::Observability { entries, default, span } = &action.observability;
         let mut cases = Vec::new();
         self.each_item(entries, &mut |grounder, entry| grounder.add_cases(entry, &mut cases))?;
@@ -54,7 +84,7 @@ impl<'a> Grounder<'a> {
         if described < agents && default.is_none() {
             self.report_missing(action, &cases);
         }
-        Ok(observers.into())
+        Ok(Observers::new(&action.model, observers))
     }
 
     /// A branch holds when its condition does and no earlier one does. Branches of one type are
@@ -181,16 +211,15 @@ impl<'a> Grounder<'a> {
         language::term(self.lifted, &action.name.text, &self.environment)
     }
 
-    /// The name of one of an action's types, or of its last.
+    /// The name of one of an action's types, or of the one that sees least.
     fn type_name(&self, action: &ir::Action, id: Option<ObservabilityId>) -> &'a str {
-        let pick = |count: usize| id.map_or(count - 1, ObservabilityId::index);
         match action.model {
             EventModel::Typed { action_type, .. } => {
                 let names = &self.lifted.action_types[action_type.index()].observability_types;
-                &names[pick(names.len())]
+                &names[id.map_or(names.len() - 1, ObservabilityId::index)]
             }
             EventModel::InPlace { .. } => {
-                OUTCOME_OBSERVABILITY_TYPES[pick(OUTCOME_OBSERVABILITY_TYPES.len())]
+                OUTCOME_OBSERVABILITY_TYPES[id.unwrap_or(OBLIVIOUS).index()]
             }
         }
     }

@@ -13,11 +13,11 @@ pub(crate) use built_in::is_built_in_library;
 pub(crate) use requirements::requirement_flags;
 pub(crate) use symbols::{Symbol, SymbolId, SymbolIndex, SymbolKind};
 pub(crate) use task::{
-    Action, ActionType, ActionTypeId, Atom, Binder, Call, Edge, Effect, Entity, EntityId,
-    EntityKind, Event, EventId, EventModel, ExplicitState, Fact, Formula, FormulaKind, Group,
-    Index, Init, List, Literal, Modality, Name, OUTCOME_OBSERVABILITY_TYPES, Observability,
-    ObservabilityId, Observer, Predicate, PredicateId, Quantifier, Relation, Role, Slot, State,
-    Task, Term, TheoryItem, TypeId, Variable,
+    Action, ActionType, ActionTypeId, Atom, BELIEF_MODES, Binder, Call, Edge, Effect, Entity,
+    EntityId, EntityKind, Event, EventId, EventModel, ExplicitState, Fact, Formula, FormulaKind,
+    Group, Index, Init, List, Literal, MOST_COST, Modality, Name, OUTCOME_OBSERVABILITY_TYPES,
+    Observability, ObservabilityId, Observer, Predicate, PredicateId, Quantifier, Relation, Role,
+    Slot, State, Task, Term, TheoryItem, TypeId, Variable,
 };
 
 use crate::diagnostic::Diagnostic;

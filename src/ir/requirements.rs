@@ -8,8 +8,10 @@ const KINDS: [&str; 7] =
 const PLACES: [&str; 6] =
     ["preconditions", "postconditions", "obs-conditions", "goals", "list-formulas", "formulas"];
 
-const PLAIN: [&str; 22] = [
+const PLAIN: [&str; 24] = [
+    "action-costs",
     "agent-groups",
+    "belief-modes",
     "common-knowledge",
     "conditional-effects",
     "del",
@@ -130,9 +132,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn there_are_61_standard_flags_and_two_more() {
+    fn there_are_61_standard_flags_and_those_of_the_extensions() {
         let flags = requirement_flags();
-        assert_eq!(flags.len(), 63);
+        assert_eq!(flags.len(), 65);
         assert!(flags.iter().all(|it| Flag::parse(it).is_some_and(|flag| flag.to_string() == *it)));
         assert_eq!(Flag::parse(":modal-list-formulas"), None);
     }

@@ -28,6 +28,11 @@ id! {
     Slot
 }
 
+/// The dearest action. In 64 bits, no run that fits in memory costs enough to overflow.
+pub(crate) const MOST_COST: usize = 1_000_000;
+
+pub(crate) const BELIEF_MODES: [&str; 3] = ["standard", "consistent", "revise"];
+
 #[derive(Clone, Debug)]
 pub(crate) struct Task {
     pub(crate) domain: Name,
@@ -40,6 +45,8 @@ pub(crate) struct Task {
     pub(crate) kd45_frames: Option<Span>,
     /// Whether the task goes beyond standard EPDDL, so that plank cannot read it at all.
     pub(crate) uses_extension: bool,
+    /// One of [`BELIEF_MODES`], if the domain names any.
+    pub(crate) beliefs: Option<&'static str>,
     pub(super) types: Hierarchy,
     pub(crate) entities: Vec<Entity>,
     /// In entity order, and never empty.
@@ -218,6 +225,7 @@ pub(crate) struct Action {
     pub(crate) parameters: Binder,
     /// An agent.
     pub(crate) owner: Option<Term>,
+    pub(crate) cost: usize,
     pub(crate) model: EventModel,
     pub(crate) observability: Observability,
 }
@@ -231,7 +239,8 @@ pub(crate) enum EventModel {
 }
 
 /// The observability types of an action that has `:outcomes`.
-pub(crate) const OUTCOME_OBSERVABILITY_TYPES: [&str; 3] = ["Fully", "Partially", "Oblivious"];
+pub(crate) const OUTCOME_OBSERVABILITY_TYPES: [&str; 4] =
+    ["Fully", "Partially", "Oblivious", "Deceived"];
 
 /// An event with its arguments, which bind its parameters by position.
 #[derive(Clone, Debug)]

@@ -31,7 +31,11 @@ pub(super) fn complete(
             TokenKind::Comment => return Ok(Some(Vec::new().into())),
             TokenKind::Open | TokenKind::Close | TokenKind::Punctuation => {}
             // A lone `:` or `?` is a stray.
-            TokenKind::Word | TokenKind::Variable | TokenKind::Keyword | TokenKind::Stray => {
+            TokenKind::Word
+            | TokenKind::Variable
+            | TokenKind::Number
+            | TokenKind::Keyword
+            | TokenKind::Stray => {
                 (before, start) = (earlier, last.range.start);
             }
         }

@@ -11,7 +11,7 @@ use super::workspace::Workspace;
 use crate::ir::SymbolKind;
 use crate::syntax::{Token, TokenKind, vocabulary};
 
-const TYPES: [Type; 11] = [
+const TYPES: [Type; 12] = [
     Type::COMMENT,
     Type::KEYWORD,
     Type::OPERATOR,
@@ -23,6 +23,7 @@ const TYPES: [Type; 11] = [
     Type::EVENT,
     Type::METHOD,
     Type::INTERFACE,
+    Type::NUMBER,
 ];
 const MODIFIERS: [Modifier; 3] =
     [Modifier::DECLARATION, Modifier::DEFAULT_LIBRARY, Modifier::READONLY];
@@ -73,6 +74,7 @@ fn classify(view: &View, token: &Token) -> Option<(Type, u32)> {
         TokenKind::Keyword => Type::KEYWORD,
         TokenKind::Word if is_reserved() => Type::KEYWORD,
         TokenKind::Punctuation => Type::OPERATOR,
+        TokenKind::Number => Type::NUMBER,
         TokenKind::Variable => Type::VARIABLE,
         TokenKind::Word | TokenKind::Open | TokenKind::Close | TokenKind::Stray => return None,
     };

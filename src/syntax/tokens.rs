@@ -18,6 +18,7 @@ pub(crate) enum TokenKind {
     /// A name or a reserved word.
     Word,
     Variable,
+    Number,
     /// `:` and a word, known or not.
     Keyword,
     /// From `;` up to the line feed.
@@ -70,6 +71,7 @@ fn kind(rule: Rule) -> TokenKind {
         Rule::punctuation => TokenKind::Punctuation,
         Rule::word => TokenKind::Word,
         Rule::variable => TokenKind::Variable,
+        Rule::number => TokenKind::Number,
         Rule::keyword => TokenKind::Keyword,
         Rule::comment => TokenKind::Comment,
         _ => TokenKind::Stray,

@@ -70,6 +70,7 @@ pub(super) const ACTION: SectionKind = SectionKind {
     fields: &[
         construct(":parameters", ":parameters (?VARIABLE - TYPE … | GUARD)"),
         construct(":owner", ":owner AGENT"),
+        construct(":cost", ":cost NUMBER"),
         construct(":action-type", ":action-type (TYPE (EVENT ARGUMENT …) …)"),
         construct(":outcomes", ":outcomes (:and (EVENT ARGUMENT …) …)"),
         construct(":alternatives", ":alternatives (:and (EVENT ARGUMENT …) …)"),
@@ -105,6 +106,7 @@ pub(crate) const SECTIONS: &[SectionKind] = &[
     section(&[Domain], ":types", "(:types NAME … - PARENT …)"),
     section(&[Domain], ":constants", "(:constants NAME … - TYPE …)"),
     section(&[Domain], ":predicates", "(:predicates (NAME ?VARIABLE - TYPE …) …)"),
+    section(&[Domain], ":beliefs", "(:beliefs MODE)"),
     EVENT,
     ACTION,
     ACTION_TYPE,

@@ -14,6 +14,7 @@ super::codes! {
     Error UNKNOWN_REQUIREMENT = "E0210";
     Error DECLARED_TWICE = "E0211";
     Error SECOND_DEFINE = "E0212";
+    Error UNKNOWN_BELIEFS = "E0213";
     Error TYPE_MISMATCH = "E0301";
     Error TYPE_OUT_OF_PLACE = "E0302";
     Error ARITY = "E0303";
@@ -29,6 +30,8 @@ super::codes! {
     Error MISSING_SECTION = "E0313";
     Error SECOND_SECTION = "E0314";
     Error THEORY_SHAPE = "E0315";
+    Error BAD_COST = "E0316";
+    Error NO_ALTERNATIVES = "E0317";
     Advice NAME_CASE = "W0201";
     Advice UNUSED = "W0202";
     Advice MISSING_REQUIREMENTS = "W0203";

@@ -7,16 +7,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Provenance;
 use super::names::Names;
-use super::read_formula::FormulaReader;
+use super::read_formula::{FormulaReader, one_of};
 use crate::budget::Budget;
 use crate::del::{
-    Action, AgentId, AtomId, Effect, Event, EventFrame, EventId, Fact, Formula, FormulaId,
+    Action, AgentId, AtomId, Beliefs, Effect, Event, EventFrame, EventId, Fact, Formula, FormulaId,
     Formulas, GroundName, Model, Observability, ObservabilityId, State, Symbols, Task, WorldId,
 };
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::format::json::{Json, Object};
 use crate::ground::{Halt, first_that_holds};
+use crate::ir::MOST_COST;
 use crate::source::{FileId, Sources, Span};
 
 pub(crate) fn read(
@@ -69,7 +70,7 @@ pub(crate) fn read(
         relation_spans,
         actions,
         goal,
-        beliefs: Default::default(),
+        beliefs: beliefs(&root)?,
         goal_conjuncts,
     };
     Ok((task, Provenance { libraries: texts("libraries"), requirements: texts("requirements") }))
@@ -199,7 +200,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         Ok(Action {
             name: GroundName::new(self.symbols.intern(&name.string()?), []),
             owner: actor.map(|actor| self.agents.find(actor)).transpose()?.map(AgentId::new),
-            cost: 1,
+            cost: cost(action)?,
             observed: Default::default(),
             first_agent: None,
             events: self.events(action, &events, &owner)?,
@@ -266,6 +267,24 @@ impl<'a, 'n> Reader<'a, 'n> {
         }
         Ok(observers.into())
     }
+}
+
+fn beliefs(root: &Object) -> Result<Beliefs, Diagnostic> {
+    let Some(mode) = root.get("beliefs").filter(|mode| !mode.is_null()) else {
+        return Ok(Beliefs::default());
+    };
+    Ok(Beliefs::ALL[one_of(mode, "belief mode", &Beliefs::ALL.map(Beliefs::name))?])
+}
+
+/// Many programs write a whole number as `2.0`.
+fn cost(action: &Object) -> Result<usize, Diagnostic> {
+    let Some(cost) = action.get("cost").filter(|cost| !cost.is_null()) else { return Ok(1) };
+    let number: f64 = cost.text().parse().map_err(|_| cost.expected("a whole number"))?;
+    if number.fract() == 0.0 && (1.0..=MOST_COST as f64).contains(&number) {
+        return Ok(number as usize);
+    }
+    let message = format!("a cost is a whole number from 1 to {}", grouped(MOST_COST));
+    Err(Diagnostic::new(codes::JSON_SHAPE, message).at(cost.span(), ""))
 }
 
 /// The equal value that is already in `known`, or else this one.

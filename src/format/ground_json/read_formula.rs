@@ -131,7 +131,7 @@ fn conjoined(json: Json) -> Result<Option<Vec<Json>>, Diagnostic> {
     })
 }
 
-fn one_of(json: Json, kind: &str, names: &[&str]) -> Result<usize, Diagnostic> {
+pub(super) fn one_of(json: Json, kind: &str, names: &[&str]) -> Result<usize, Diagnostic> {
     let written = json.string()?;
     names.iter().position(|&name| name == written).ok_or_else(|| {
         let guess = closest(&written, names.iter().copied()).map(quoted);

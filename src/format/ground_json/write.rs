@@ -7,7 +7,9 @@ use serde_json::json;
 use super::write_formula::{FormulaWriter, write_list};
 use super::{Provenance, size};
 use crate::budget::{Budget, Stop};
-use crate::del::{Action, ActionId, FormulaId, Observability, ObservabilityId, Relation, Task};
+use crate::del::{
+    Action, ActionId, Beliefs, FormulaId, Observability, ObservabilityId, Relation, Task,
+};
 use crate::diagnostic::Diagnostic;
 use crate::format::json_text::{json_text, quoted};
 
@@ -43,6 +45,9 @@ impl<'a> Export<'a> {
             .collect();
         let true_facts: Vec<_> = facts.iter().filter(|fact| fact.1).map(|fact| &fact.0).collect();
         write!(out, "{{\n\"planning-task-info\": {},\n", json_text(&self.info(true_facts.len())))?;
+        if task.beliefs != Beliefs::Standard {
+            writeln!(out, "\"beliefs\": {},", quoted(task.beliefs.name()))?;
+        }
         out.write_all(b"\"language\": {\n  \"atoms\": ")?;
         write_list(out, self.formulas.atoms.iter().chain(facts.iter().map(|fact| &fact.0)))?;
         out.write_all(b",\n  \"agents\": ")?;
@@ -108,6 +113,9 @@ impl<'a> Export<'a> {
         write!(out, "{{\"action-type\":{}", quoted(action.frame.action_type()))?;
         if let Some(owner) = action.owner {
             write!(out, ",\"owner\":{}", self.formulas.agents[owner.index()])?;
+        }
+        if action.cost != 1 {
+            write!(out, ",\"cost\":{}", action.cost)?;
         }
         out.write_all(b",\"events\":")?;
         write_list(out, &names)?;

@@ -10,11 +10,10 @@ use crate::diagnostic::codes::lowering::{
     DECLARED_TWICE, LIBRARY_NOT_CHECKED, LIBRARY_NOT_NAMED, UNKNOWN_ACTION_TYPE, UNKNOWN_LIBRARY,
 };
 use crate::diagnostic::{Diagnostic, listed};
-use crate::ir::built_in::{ACTION_TYPES, BASIC, BuiltIn, LIBRARIES};
+use crate::ir::built_in::{ACTION_TYPES, BASIC, BuiltIn, LIBRARIES, Sight};
 use crate::ir::types::{self, EVENT};
 use crate::ir::{
-    ActionType, ActionTypeId, Entity, EntityId, EntityKind, List, Name,
-    OUTCOME_OBSERVABILITY_TYPES, SymbolId, SymbolKind, Term,
+    ActionType, ActionTypeId, Entity, EntityId, EntityKind, List, Name, SymbolId, SymbolKind, Term,
 };
 use crate::source::Span;
 use crate::syntax::ast;
@@ -25,7 +24,7 @@ pub(super) struct Library<'a> {
     pub(super) entries: Vec<Entry<'a>>,
     /// The built-in libraries that the domain names.
     named: Vec<&'static str>,
-    /// The symbols of `Fully`, `Partially` and `Oblivious`.
+    /// The symbols of the built-in observability types.
     pub(super) sights: Vec<SymbolId>,
     /// Whether the domain names a library that is not at hand.
     pub(super) is_incomplete: bool,
@@ -64,7 +63,7 @@ impl<'a> Lowerer<'a> {
                 || format!("(action-type-library {name})"),
             );
         }
-        for (index, name) in OUTCOME_OBSERVABILITY_TYPES.into_iter().enumerate() {
+        for (index, name) in Sight::NAMES.into_iter().enumerate() {
             let declaration = Declaration::built_in(name, SymbolKind::ObservabilityType, index);
             self.library.sights.push(self.names.create(declaration, || name.into()));
         }
@@ -129,8 +128,8 @@ impl<'a> Lowerer<'a> {
                 .at(name.span, label)
                 .suggest(guess)
                 .help(
-                    "give its file together with the domain's; only `basic` and \
-                   `intermediate` are built in",
+                    "give its file together with the domain's; only `basic`, \
+                   `intermediate` and `hard` are built in",
                 );
         self.report.add(diagnostic);
     }
@@ -315,11 +314,12 @@ impl<'a> Lowerer<'a> {
             designated: (0..designated).collect(),
             events,
         };
-        let requirements = parts.iter().enumerate().filter_map(|(position, &(part, condition))| {
-            Some(Requirement {
+        let requirements = parts.iter().enumerate().flat_map(|(position, &(part, conditions))| {
+            let variable = part.variable();
+            conditions.iter().map(move |&condition| Requirement {
                 position,
-                variable: part.variable(),
-                condition: condition?,
+                variable,
+                condition,
                 span: None,
             })
         });

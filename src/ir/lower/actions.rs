@@ -5,13 +5,17 @@ use super::scope::{Bound, signature};
 use super::terms::Wanted;
 use super::{Lowerer, Space};
 use crate::diagnostic::codes::lowering::{
-    EVENT_CONDITION, EVENT_COUNT, PLANK_BASIC_EFFECTS, PLANK_BINDS_BY_NAME, SOME_OWNERS,
-    UNKNOWN_EVENT,
+    BAD_COST, EVENT_CONDITION, EVENT_COUNT, PLANK_BASIC_EFFECTS, PLANK_BINDS_BY_NAME, SOME_OWNERS,
+    UNKNOWN_BELIEFS, UNKNOWN_EVENT,
 };
-use crate::diagnostic::{Diagnostic, count, listed};
+use crate::diagnostic::{Diagnostic, closest, count, grouped, listed};
 use crate::ir::built_in::BASIC;
-use crate::ir::{Action, ActionTypeId, Binder, Call, EventId, EventModel, List, SymbolKind};
+use crate::ir::{
+    Action, ActionTypeId, BELIEF_MODES, Binder, Call, EventId, EventModel, List, MOST_COST,
+    SymbolKind,
+};
 use crate::syntax::ast::{self, Define, TypedList};
+use crate::syntax::other_case;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn actions(&mut self, domain: &'a Define) -> Vec<Action> {
@@ -30,8 +34,7 @@ impl<'a> Lowerer<'a> {
 
     fn check_owners(&mut self, actions: &[ast::Action]) {
         let Some(owner) = actions.iter().find_map(|action| action.owner.as_ref()) else { return };
-        self.uses_extension = true;
-        self.need("owners", owner.keyword);
+        self.extend("owners", owner.keyword);
         for name in actions.iter().filter(|it| it.owner.is_none() && !it.damaged).map(|it| &it.name)
         {
             self.report.once(SOME_OWNERS, name.span, Default::default(), || {
@@ -56,9 +59,9 @@ impl<'a> Lowerer<'a> {
         };
         let wanted = Wanted::agent("an owner is the one agent who performs the action");
         let owner = action.owner.as_ref().map(|owner| self.term(&owner.content, wanted));
+        let cost = action.cost.as_ref().map_or(1, |cost| self.cost(cost));
         let in_place = action.outcomes.as_ref().map(|outcomes| {
-            self.uses_extension = true;
-            self.need("outcomes", outcomes.keyword);
+            self.extend("outcomes", outcomes.keyword);
             let alternatives = action.alternatives.as_ref().map(|list| self.calls(list));
             EventModel::InPlace {
                 outcomes: self.calls(&outcomes.content),
@@ -68,7 +71,43 @@ impl<'a> Lowerer<'a> {
         let model =
             action.action_type.as_ref().map_or(in_place, |instance| self.instance(instance));
         let observability = self.observability(action, model.as_ref());
-        Some(Action { name: action.name.clone(), parameters, owner, model: model?, observability })
+        Some(Action {
+            name: action.name.clone(),
+            parameters,
+            owner,
+            cost,
+            model: model?,
+            observability,
+        })
+    }
+
+    fn cost(&mut self, cost: &ast::Section<ast::Name>) -> usize {
+        self.extend("action-costs", cost.keyword);
+        let number = cost.content.text.parse().ok().filter(|it| (1..=MOST_COST).contains(it));
+        number.unwrap_or_else(|| {
+            let message = format!("a cost is a whole number from 1 to {}", grouped(MOST_COST));
+            self.report.add(Diagnostic::new(BAD_COST, message).at(cost.content.span, ""));
+            1
+        })
+    }
+
+    /// What the domain says becomes of beliefs that an action contradicts.
+    pub(super) fn beliefs(&mut self, domain: &'a Define) -> Option<&'static str> {
+        let sections = &self.enter(domain).beliefs;
+        self.check_once(sections, "domain", ":beliefs");
+        let ast::Section { keyword, content: name } = sections.first()?;
+        self.extend("belief-modes", *keyword);
+        let mode = BELIEF_MODES.into_iter().find(|mode| mode.eq_ignore_ascii_case(&name.text));
+        match mode {
+            Some(mode) if mode == name.text => {}
+            Some(mode) => self.report.add(other_case(name.span, &name.text, mode)),
+            None => self.report.add(
+                Diagnostic::new(UNKNOWN_BELIEFS, format!("unknown belief mode `{}`", name.text))
+                    .at(name.span, format!("expected {}", listed(BELIEF_MODES, "or")))
+                    .suggest(closest(&name.text, BELIEF_MODES)),
+            ),
+        }
+        mode
     }
 
     fn calls(&mut self, list: &'a ast::List<ast::Atom>) -> List<Call> {

@@ -28,6 +28,12 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Like [`Self::need`], for a construct that is not standard EPDDL.
+    pub(super) fn extend(&mut self, flag: &'static str, span: Span) {
+        self.uses_extension = true;
+        self.need(flag, span);
+    }
+
     /// Returns the flags that any `define` declares, each with its first place.
     pub(super) fn check_flags(&mut self, defines: &Defines<'a>) -> Vec<(Flag, Span)> {
         let declared: Vec<_> = defines.all().map(|it| (it, self.declared_flags(it))).collect();

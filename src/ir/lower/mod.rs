@@ -123,6 +123,7 @@ impl<'a> Lowerer<'a> {
         if let Some(domain) = defines.domain {
             self.declare_predicates(domain);
         }
+        let beliefs = defines.domain.and_then(|domain| self.beliefs(domain));
         let libraries = self.load_libraries(defines);
         let actions = defines.domain.map(|domain| {
             self.declare_events(domain);
@@ -139,6 +140,7 @@ impl<'a> Lowerer<'a> {
             requirements: flags.iter().map(|(flag, _)| flag.to_string()).collect(),
             kd45_frames: flags.iter().find(|it| it.0 == Flag::Plain("KD45-frames")).map(|it| it.1),
             uses_extension: self.uses_extension,
+            beliefs,
             types: self.types.clone(),
             entities: std::mem::take(&mut self.entities),
             agents,

@@ -5,11 +5,14 @@ use super::scope::Bound;
 use super::terms::Wanted;
 use super::{Lowerer, Space};
 use crate::diagnostic::codes::lowering::{
-    NO_ELSE, NO_OBSERVABILITY, PLANK_ELSE_IF, SECOND_DEFAULT, UNKNOWN_OBSERVABILITY_TYPE,
+    NO_ALTERNATIVES, NO_ELSE, NO_OBSERVABILITY, PLANK_ELSE_IF, SECOND_DEFAULT,
+    UNKNOWN_OBSERVABILITY_TYPE,
 };
 use crate::diagnostic::{Diagnostic, listed};
-use crate::ir::built_in::BASIC;
-use crate::ir::{EventModel, List, Name, Observability, ObservabilityId, Observer};
+use crate::ir::built_in::{BASIC, Sight};
+use crate::ir::{
+    EventModel, List, Name, OUTCOME_OBSERVABILITY_TYPES, Observability, ObservabilityId, Observer,
+};
 use crate::source::Span;
 use crate::syntax::ast::{self, ListKind};
 
@@ -21,6 +24,8 @@ struct Context {
     defaults: Vec<Span>,
     default: Option<ObservabilityId>,
     is_damaged: bool,
+    /// Absent for an action with an action type.
+    has_alternatives: Option<bool>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -45,13 +50,20 @@ impl<'a> Lowerer<'a> {
             return Observability { entries: List::default(), default, span: action.name.span };
         };
         self.names.truncate(Space::Observability, 0);
-        for &symbol in entry.map_or(&self.library.sights, |entry| &entry.observability) {
+        let in_place = &self.library.sights[..OUTCOME_OBSERVABILITY_TYPES.len()];
+        for &symbol in entry.map_or(in_place, |entry| &entry.observability) {
             self.names.insert(Space::Observability, symbol);
         }
         let has_types = model.is_some() && entry.is_none_or(|it| !self.names[it.symbol].is_damaged);
         self.need("partial-observability", observers.keyword);
-        let mut context =
-            Context { has_types, defaults: vec![], default: None, is_damaged: action.damaged };
+        let mut context = Context {
+            has_types,
+            defaults: vec![],
+            default: None,
+            is_damaged: action.damaged,
+            has_alternatives: matches!(model, Some(EventModel::InPlace { .. }))
+                .then_some(action.alternatives.is_some()),
+        };
         self.find_default(&observers.content, &mut context);
         let entries = self
             .list(&observers.content, Bound::AGENT, &mut |this, it| this.observer(it, &context));
@@ -75,6 +87,19 @@ impl<'a> Lowerer<'a> {
         self.names.position(Space::Observability, symbol?).map(ObservabilityId::new)
     }
 
+    /// The type that an entry gives to an agent.
+    fn assigned_type(&mut self, name: &Name, context: &Context) -> ObservabilityId {
+        let id = self.observability_type(name, context.has_types).unwrap_or_default();
+        let is_deceived = id.index() == Sight::Deceived as usize;
+        if is_deceived && context.has_alternatives == Some(false) && !context.is_damaged {
+            let message = "a `Deceived` agent believes in an alternative, but the action has none";
+            let diagnostic = Diagnostic::new(NO_ALTERNATIVES, message).at(name.span, "");
+            self.report
+                .add(diagnostic.help("add `:alternatives (EVENT)`, with what it is to believe"));
+        }
+        id
+    }
+
     /// A default counts wherever it stands, even under a `:forall` with no tuples.
     fn find_default(&mut self, list: &ast::List<ast::Observer>, context: &mut Context) {
         match &list.kind {
@@ -94,8 +119,7 @@ impl<'a> Lowerer<'a> {
                         Diagnostic::new(SECOND_DEFAULT, "this action has a second `default`");
                     self.report.add(diagnostic.at(entry.span, "").also(first, "this is the first"));
                 }
-                context.default =
-                    Some(self.observability_type(name, context.has_types).unwrap_or_default());
+                context.default = Some(self.assigned_type(name, context));
                 context.defaults.push(entry.span);
             }
         }
@@ -110,9 +134,7 @@ impl<'a> Lowerer<'a> {
             agent,
             Wanted { word: Some("default"), ..Wanted::agent("only an agent observes") },
         );
-        let named = |this: &mut Self, name| {
-            this.observability_type(name, context.has_types).unwrap_or_default()
-        };
+        let named = |this: &mut Self, name| this.assigned_type(name, context);
         let branches = entry.branches.iter().map(|branch| {
             let (condition, name) = &branch.content;
             (self.formula(condition, Place::Observability), named(self, name))

@@ -61,14 +61,14 @@ impl<'a> Lowerer<'a> {
                 self.report.add(diagnostic.at(name.span, "").help(format!("add `{shape}`")));
             }
         }
-        self.check_once(&sections.inits, ":init");
-        self.check_once(&sections.facts, ":facts-init");
+        self.check_once(&sections.inits, "problem", ":init");
+        self.check_once(&sections.facts, "problem", ":facts-init");
     }
 
-    fn check_once<T>(&mut self, sections: &[Section<T>], keyword: &str) {
+    pub(super) fn check_once<T>(&mut self, sections: &[Section<T>], noun: &str, keyword: &str) {
         for again in sections.iter().skip(1) {
             let diagnostic =
-                Diagnostic::new(SECOND_SECTION, format!("a problem has only one `{keyword}`"))
+                Diagnostic::new(SECOND_SECTION, format!("a {noun} has only one `{keyword}`"))
                     .at(again.keyword, "this is another")
                     .also(sections[0].keyword, "this is the first");
             self.report.add(diagnostic.help("merge them"));

@@ -36,13 +36,14 @@ impl Builder<'_> {
 
     pub(super) fn action(&mut self, mut parts: Parts<'_>, span: Span) -> Action {
         let (name, faults) = (self.name(parts.next()), self.faults);
-        let (mut parameters, mut owner, mut action_type) = (None, None, None);
+        let (mut parameters, mut owner, mut cost, mut action_type) = (None, None, None, None);
         let (mut outcomes, mut alternatives, mut observers) = (None, None, None);
         let is_whole = self.fields(parts, (&ACTION, name.span), &[], |this, mut field| {
             let (keyword, value) = (field.keyword, field.parts.next());
             match field.rule {
                 Rule::PARAMETERS => parameters = Some(this.binder(value)),
                 Rule::OWNER => owner = Some(Section { keyword, content: this.name(value) }),
+                Rule::COST => cost = Some(Section { keyword, content: this.name(value) }),
                 Rule::ACTION_TYPE => action_type = Some(this.instance(value, field)),
                 Rule::OUTCOMES => {
                     outcomes =
@@ -65,7 +66,7 @@ impl Builder<'_> {
             }
             (None, _) if is_whole && outcomes.is_none() => {
                 self.faults += 1;
-                self.incomplete(name.span, &ACTION, &[&ACTION.fields[2], &ACTION.fields[3]], "or");
+                self.incomplete(name.span, &ACTION, &[&ACTION.fields[3], &ACTION.fields[4]], "or");
             }
             _ => {}
         }
@@ -74,6 +75,7 @@ impl Builder<'_> {
             name,
             parameters,
             owner,
+            cost,
             action_type,
             outcomes,
             alternatives,

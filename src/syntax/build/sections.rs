@@ -116,6 +116,9 @@ impl Builder<'_> {
                 let content = parts.all(Rule::keyword).map(|flag| self.name(flag)).collect();
                 sections.requirements.push(Section { keyword, content });
             }
+            Rule::BELIEFS => {
+                sections.beliefs.push(Section { keyword, content: self.name(parts.next()) });
+            }
             Rule::LIBRARIES => define.libraries.extend(self.terms(&mut parts)),
             Rule::PREDICATES => {
                 sections

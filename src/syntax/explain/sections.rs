@@ -152,6 +152,7 @@ fn malformed_field(head: Found<'_>, value: Option<Found<'_>>, construct: &Constr
     let inside = value.children();
     let diagnostic = match inside[..] {
         _ if construct.head == ":owner" => value.not_a_name("one agent"),
+        _ if construct.head == ":cost" => value.instead_of("a whole number"),
         _ if !value.is_group() => value.instead_of(&format!("`(` after `{}`", construct.head)),
         [] => value.error(MISSING_PART, format!("`{}` cannot be empty", head.text()), ""),
         [first, ..] if construct.shape.contains("(?") => super::surplus::not_a_variable(first),
