@@ -2,7 +2,10 @@
 
 use super::{Loaded, Situation};
 use crate::budget::{Budget, Stop};
-use crate::del::{AgentId, Checker, Contractor, EventId, FormulaId, Memo, Model, Updater, bits};
+use crate::del::{
+    AgentId, Checker, Contractor, EventId, FormulaId, Memo, Model, ObservabilityId, Updater,
+    WorldId, bits,
+};
 use crate::search::Halt;
 use crate::search::problem::{Operator, Problem};
 use crate::solution::Refusal;
@@ -181,6 +184,26 @@ impl Stepper {
     pub(in crate::search) fn occurring(&self, operator: &Operator, worlds: &[u64]) -> Vec<EventId> {
         let designated = |&event: &EventId| operator.action.frame.is_designated(event);
         self.updater.possible_among(worlds).filter(designated).collect()
+    }
+
+    /// For each world of the last product, the old world and the event that it is made of.
+    pub(in crate::search) fn origins(&self) -> &[(WorldId, EventId)] {
+        self.updater.origins()
+    }
+
+    /// Each agent's observability type in the last application.
+    pub(in crate::search) fn types(&self) -> &[ObservabilityId] {
+        self.updater.types()
+    }
+
+    /// Each world of the last product that the last contraction reached, with its image.
+    pub(in crate::search) fn images(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.contractor.images()
+    }
+
+    /// For the possible events and the branches of the operator that was prepared last.
+    pub(in crate::search) fn updater(&mut self) -> &mut Updater {
+        &mut self.updater
     }
 
     /// The number of worlds of the last product.
