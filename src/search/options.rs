@@ -127,6 +127,10 @@ pub(crate) enum Technique {
     Forgetting,
     /// Try actions that commute in one order only.
     Commutation,
+    /// Split the goal into its smallest conjuncts.
+    NormalForm,
+    /// Let several searches take turns.
+    Portfolio,
 }
 
 impl Technique {
@@ -146,6 +150,8 @@ impl Technique {
         Self::BoundedContraction,
         Self::Forgetting,
         Self::Commutation,
+        Self::NormalForm,
+        Self::Portfolio,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -165,6 +171,8 @@ impl Technique {
             Self::BoundedContraction => "bounded-contraction",
             Self::Forgetting => "forgetting",
             Self::Commutation => "commutation",
+            Self::NormalForm => "normal-form",
+            Self::Portfolio => "portfolio",
         }
     }
 }
