@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    AgentId, AtomId, EventId, FormulaId, GroundName, Lists, Observability, ObservabilityId,
-    Relation,
+    AgentId, AtomId, Conjunct, EventId, FormulaId, GroundName, Lists, Observability,
+    ObservabilityId, Relation,
 };
 use crate::source::Span;
 
@@ -67,19 +67,15 @@ pub(crate) struct Effect {
     pub(crate) value: FormulaId,
 }
 
-/// One conjunct of a precondition or of the goal, with its place.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Conjunct {
-    pub(crate) formula: FormulaId,
-    pub(crate) span: Option<Span>,
-}
-
 /// The shape of an action, which all instances of one action type share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct EventFrame {
     action_type: String,
     designated: Vec<bool>,
     types: Vec<ObservabilityType>,
+    idle: Option<EventId>,
+    /// The events from this one on are the copies that belief revision adds.
+    written: usize,
 }
 
 impl EventFrame {
@@ -97,7 +93,58 @@ impl EventFrame {
             .map(|(name, relation)| ObservabilityType::new(name, relation, &is_designated))
             .collect();
         assert!(!types.is_empty(), "a frame has an observability type");
-        Self { action_type: action_type.into(), designated: is_designated, types }
+        let action_type = action_type.into();
+        Self { action_type, designated: is_designated, types, idle: None, written: events }
+    }
+
+    /// Marks the event in which nothing happens, which observations do not split. It leads to
+    /// itself alone, and is never confused with another.
+    pub(crate) fn with_idle(self, idle: EventId) -> Self {
+        let alone = [idle.index() as u32];
+        debug_assert!(self.types.iter().all(|kind| {
+            let mut cells = kind.relation.cells().iter();
+            kind.relation.successors(idle.index()) == alone
+                && cells.all(|cell| cell == alone || !cell.contains(&alone[0]))
+        }));
+        Self { idle: Some(idle), ..self }
+    }
+
+    /// A frame over other events. Each type comes with the one of this frame that it varies, whose
+    /// written name and locality it keeps.
+    pub(super) fn derive(
+        &self,
+        designated: Vec<bool>,
+        written: usize,
+        types: impl Iterator<Item = (ObservabilityId, String, Relation)>,
+    ) -> Self {
+        let vary = |(old, name, relation)| ObservabilityType {
+            written_name: self.get(old).written_name.clone(),
+            local: self.get(old).local,
+            ..ObservabilityType::new(name, relation, &designated)
+        };
+        let types = types.map(vary).collect();
+        Self { action_type: self.action_type.clone(), designated, types, idle: None, written }
+    }
+
+    pub(crate) fn has_copies(&self) -> bool {
+        self.written < self.events()
+    }
+
+    pub(super) fn without_copies(&self) -> Self {
+        let restrict = |(id, kind): (_, &ObservabilityType)| {
+            (id, kind.name.clone(), kind.relation.restricted(self.written))
+        };
+        let types = ObservabilityId::range(self.types.len()).zip(&self.types).map(restrict);
+        self.derive(self.designated[..self.written].to_vec(), self.written, types)
+    }
+
+    /// The number of events.
+    pub(crate) fn events(&self) -> usize {
+        self.designated.len()
+    }
+
+    pub(crate) fn idle(&self) -> Option<EventId> {
+        self.idle
     }
 
     pub(crate) fn action_type(&self) -> &str {
@@ -127,12 +174,14 @@ impl EventFrame {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ObservabilityType {
     name: String,
+    written_name: String,
     relation: Relation,
     /// For each event, the cells that it is a member of.
     pub(super) cells_with: Lists,
     reflexive: bool,
     equivalence: bool,
     local: bool,
+    closed: bool,
 }
 
 impl ObservabilityType {
@@ -144,18 +193,27 @@ impl ObservabilityType {
             });
         let all_designated = |cell: &[u32]| cell.iter().all(|&event| designated[event as usize]);
         let closed: Vec<bool> = relation.cells().iter().map(all_designated).collect();
+        let closed = (0..designated.len()).all(|e| !designated[e] || closed[relation.cell_of(e)]);
         Self {
+            written_name: name.clone(),
             name,
             cells_with: Lists::grouped(designated.len(), memberships),
             reflexive: relation.is_reflexive(),
             equivalence: relation.is_equivalence(),
-            local: (0..designated.len()).all(|e| !designated[e] || closed[relation.cell_of(e)]),
+            local: closed,
+            closed,
             relation,
         }
     }
 
+    /// Distinct within its frame.
     pub(crate) fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The name of the type that this is a variant of, or else its own.
+    pub(crate) fn written_name(&self) -> &str {
+        &self.written_name
     }
 
     pub(crate) fn relation(&self) -> &Relation {
@@ -170,8 +228,13 @@ impl ObservabilityType {
         self.equivalence
     }
 
-    /// Whether designated events lead to designated events only, as they must for an owner.
+    /// Whether the type is closed as it was written, as it must be for an owner.
     pub(crate) fn is_local(&self) -> bool {
         self.local
+    }
+
+    /// Whether designated events lead to designated events only, and so to no copy either.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.closed
     }
 }

@@ -6,9 +6,15 @@
 //! Worlds are sorted by label, and where labels tie they are refined by hashed signatures. No answer
 //! rests on a hash: writing the quotient checks that the classes are a bisimulation, and after a
 //! collision the refinement starts over with other hashes.
+//!
+//! A contraction costs what it reaches, so that one model can be cut into many small ones. For that,
+//! the tables over all worlds or cells are blank between uses, and only what was written is wiped.
 
 use super::{Model, NONE, Relation, WorldId, bits};
 use crate::budget::{Budget, Stop};
+
+/// Where at least one world in so many is reached, sweeping a whole table beats picking from it.
+const SWEEP_RATIO: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Contractor {
@@ -45,7 +51,7 @@ impl Contractor {
         budget: &Budget,
         out: &mut Model,
     ) -> Result<(), Stop> {
-        budget.reserve(model.worlds * 32)?;
+        budget.reserve(model.worlds.saturating_sub(self.class_of.len()) * 32)?;
         self.reach(model, roots);
         for salt in 0.. {
             self.sort_by_label(model);
@@ -87,10 +93,10 @@ impl Contractor {
             self.first_cell.push(cells);
             cells += relation.cells.len();
         }
-        refill(&mut self.is_reached, cells, false);
-        refill(&mut self.class_of, model.worlds, NONE);
+        grow(&mut self.is_reached, cells, false);
         let Self { class_of, open, .. } = self;
-        open.clear();
+        open.drain(..).for_each(|world| class_of[world as usize] = NONE);
+        grow(class_of, model.worlds, NONE);
         let mut visit = |world: u32, open: &mut Vec<u32>| {
             if std::mem::replace(&mut class_of[world as usize], 0) == NONE {
                 open.push(world);
@@ -112,13 +118,23 @@ impl Contractor {
                 }
             }
         }
+        for (relation, &first) in model.relations.iter().zip(&self.first_cell) {
+            wipe(&mut self.is_reached[first..], relation, open, false);
+        }
     }
 
     fn sort_by_label(&mut self, model: &Model) {
         let label = |world: u32| model.label(WorldId::new(world as usize));
-        let reached = (0..model.worlds as u32).filter(|&w| self.class_of[w as usize] != NONE);
+        let keyed = |world: u32| (label(world).first().copied().unwrap_or(0), world);
         self.order.clear();
-        self.order.extend(reached.map(|w| (label(w).first().copied().unwrap_or(0), w)));
+        // A product of a contracted model is nearly sorted as it stands.
+        if self.open.len() * SWEEP_RATIO >= model.worlds {
+            let reached = (0..model.worlds as u32).filter(|&w| self.class_of[w as usize] != NONE);
+            self.order.extend(reached.map(keyed));
+        } else {
+            self.open.sort_unstable();
+            self.order.extend(self.open.iter().copied().map(keyed));
+        }
         let wide = model.atoms > 64;
         if wide {
             self.order.sort_unstable_by(|left, right| label(left.1).cmp(label(right.1)));
@@ -153,7 +169,7 @@ impl Contractor {
             let before = self.classes();
             self.order.iter_mut().for_each(|(key, _)| *key = 0);
             for (index, relation) in model.relations.iter().enumerate() {
-                budget.spend(self.order.len() + relation.cells.items().len())?;
+                budget.spend(self.order.len() + self.members_reached(relation))?;
                 self.add_signatures(relation, self.weights[index], salt);
             }
             self.split_classes();
@@ -165,7 +181,7 @@ impl Contractor {
 
     /// Adds to the key of each world that shares its class a hash of the classes in its cell.
     fn add_signatures(&mut self, relation: &Relation, weight: u64, salt: u64) {
-        refill(&mut self.cell_hashes, relation.cells.len(), 0);
+        grow(&mut self.cell_hashes, relation.cells.len(), 0);
         let classes = self.classes();
         refill(&mut self.counted_in, classes, NONE);
         for bounds in self.class_starts.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
@@ -185,6 +201,14 @@ impl Contractor {
                 *key = key.wrapping_add(hash.wrapping_mul(weight));
             }
         }
+        wipe(&mut self.cell_hashes, relation, &self.open, 0);
+    }
+
+    /// A bound on the members of the cells that the reached worlds have.
+    fn members_reached(&self, relation: &Relation) -> usize {
+        let reached = self.open.len();
+        let most = if relation.is_partition { reached } else { reached.saturating_mul(reached) };
+        most.min(relation.cells.items().len())
     }
 
     fn split_classes(&mut self) {
@@ -220,9 +244,12 @@ impl Contractor {
         for &old in &model.relation_of {
             if self.new_relation[old as usize] == NONE {
                 let relation = &model.relations[old as usize];
-                budget.reserve(4 * (2 * out.worlds + relation.cells.items().len()))?;
-                budget.spend(4 * model.worlds + relation.cells.items().len())?;
-                if !self.write_relation(relation, out.relations.push()) {
+                budget.reserve(4 * (2 * out.worlds + self.members_reached(relation)))?;
+                budget.spend(4 * self.open.len() + self.members_reached(relation))?;
+                grow(&mut self.new_cell, relation.cells.len(), NONE);
+                let is_respected = self.write_relation(relation, out.relations.push());
+                wipe(&mut self.new_cell, relation, &self.open, NONE);
+                if !is_respected {
                     return Ok(false);
                 }
                 let (new, earlier) = out.relations.split_last().expect("one was just added");
@@ -240,7 +267,6 @@ impl Contractor {
     /// Numbers the cells in the order in which worlds first have them. Returns false if two worlds
     /// of one class see different classes.
     fn write_relation(&mut self, relation: &Relation, out: &mut Relation) -> bool {
-        refill(&mut self.new_cell, relation.cells.len(), NONE);
         if relation.is_partition && self.classes() == self.order.len() {
             let old_cells = self.order.iter().map(|&(_, world)| relation.cell_of(world as usize));
             out.number_classes(old_cells, &mut self.new_cell);
@@ -295,6 +321,23 @@ impl Contractor {
 fn refill<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
     buffer.clear();
     buffer.resize(len, value);
+}
+
+#[inline]
+fn grow<T: Clone>(table: &mut Vec<T>, len: usize, blank: T) {
+    if table.len() < len {
+        table.resize(len, blank);
+    }
+}
+
+/// Blanks the entries for the cells that the `worlds` have.
+#[inline]
+fn wipe<T: Copy>(table: &mut [T], relation: &Relation, worlds: &[u32], blank: T) {
+    if worlds.len() * SWEEP_RATIO >= relation.cells.len() {
+        table[..relation.cells.len()].fill(blank);
+    } else {
+        worlds.iter().for_each(|&world| table[relation.cell_of(world as usize)] = blank);
+    }
 }
 
 /// Scatters the bits of a number.

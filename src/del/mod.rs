@@ -17,9 +17,12 @@ mod model;
 mod names;
 mod observability;
 mod packing;
+mod parts;
 #[cfg(test)]
 pub(crate) mod random;
 mod relation;
+mod revision;
+mod seriality;
 mod state;
 mod task;
 #[cfg(test)]
@@ -27,22 +30,25 @@ mod tests;
 #[cfg(test)]
 pub(crate) mod twin;
 mod update;
+mod variants;
+pub(crate) mod written;
 
-pub(crate) use action::{
-    Action, Conjunct, Effect, Event, EventFrame, ObservabilityType, Observed, Part,
-};
+pub(crate) use action::{Action, Effect, Event, EventFrame, ObservabilityType, Observed, Part};
 pub(crate) use bits::WorldSet;
 pub(crate) use checker::{Checker, Memo};
 pub(crate) use contraction::Contractor;
-pub(crate) use formula::{Formula, FormulaId, Formulas, Modality};
+pub(crate) use formula::{Formula, FormulaId, Formulas, Modality, Tally};
 pub(crate) use lists::Lists;
 pub(crate) use model::Model;
 pub(crate) use names::{GroundName, Symbol, Symbols};
 pub(crate) use observability::{Observability, Observation};
+pub(crate) use parts::{MOST_PARTS, TooManyParts};
 pub(crate) use relation::Relation;
+pub(crate) use seriality::Lost;
 pub(crate) use state::{State, Update};
 pub(crate) use task::{Beliefs, Fact, Task};
 pub(crate) use update::Updater;
+pub(crate) use written::Conjunct;
 
 use crate::id::id;
 

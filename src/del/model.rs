@@ -109,6 +109,12 @@ impl Model {
     }
 
     #[inline]
+    pub(crate) fn assign(&mut self, world: WorldId, atom: AtomId, value: bool) {
+        let start = world.index() * bits::words(self.atoms);
+        bits::assign(&mut self.labels[start..], atom.index(), value);
+    }
+
+    #[inline]
     pub(crate) fn relation(&self, agent: AgentId) -> &Relation {
         &self.relations[self.relation_of[agent.index()] as usize]
     }

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::{
-    Action, AgentId, AtomId, Conjunct, Effect, Event, EventFrame, EventId, FormulaId, Formulas,
-    GroundName, Modality, Model, Observability, ObservabilityId, Relation, State, Symbols, Task,
-    WorldId,
+    Action, AgentId, AtomId, Beliefs, Conjunct, Effect, Event, EventFrame, EventId, FormulaId,
+    Formulas, GroundName, Modality, Model, Observability, ObservabilityId, Observed, Relation,
+    State, Symbols, Task, WorldId,
 };
 
 /// Runs a property on `cases` seeds, which are the same every time. `EPDDL_TEST_SCALE=100` runs a
@@ -36,7 +36,20 @@ pub(crate) enum Frames {
     Any,
 }
 
+/// What actions and tasks have beyond the standard.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Features {
+    /// Actions cost 1 to 3.
+    pub(crate) costs: bool,
+    /// About half of the actions observe formulas.
+    pub(crate) observations: bool,
+    /// Under any mode but the standard one, initial relations are serial, transitive and Euclidean,
+    /// and those of events are transitive and Euclidean.
+    pub(crate) beliefs: Beliefs,
+}
+
 pub(crate) struct Random {
+    pub(crate) features: Features,
     pub(crate) rng: Rng,
     pub(crate) formulas: Formulas,
     pub(crate) symbols: Symbols,
@@ -51,8 +64,12 @@ impl Random {
     pub(crate) fn new(seed: u64, frames: Frames) -> Self {
         let mut rng = Rng::with_seed(seed);
         let (agents, atoms) = (rng.usize(1..=3), rng.usize(3..=5));
-        let (formulas, symbols) = Default::default();
-        Self { rng, formulas, symbols, frames, agents, atoms, vocabulary: 0..atoms }
+        let (features, formulas, symbols) = Default::default();
+        Self { features, rng, formulas, symbols, frames, agents, atoms, vocabulary: 0..atoms }
+    }
+
+    pub(crate) fn with(self, features: Features) -> Self {
+        Self { features, ..self }
     }
 
     pub(crate) fn name(&mut self, text: &str) -> GroundName {
@@ -99,6 +116,17 @@ impl Random {
         };
         match if self.frames == Frames::S5 { 0 } else { rng.usize(..4) } {
             0 | 1 => Relation::from_classes(class_of),
+            _ if self.features.beliefs != Beliefs::Standard => {
+                let mut is_believed: Vec<_> = (0..points).map(|_| rng.bool()).collect();
+                let members = |class| (0..points).filter(|&it| class_of[it] == class).collect();
+                let classes: Vec<Vec<_>> = class_of.iter().map(|&class| members(class)).collect();
+                for class in &classes {
+                    is_believed[class[0]] |= !class.iter().any(|&it| is_believed[it]);
+                }
+                let believed =
+                    |class: &Vec<_>| class.clone().into_iter().filter(|&it| is_believed[it]);
+                Relation::from_successors(classes.iter().map(believed))
+            }
             2 => {
                 let beliefs: Vec<_> = (0..classes).map(|_| subset(rng, 2)).collect();
                 Relation::from_successors(class_of.iter().map(|&class| beliefs[class].clone()))
@@ -145,7 +173,7 @@ impl Random {
                 _ => self.formula(1),
             };
             let effects = if self.rng.usize(..3) == 0 { self.effects() } else { shared.clone() };
-            let conjuncts = [Conjunct { formula: precondition, span: None }].into();
+            let conjuncts = [Conjunct::bare(precondition)].into();
             Event {
                 name: self.name(&format!("e{index}")),
                 precondition,
@@ -172,17 +200,49 @@ impl Random {
             }
         };
         let observability = agents.map(observe).collect();
-        Action {
+        let action = Action {
             name: self.name(name),
             owner,
-            cost: 1,
+            cost: if self.features.costs { self.rng.usize(1..=3) } else { 1 },
             observed: Default::default(),
             first_agent: None,
             events,
             frame,
             observability,
             span: None,
+        };
+        if self.features.observations && self.rng.bool() { self.observing(action) } else { action }
+    }
+
+    /// The action with observations, and on any frame perhaps with agents who miss it.
+    fn observing(&mut self, mut action: Action) -> Action {
+        let observed = |_| {
+            let mut observers = self.group();
+            observers.sort_unstable();
+            observers.dedup();
+            Observed { observers: observers.into(), formula: self.formula(1) }
+        };
+        action.observed = (0..2).map(observed).collect();
+        if self.frames == Frames::S5 || self.rng.bool() {
+            return action;
         }
+        let idle = action.events.len();
+        let extended = |relation: &Relation| {
+            let cell = |event| relation.successors(event).iter().map(|&it| it as usize).collect();
+            Relation::from_successors((0..idle).map(cell).chain([vec![idle]]))
+        };
+        let types = action.frame.types().iter().map(|it| extended(it.relation())).take(2);
+        let types = types.chain([Relation::from_successors((0..=idle).map(|_| [idle]))]);
+        let types = types.zip(0..).map(|(relation, n)| (format!("t{n}"), relation));
+        let frame = EventFrame::new("random", idle + 1, action.frame.designated(), types);
+        let nothing = Event {
+            name: self.name("nothing"),
+            precondition: FormulaId::TRUE,
+            conjuncts: Box::default(),
+            effects: [].into(),
+        };
+        action.events = action.events.iter().cloned().chain([nothing]).collect();
+        Action { frame: frame.with_idle(EventId::new(idle)).into(), ..action }
     }
 
     /// A small task whose goal seldom holds at the start.
@@ -208,7 +268,7 @@ impl Random {
     }
 
     pub(crate) fn finish(mut self, initial: State, actions: Vec<Action>, goal: FormulaId) -> Task {
-        Task {
+        let mut task = Task {
             domain: "random".into(),
             problem: "random".into(),
             agents: (0..self.agents).map(|n| self.symbols.intern(&format!("a{n}"))).collect(),
@@ -220,9 +280,11 @@ impl Random {
             actions,
             goal,
             beliefs: Default::default(),
-            goal_conjuncts: vec![Conjunct { formula: goal, span: None }],
+            goal_conjuncts: vec![Conjunct::bare(goal)],
             formulas: self.formulas,
             symbols: self.symbols,
-        }
+        };
+        task.set_beliefs(self.features.beliefs).unwrap();
+        task
     }
 }

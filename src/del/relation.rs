@@ -116,7 +116,7 @@ impl Relation {
     }
 
     pub(crate) fn is_serial(&self) -> bool {
-        (0..self.points()).all(|point| !self.successors(point).is_empty())
+        self.is_partition || (0..self.points()).all(|point| !self.successors(point).is_empty())
     }
 
     /// Transitive and Euclidean: the successors of a point have the same successors as it has.
@@ -142,6 +142,31 @@ impl Relation {
             && self.cells.iter().zip(0..).all(|(members, cell)| {
                 members.iter().all(|&member| self.cell_of[member as usize] == cell)
             });
+    }
+
+    /// The same edges, with no cell repeated or unused.
+    pub(super) fn tidied(&self) -> Self {
+        self.restricted(self.points())
+    }
+
+    /// The edges between the first `points` points.
+    pub(super) fn restricted(&self, points: usize) -> Self {
+        let mut known = IndexSet::<&[u32], FxBuildHasher>::default();
+        let mut numbers = vec![None; self.cells.len()];
+        let number = |&cell: &u32| {
+            *numbers[cell as usize].get_or_insert_with(|| {
+                let members = self.cells.get(cell as usize);
+                let kept = members.partition_point(|&member| (member as usize) < points);
+                known.insert_full(&members[..kept]).0 as u32
+            })
+        };
+        let cell_of = self.cell_of[..points].iter().map(number).collect();
+        let mut relation = Self { cell_of, ..Self::default() };
+        for cell in known {
+            relation.cells.add(cell.iter().copied());
+        }
+        relation.detect_partition();
+        relation
     }
 
     /// This relation beside `other`, whose points come after its own.

@@ -13,7 +13,8 @@ use crate::budget::{Budget, Stop};
 /// Contracted states are equal exactly when they are bisimilar. A clone shares its model.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct State {
-    model: Arc<Model>,
+    /// Absent only in [`State::unlisted`].
+    model: Option<Arc<Model>>,
     designated: WorldSet,
 }
 
@@ -29,20 +30,31 @@ pub(crate) struct Update {
 
 impl State {
     pub(crate) fn new(model: Model, designated: impl IntoIterator<Item = WorldId>) -> Self {
-        Self { designated: WorldSet::new(model.worlds, designated), model: Arc::new(model) }
+        Self { designated: WorldSet::new(model.worlds, designated), model: Some(Arc::new(model)) }
+    }
+
+    /// Stands where a task's initial state is held in another form. Every use of it is a bug, and
+    /// panics.
+    pub(crate) fn unlisted() -> Self {
+        Self { model: None, designated: WorldSet::new(0, []) }
+    }
+
+    pub(crate) fn is_listed(&self) -> bool {
+        self.model.is_some()
     }
 
     pub(crate) fn model(&self) -> &Model {
-        &self.model
+        self.model.as_ref().expect("the worlds of this state are listed")
     }
 
     pub(crate) fn designated(&self) -> &WorldSet {
+        assert!(self.is_listed(), "the worlds of this state are listed");
         &self.designated
     }
 
     /// The same model with other designated worlds.
     pub(crate) fn at(&self, worlds: impl IntoIterator<Item = WorldId>) -> Self {
-        Self { model: self.model.clone(), designated: WorldSet::new(self.model.worlds, worlds) }
+        Self { model: self.model.clone(), designated: WorldSet::new(self.model().worlds, worlds) }
     }
 
     /// The global states: one for each designated world.
@@ -53,7 +65,7 @@ impl State {
     /// The perspective shift: designates what the agent considers possible, and the real worlds.
     pub(crate) fn view(&self, agent: AgentId) -> Self {
         let mut view = Vec::new();
-        self.model.shift(agent, self.designated.words(), &mut view);
+        self.model().shift(agent, self.designated.words(), &mut view);
         Self { model: self.model.clone(), designated: WorldSet::from_words(&view) }
     }
 
@@ -61,7 +73,7 @@ impl State {
     pub(crate) fn truth(&self, formulas: &Formulas, formula: FormulaId) -> WorldSet {
         without_limits(|budget| {
             let mut memo = Memo::default();
-            let mut checker = Checker::new(formulas, &self.model, budget, &mut memo);
+            let mut checker = Checker::new(formulas, self.model(), budget, &mut memo);
             checker.truth(formula).map(WorldSet::from_words)
         })
     }
@@ -79,7 +91,7 @@ impl State {
         budget: &Budget,
     ) -> Result<Option<Update>, Stop> {
         let (mut memo, mut updater) = (Memo::default(), Updater::default());
-        let mut checker = Checker::new(formulas, &self.model, budget, &mut memo);
+        let mut checker = Checker::new(formulas, self.model(), budget, &mut memo);
         let designated = self.designated.words();
         updater.prepare(&mut checker, action, EventId::range(action.events.len()))?;
         if !bits::is_subset(designated, updater.applicable()) {
@@ -108,10 +120,10 @@ impl State {
     ) -> Result<(Self, Vec<Option<WorldId>>), Stop> {
         let (mut contractor, mut model) = (Contractor::default(), Model::default());
         let designated = bits::ones(self.designated.words());
-        contractor.contract(&self.model, designated.clone(), budget, &mut model)?;
+        contractor.contract(self.model(), designated.clone(), budget, &mut model)?;
         let image = |world| contractor.image(world).map(WorldId::new);
         let state = Self::new(model, designated.filter_map(image));
-        Ok((state, (0..self.model.worlds).map(image).collect()))
+        Ok((state, (0..self.model().worlds).map(image).collect()))
     }
 }
 

@@ -1,10 +1,13 @@
 //! The fast semantics against its literal twin.
 
-use super::random::{Frames, Random, for_seeds};
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use super::random::{Features, Frames, Random, for_seeds};
 use super::twin::{Twin, Worlds};
 use super::{
-    Action, Checker, Event, EventFrame, EventId, FormulaId, Memo, Modality, Model, Observability,
-    ObservabilityId, Relation, State, Updater, WorldId,
+    Action, Beliefs, Checker, Contractor, Event, EventFrame, EventId, FormulaId, Memo, Modality,
+    Model, Observability, ObservabilityId, Relation, State, Updater, WorldId,
 };
 use crate::budget::{Budget, Stop, resident_bytes};
 
@@ -15,6 +18,7 @@ fn random_state(seed: u64) -> (Random, State) {
     if random.rng.usize(..8) == 0 {
         (random.atoms, random.vocabulary) = (70, 60..70);
     }
+    random.features.observations = true;
     let wide = random.rng.usize(..24) == 0;
     let worlds = random.rng.usize(if wide { 63..=70 } else { 1..=8 });
     let state = random.state(worlds);
@@ -45,6 +49,52 @@ fn the_checker_agrees_with_the_twin() {
                 truth(&random, &state, formula),
                 Twin::of(&state).truth(&random.formulas, formula)
             );
+        }
+    });
+}
+
+#[test]
+fn wide_junctions_agree_with_their_operands() {
+    for_seeds(12, |seed| {
+        let mut random = Random::new(seed, Frames::S5);
+        (random.atoms, random.vocabulary) = (24, 0..24);
+        let mut rng = random.rng.fork();
+        let label = |_| Vec::from_iter(super::AtomId::range(24).filter(|_| rng.bool()));
+        let relations: Vec<_> = (0..random.agents).map(|_| random.relation(1100)).collect();
+        let state = State::new(Model::new(24, (0..1100).map(label), relations), []);
+        let mut terms = Vec::new();
+        for size in (4..9).cycle().take(80) {
+            let literals: Vec<_> = (0..size).map(|n| random.formula(usize::from(n == 7))).collect();
+            terms.push(random.formulas.and(literals));
+        }
+        let expected: Worlds = terms.iter().flat_map(|&it| truth(&random, &state, it)).collect();
+        assert!(!expected.is_empty());
+        let any = random.formulas.or(terms.iter().copied());
+        assert_eq!(truth(&random, &state, any), expected);
+        let clause = |term: &FormulaId| {
+            let literals = random.formulas.conjuncts(term).to_vec();
+            let negated: Vec<_> = literals.iter().map(|&it| random.formulas.not(it)).collect();
+            random.formulas.or(negated)
+        };
+        let clauses: Vec<_> = terms.iter().map(clause).collect();
+        let none = random.formulas.and(clauses);
+        assert_eq!(truth(&random, &state, none), &Worlds::from_iter(0..1100) - &expected);
+    });
+}
+
+#[test]
+fn one_contractor_cuts_a_model_into_its_parts() {
+    for_seeds(20, |seed| {
+        let mut random = Random::new(seed, Frames::Any);
+        let parts: Vec<_> = (0..40).map(|n| random.state(1 + n % 5)).collect();
+        let mut union = parts[0].model().clone();
+        parts[1..].iter().for_each(|part| union.append(part.model()));
+        let (mut contractor, mut model, mut offset) = (Contractor::default(), Model::default(), 0);
+        for part in &parts {
+            let roots = part.designated().iter().map(|world| offset + world.index());
+            contractor.contract(&union, roots, &Budget::unlimited(), &mut model).unwrap();
+            assert_eq!(&model, contract(part).model());
+            offset += part.model().world_count();
         }
     });
 }
@@ -87,6 +137,88 @@ fn the_update_agrees_with_the_twin() {
                 .unwrap_or(state);
         }
     });
+}
+
+#[test]
+fn listed_parts_mean_what_observations_do() {
+    let split_branches = Cell::new(0);
+    for_seeds(300, |seed| {
+        let features = Features { observations: true, ..Features::default() };
+        let task = Random::new(seed, Frames::Any).with(features).task(false);
+        let (plain, twin) = (task.without_observations().unwrap(), Twin::of(&task.initial));
+        for id in task.action_ids() {
+            let (names, listed_names) = (task.event_names(id), plain.event_names(id));
+            let expected = twin.branches(&task.formulas, task.action(id));
+            let listed = twin.branches(&plain.formulas, plain.action(id));
+            assert_eq!(expected.is_some(), listed.is_some());
+            let (Some(expected), Some(listed)) = (expected, listed) else { continue };
+            let listed =
+                listed.into_iter().map(|it| (listed_names[it.0.event.index()].clone(), it.1));
+            let named = expected.iter().map(|it| (task.part_name(id, &names, &it.0), it.1.clone()));
+            assert_eq!(BTreeMap::from_iter(listed), BTreeMap::from_iter(named));
+
+            let (budget, mut memo) = (Budget::unlimited(), Memo::default());
+            let checker =
+                &mut Checker::new(&task.formulas, task.initial.model(), &budget, &mut memo);
+            let (action, mut updater) = (task.action(id), Updater::default());
+            updater.prepare(checker, action, EventId::range(action.events.len())).unwrap();
+            let found =
+                updater.branches(checker, action, task.initial.designated().words()).unwrap();
+            assert!(found.iter().map(|it| &it.0).eq(expected.iter().map(|it| &it.0)));
+            let event_named = |name: &str| names.iter().position(|it| it == name).map(EventId::new);
+            for (part, _) in found {
+                split_branches.update(|count| count + usize::from(!part.held.is_empty()));
+                let name = task.part_name(id, &names, &part);
+                assert_eq!(task.part_named(id, event_named, &name), Some(part));
+            }
+        }
+    });
+    assert!(split_branches.get() > 100, "{split_branches:?}");
+}
+
+#[test]
+fn revision_leaves_nobody_without_a_world_and_changes_nothing_else() {
+    let surprises = Cell::new(0);
+    for_seeds(400, |seed| {
+        let features = Features { observations: true, beliefs: Beliefs::Revise, costs: false };
+        let task = Random::new(seed, Frames::Any).with(features).task(false);
+        let (written, mut state) = (task.without_copies(), Twin::of(&task.initial).contract());
+        for id in task.action_ids() {
+            let (standard, revised) = (state.perform(&written, id), state.perform(&task, id));
+            assert_eq!(standard.is_some(), revised.is_some());
+            let (Some(standard), Some(revised)) = (standard, revised) else { continue };
+            // An event that can never occur has no copy, so an agent who expects it stays lost.
+            if task.action(id).events.iter().any(|it| it.precondition == FormulaId::FALSE)
+                || task.action(id).frame.types().iter().any(|it| !it.relation().is_serial())
+            {
+                continue;
+            }
+            assert!(revised.is_serial());
+            assert!(!standard.is_serial() || standard == revised);
+            surprises.update(|count| count + usize::from(!standard.is_serial()));
+            state = Some(revised).filter(|it| it.world_count() < 12).unwrap_or(state);
+        }
+    });
+    assert!(surprises.get() > 50, "{surprises:?}");
+}
+
+#[test]
+fn a_lost_agent_is_found_at_the_end_of_a_real_chain() {
+    let chains = Cell::new(0);
+    for_seeds(500, |seed| {
+        let (_, state) = random_state(seed);
+        let lost = state.model().lost_agent(state.designated().iter());
+        assert_eq!(lost.is_none(), Twin::of(&state).contract().is_serial());
+        let Some(lost) = lost else { return };
+        assert!(state.designated().contains(lost.root));
+        let step = |worlds: Vec<WorldId>, &agent| {
+            worlds.iter().flat_map(|&world| state.model().successors(agent, world)).collect()
+        };
+        let ends = lost.minds.iter().fold(vec![lost.root], step);
+        assert!(ends.iter().any(|&world| state.model().successors(lost.agent, world).len() == 0));
+        chains.update(|count| count + lost.minds.len());
+    });
+    assert!(chains.get() > 10, "{chains:?}");
 }
 
 #[test]

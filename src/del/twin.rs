@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Action, AgentId, AtomId, EventId, Formula, FormulaId, Formulas, Modality, Observability,
-    ObservabilityId, State,
+    Action, ActionId, AgentId, AtomId, Beliefs, EventId, Formula, FormulaId, Formulas, Modality,
+    Observability, ObservabilityId, Part, State, Task,
 };
 
 pub(crate) type Worlds = BTreeSet<usize>;
@@ -109,6 +109,54 @@ impl Twin {
         action: &Action,
         seen: Option<EventId>,
     ) -> Option<Self> {
+        self.update_keeping(formulas, action, |part| seen.is_none_or(|seen| seen == part.event))
+    }
+
+    /// The update, unless the task's beliefs have to stay consistent and would not.
+    pub(crate) fn perform(&self, task: &Task, action: ActionId) -> Option<Self> {
+        let after = self.update(&task.formulas, task.action(action), None)?;
+        (task.beliefs != Beliefs::Consistent || after.is_serial()).then_some(after)
+    }
+
+    /// Each part that can occur, in order, with the state for one who sees it.
+    pub(crate) fn branches(
+        &self,
+        formulas: &Formulas,
+        action: &Action,
+    ) -> Option<Vec<(Part, Self)>> {
+        self.update(formulas, action, None)?;
+        let mut parts = BTreeSet::new();
+        for event in action.frame.designated() {
+            let possible = self.truth(formulas, action.events[event.index()].precondition);
+            let worlds = possible.intersection(&self.designated);
+            parts.extend(worlds.map(|&world| self.part(formulas, action, world, event)));
+        }
+        let branch = |part: Part| {
+            let state = self.update_keeping(formulas, action, |other| *other == part)?;
+            Some((part, state))
+        };
+        parts.into_iter().map(branch).collect()
+    }
+
+    /// Whether every agent has a successor at every world.
+    pub(crate) fn is_serial(&self) -> bool {
+        self.successors.iter().flatten().all(|successors| !successors.is_empty())
+    }
+
+    fn part(&self, formulas: &Formulas, action: &Action, world: usize, event: EventId) -> Part {
+        let holds = |&position: &u32| {
+            action.frame.idle() != Some(event)
+                && self.truth(formulas, action.observed[position as usize].formula).contains(&world)
+        };
+        Part { event, held: (0..action.observed.len() as u32).filter(holds).collect() }
+    }
+
+    fn update_keeping(
+        &self,
+        formulas: &Formulas,
+        action: &Action,
+        is_kept: impl Fn(&Part) -> bool,
+    ) -> Option<Self> {
         let events = EventId::range(action.events.len());
         let possible: Vec<_> =
             action.events.iter().map(|e| self.truth(formulas, e.precondition)).collect();
@@ -126,29 +174,33 @@ impl Twin {
             }
             label
         };
-        let relation = |(old, observability): (&Vec<Worlds>, &Observability)| {
+        let parts: Vec<_> = pairs.iter().map(|&(w, e)| self.part(formulas, action, w, e)).collect();
+        let relation = |agent: AgentId| {
+            let (old, observability) =
+                (&self.successors[agent.index()], &action.observability[agent.index()]);
             let events = action.frame.get(self.observability(formulas, observability)).relation();
-            let related = |&(w, e): &(usize, EventId), &(v, f): &(usize, EventId)| {
-                old[w].contains(&v) && events.relates(e.index(), f.index())
+            let related = |from: usize, to: usize| {
+                let ((w, e), (v, f)) = (pairs[from], pairs[to]);
+                let agrees = |position: usize| {
+                    !action.observed[position].observers.contains(&agent)
+                        || parts[from].has(position) == parts[to].has(position)
+                };
+                old[w].contains(&v)
+                    && events.relates(e.index(), f.index())
+                    && (action.frame.idle() == Some(f) || (0..action.observed.len()).all(agrees))
             };
-            let successors =
-                |from| (0..pairs.len()).filter(|&to| related(from, &pairs[to])).collect();
-            pairs.iter().map(successors).collect()
+            let successors = |from| (0..pairs.len()).filter(|&to| related(from, to)).collect();
+            (0..pairs.len()).map(successors).collect()
         };
         let occurred = |&pair: &usize| {
             let (world, event) = pairs[pair];
             self.designated.contains(&world)
                 && action.frame.is_designated(event)
-                && seen.is_none_or(|seen| seen == event)
+                && is_kept(&parts[pair])
         };
         let updated = Self {
             labels: pairs.iter().map(label).collect(),
-            successors: self
-                .successors
-                .iter()
-                .zip(action.observability.iter())
-                .map(relation)
-                .collect(),
+            successors: AgentId::range(self.successors.len()).map(relation).collect(),
             designated: (0..pairs.len()).filter(occurred).collect(),
         };
         Some(updated.contract())

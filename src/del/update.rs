@@ -1,11 +1,13 @@
 //! The product update, in time linear in the size of its result.
 //!
 //! The new worlds are the pairs (w, e) in which the precondition of e holds at w. A new cell is a
-//! pair too, of an old cell and a cell of events, so no edge is ever visited.
+//! pair too, of an old cell and a cell of events, so no edge is ever visited. An observer's
+//! cells are then split by the values of what it observes.
 
+use super::parts::{Readings, Refiner};
 use super::{
-    Action, Checker, EventId, FormulaId, Lists, Model, NONE, ObservabilityId, ObservabilityType,
-    Observation, Relation, WorldId, bits,
+    Action, AgentId, Checker, EventId, FormulaId, Lists, Model, NONE, ObservabilityId,
+    ObservabilityType, Observation, Part, Relation, WorldId, bits,
 };
 use crate::budget::{Budget, Stop};
 
@@ -29,6 +31,8 @@ pub(crate) struct Updater {
     /// For each cell of events, its pairs in the old cell at hand; and the cells that have some.
     parts: Vec<Vec<u32>>,
     met: Vec<u32>,
+    readings: Readings,
+    refiner: Refiner,
 }
 
 impl Updater {
@@ -66,6 +70,35 @@ impl Updater {
     pub(crate) fn possible_among(&self, worlds: &[u64]) -> impl Iterator<Item = EventId> {
         let meets = |&index: &usize| bits::intersects(self.worlds_of(index), worlds);
         (0..self.possible.len()).filter(meets).map(|index| self.possible[index])
+    }
+
+    /// The parts of designated events that occur at some of the `worlds`, in increasing order, each
+    /// with the worlds among those at which it does.
+    pub(crate) fn branches(
+        &mut self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        worlds: &[u64],
+    ) -> Result<Vec<(Part, Vec<u32>)>, Stop> {
+        self.readings.read(checker, action.observed.iter().map(|it| it.formula))?;
+        let mut branches = Vec::new();
+        for (index, &event) in self.possible.iter().enumerate() {
+            if !action.frame.is_designated(event) {
+                continue;
+            }
+            let among = self.worlds_of(index).iter().zip(worlds).map(|(left, right)| left & right);
+            let among: smallvec::SmallVec<[u64; 4]> = among.collect();
+            let mut members: Vec<_> = bits::ones(&among).map(|world| world as u32).collect();
+            checker.budget().spend(among.len() + members.len())?;
+            let reading = |&world: &u32| self.readings.numbers[world as usize];
+            members.sort_by_key(reading);
+            for alike in members.chunk_by(|left, right| reading(left) == reading(right)) {
+                let part = action.part_at(checker, event, WorldId::new(alike[0] as usize))?;
+                branches.push((part, alike.to_vec()));
+            }
+        }
+        branches.sort_unstable_by(|left, right| left.0.cmp(&right.0));
+        Ok(branches)
     }
 
     #[inline]
@@ -114,7 +147,7 @@ impl Updater {
     fn find_considered(&mut self, action: &Action) {
         let frame = &action.frame;
         self.considered.clear();
-        if self.observation.used.iter().all(|&id| frame.get(id).is_local()) {
+        if self.observation.used.iter().all(|&id| frame.get(id).is_closed()) {
             let designated = |&index: &usize| frame.is_designated(self.possible[index]);
             return self.considered.extend((0..self.possible.len()).filter(designated));
         }
@@ -137,7 +170,7 @@ impl Updater {
     }
 
     /// Whether the product would be the old model again: one event is considered, it is possible
-    /// everywhere, it has no effect, and every agent sees it for what it is.
+    /// everywhere, it has no effect, nothing is observed, and every agent sees it for what it is.
     #[inline]
     pub(crate) fn changes_nothing(&self, action: &Action, worlds: usize) -> bool {
         let &[only] = &self.considered[..] else { return false };
@@ -147,6 +180,7 @@ impl Updater {
             kind.is_reflexive() || kind.relation().relates(event, event)
         };
         action.events[event].effects.is_empty()
+            && action.observed.is_empty()
             && bits::is_full(self.worlds_of(only), worlds)
             && self.observation.used.iter().all(sees_it)
     }
@@ -181,6 +215,11 @@ impl Updater {
         for agent in model.agents() {
             let (old, chosen) =
                 (model.relation_of[agent.index()], self.observation.types[agent.index()]);
+            if !action.observed.is_empty() && action.observed_by(agent).next().is_some() {
+                out.relation_of.push(out.relations.len() as u32);
+                self.write_observer(checker, action, agent, out.relations.push())?;
+                continue;
+            }
             let slot = old as usize * type_count + chosen.index();
             if self.relation_ids[slot] == NONE {
                 self.relation_ids[slot] = out.relations.len() as u32;
@@ -239,6 +278,27 @@ impl Updater {
             checker.budget().spend(effects.len())?;
         }
         Ok(())
+    }
+
+    /// The relation of an agent who also learns the values of some formulas.
+    fn write_observer(
+        &mut self,
+        checker: &mut Checker<'_>,
+        action: &Action,
+        agent: AgentId,
+        out: &mut Relation,
+    ) -> Result<(), Stop> {
+        checker.budget().reserve(self.origins().len() * 48)?;
+        let kind = action.frame.get(self.observation.types[agent.index()]);
+        self.write_relation(checker, checker.model().relation(agent), kind, out)?;
+        let formulas = action.observed_by(agent).map(|position| action.observed[position].formula);
+        self.readings.read(checker, formulas)?;
+        let (origins, idle) = (self.pairs.items(), action.frame.idle());
+        self.refiner.refine(out, |pair| match origins[pair] {
+            (_, event) if Some(event) == idle => NONE,
+            (world, _) => self.readings.numbers[world.index()],
+        });
+        checker.budget().spend(4 * (origins.len() + out.cells.items().len()))
     }
 
     /// ((w, e), (v, f)) is an edge when (w, v) is one of `old` and (e, f) one of `kind`.

@@ -4,6 +4,7 @@
 //! model of at most 64 worlds a set is one word, and has a path of its own.
 
 mod set;
+mod wide;
 mod word;
 
 use super::{AgentId, AtomId, FormulaId, Formulas, Lists, Modality, Model, Relation, bits};

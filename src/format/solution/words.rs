@@ -161,7 +161,7 @@ impl<'a> Words<'a> {
     ) -> String {
         let (task, world) = (self.task, witness.state.at([witness.world]));
         let failing = conjuncts.iter().find(|it| !world.satisfies(&task.formulas, it.formula));
-        let conjunct = failing.copied().unwrap_or(Conjunct { formula, span: None });
+        let conjunct = failing.copied().unwrap_or(Conjunct::bare(formula));
         let text = conjunct_text(task, self.sources, conjunct);
         self.notes.push((format!("{whole} needs `{text}`"), conjunct.span));
         self.notes.extend(ignorance(task, conjunct.formula, witness).map(|text| (text, None)));

@@ -1,0 +1,1 @@
+//! Beliefs that an action contradicts, in each mode.

@@ -1,0 +1,1 @@
+//! Costs, controllers and other planners' plans, written and read back.
