@@ -1,8 +1,8 @@
 //! Time and memory limits, and interruption, for every phase that can run long.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Units of work between two looks at the clock. A unit is a few nanoseconds.
@@ -29,13 +29,85 @@ pub(crate) enum Stop {
     Interrupted,
 }
 
+impl Stop {
+    /// The value of `limit` in a JSON result.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Depth => "depth",
+            Self::Time => "time",
+            Self::Memory => "memory",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// What a run is busy with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Phase {
+    #[default]
+    Reading,
+    Grounding,
+    Updating,
+    Searching,
+    Explaining,
+    Validating,
+    Evaluating,
+    Showing,
+    Exporting,
+}
+
+impl Phase {
+    /// The value of `phase` in a JSON result.
+    pub(crate) fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// Worded to follow "while".
+    pub(crate) fn activity(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Reading => ("parse", "reading the files"),
+            Self::Grounding => ("ground", "grounding the task"),
+            Self::Updating => ("update", "performing an action"),
+            Self::Searching => ("search", "searching"),
+            Self::Explaining => ("explain", "looking for the reasons"),
+            Self::Validating => ("validate", "validating"),
+            Self::Evaluating => ("evaluate", "evaluating"),
+            Self::Showing => ("show", "laying out the result"),
+            Self::Exporting => ("export", "writing the export"),
+        }
+    }
+}
+
+/// How a run is going, for another thread to show.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Progress {
+    pub(crate) phase: Phase,
+    /// How many phases have begun.
+    pub(crate) phases: u64,
+    pub(crate) search: Option<SearchProgress>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SearchProgress {
+    pub(crate) depth: usize,
+    pub(crate) states: u64,
+    pub(crate) expanded: u64,
+}
+
 /// What a run may spend. Memory is the resident size of the whole process.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
     started: Instant,
     time: Option<Duration>,
     memory: Option<u64>,
+    /// A bound on the virtual size, past which an allocation would abort the process.
+    addresses: Option<u64>,
     interrupted: Arc<AtomicBool>,
+    progress: Arc<Mutex<Progress>>,
     /// Microseconds from `started` to the last poll of the memory in use.
     polled: Arc<AtomicU64>,
 }
@@ -47,7 +119,20 @@ impl Budget {
         memory: Option<u64>,
         interrupted: Arc<AtomicBool>,
     ) -> Self {
-        Self { started: Instant::now(), time, memory, interrupted, polled: Arc::default() }
+        let (progress, polled) = Default::default();
+        Self {
+            started: Instant::now(),
+            time,
+            memory,
+            addresses: None,
+            interrupted,
+            progress,
+            polled,
+        }
+    }
+
+    pub(crate) fn within_addresses(self, addresses: Option<u64>) -> Self {
+        Self { addresses, ..self }
     }
 
     pub(crate) fn unlimited() -> Self {
@@ -62,6 +147,23 @@ impl Budget {
 
     pub(crate) fn elapsed(&self) -> Duration {
         self.started.elapsed()
+    }
+
+    pub(crate) fn enter(&self, phase: Phase) {
+        let mut progress = self.shared_progress();
+        *progress = Progress { phase, phases: progress.phases + 1, search: None };
+    }
+
+    pub(crate) fn show_search(&self, search: SearchProgress) {
+        self.shared_progress().search = Some(search);
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        *self.shared_progress()
+    }
+
+    fn shared_progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Accounts for `work` small steps, and checks the limits once enough have added up.
@@ -99,10 +201,17 @@ impl Budget {
     }
 
     fn fits(&self, bytes: u64) -> Result<(), Stop> {
-        match self.memory {
-            Some(limit) if resident_bytes().saturating_add(bytes) > limit => Err(Stop::Memory),
-            _ => Ok(()),
+        let usage = self.memory.or(self.addresses).and_then(|_| memory_stats::memory_stats());
+        let Some(usage) = usage else { return Ok(()) };
+        let passes = |used: usize, limit: Option<u64>| {
+            limit.is_some_and(|limit| bytes.saturating_add(used as u64) > limit)
+        };
+        // The largest table may hold half of all that is resident, and is about to double.
+        let mapped = usage.virtual_mem + usage.physical_mem / 2;
+        if passes(usage.physical_mem, self.memory) || passes(mapped, self.addresses) {
+            return Err(Stop::Memory);
         }
+        Ok(())
     }
 }
 

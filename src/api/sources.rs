@@ -1,12 +1,10 @@
 //! From text to a task.
 
-use std::{fmt, panic, thread};
+use std::fmt;
 
 use super::{Diagnostic, Error, Limits, Task};
 use crate::diagnostic::{self, codes};
 use crate::load::{Checked, Inputs, Warnings};
-
-const STACK: usize = 32 << 20;
 
 /// The files of one task, in any order: EPDDL domain, problem and libraries, or one ground task in
 /// JSON. Each is known by its content.
@@ -59,22 +57,10 @@ impl Sources {
         Ok(Task::new(loaded, self.limits.clone()))
     }
 
-    /// The readers recurse, and the caller's thread may have too small a stack for the deepest
-    /// nesting that they accept.
     fn compile(&self, warnings: Warnings) -> Result<Checked, Error> {
-        let work = || self.compile_here(warnings);
-        thread::scope(|scope| {
-            match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
-                Err(_) => work(),
-            }
-        })
-    }
-
-    fn compile_here(&self, warnings: Warnings) -> Result<Checked, Error> {
         let (budget, mut inputs) = (self.limits.budget()?, Inputs::default());
         for (name, bytes) in &self.files {
-            if inputs.add(name, bytes).is_some() {
+            if inputs.add(name, bytes, &budget).map_err(Error::stopped)?.is_some() {
                 let message = format!("`{name}` only lists files, and the library reads none");
                 let error = diagnostic::Diagnostic::new(codes::input::UNREADABLE, message);
                 inputs.refuse(error.help("add the files that it lists instead"));

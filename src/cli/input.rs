@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::output;
 use super::searching::named;
-use crate::budget::Budget;
+use crate::budget::{Budget, Phase};
 use crate::del::Beliefs;
-use crate::diagnostic::codes::input as codes;
+use crate::diagnostic::codes::{input as codes, planning};
 use crate::diagnostic::{Diagnostic, count};
-use crate::load::{Checked, Failure, Inputs, Loaded, Warnings};
-use crate::source::{Sources, Span};
-use crate::system::{files, nearby};
+use crate::load::{Checked, Failure, Loaded, Warnings};
+use crate::service::{self, Concept, Judgement, Plan};
+use crate::source::Sources;
+use crate::system::{files, task_files};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct Input {
@@ -24,7 +25,7 @@ pub(crate) struct Input {
     #[arg(short, long, value_name = "FILE", help_heading = PLANK)]
     problem: Option<PathBuf>,
     /// Action-type library files
-    #[arg(short, long, value_name = "FILE", num_args = 1.., help_heading = PLANK)]
+    #[arg(short, long, value_name = "FILE", num_args = 0.., help_heading = PLANK)]
     libraries: Vec<PathBuf>,
     /// A JSON file that lists the domain, the problem and the libraries
     #[arg(short, long, value_name = "FILE", help_heading = PLANK)]
@@ -43,20 +44,31 @@ impl Input {
         self.check(Warnings::Bearing, budget)?.into_task()
     }
 
-    /// Checks whatever was given, under `--quiet` and `--deny-warnings`.
+    /// Checks whatever was given.
     pub(crate) fn check(&self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
-        let denied = output::denies_warnings();
-        let mut checked = self.read().check(if denied { Warnings::All } else { warnings }, budget);
-        if let (Ok(Checked::Task(loaded)), Some(beliefs)) = (&mut checked, self.beliefs) {
-            loaded.task.beliefs = beliefs;
+        let mut checked = self.compile(warnings, budget)?;
+        if let Checked::Task(loaded) = &mut checked {
+            loaded.task.beliefs = self.beliefs.unwrap_or(loaded.task.beliefs);
         }
-        let (sources, diagnostics) = match &mut checked {
-            Ok(Checked::Task(loaded)) => (&loaded.sources, &mut loaded.diagnostics),
-            Ok(Checked::Part(sources, diagnostics)) => (&*sources, diagnostics),
-            Err(failure) => (&failure.sources, &mut failure.diagnostics),
-        };
-        screen(sources, diagnostics)?;
-        checked
+        Ok(checked)
+    }
+
+    /// Judges the solution in a file, which may also choose how beliefs are treated.
+    pub(crate) fn validate(
+        &self,
+        path: &Path,
+        concept: &Concept,
+        budget: &Budget,
+    ) -> Result<Judgement, Failure> {
+        let loaded = self.compile(Warnings::Bearing, budget)?.into_task()?;
+        if files::is_standard_stream(path) && self.uses_standard_input() {
+            let message = "the task and the plan cannot both come from standard input";
+            return Err(loaded.fail([Diagnostic::new(planning::MALFORMED_PLAN, message)]));
+        }
+        budget.enter(Phase::Reading);
+        let bytes = files::read(path, budget)?.map_err(|error| loaded.fail([error]))?;
+        let plan = Plan::File { name: &files::name(path), bytes: &bytes };
+        service::validate(loaded, plan, concept, self.beliefs, budget)
     }
 
     /// Whether the task comes from standard input, which can be read only once.
@@ -64,21 +76,34 @@ impl Input {
         self.paths().any(|path| files::is_standard_stream(path))
     }
 
+    fn compile(&self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
+        let task = task_files::read(self.paths(), budget, |wanted, path| {
+            output::note(&format!("taking `{}` from `{}`", wanted.name, path.display()));
+        })?;
+        task.protect();
+        let warnings = if output::denies_warnings() { Warnings::All } else { warnings };
+        let mut checked = task.inputs.check(warnings, budget);
+        let (sources, diagnostics) = match &mut checked {
+            Ok(Checked::Task(loaded)) => (&loaded.sources, &mut loaded.diagnostics),
+            Ok(Checked::Part(sources, diagnostics)) => (&*sources, diagnostics),
+            Err(failure) => (&failure.sources, &mut failure.diagnostics),
+        };
+        screen_diagnostics(sources, diagnostics)?;
+        checked
+    }
+
     fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         let flagged = self.spec.iter().chain(&self.domain).chain(&self.problem);
         flagged.chain(&self.files).chain(&self.libraries)
     }
-
-    fn read(&self) -> Inputs {
-        let mut reader = Reader::default();
-        self.paths().for_each(|path| reader.add(path, None));
-        reader.complete();
-        reader.inputs
-    }
 }
 
-/// Applies `--allow`, then `--deny-warnings`, and then `--quiet`.
-pub(crate) fn screen(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Result<(), Failure> {
+/// Applies `--allow`, then `--deny-warnings`, and then `--quiet` to the warnings of a job.
+pub(crate) fn screen(loaded: &mut Loaded) -> Result<(), Failure> {
+    screen_diagnostics(&loaded.sources, &mut loaded.diagnostics)
+}
+
+fn screen_diagnostics(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Result<(), Failure> {
     diagnostics.retain(|it| !output::allows(it.code));
     let only_warnings = !diagnostics.is_empty() && !diagnostics.iter().any(Diagnostic::is_error);
     if output::denies_warnings() && only_warnings {
@@ -91,60 +116,4 @@ pub(crate) fn screen(sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Re
         diagnostics.retain(Diagnostic::is_error);
     }
     Ok(())
-}
-
-#[derive(Default)]
-struct Reader {
-    inputs: Inputs,
-    /// Each file as it was named, and as the system knows it: one given twice is read once.
-    read: Vec<(PathBuf, PathBuf)>,
-}
-
-impl Reader {
-    /// Reads a file, which a specification may have named at the place `listed`.
-    fn add(&mut self, path: &Path, listed: Option<Span>) {
-        let identity = files::identity(path);
-        if self.read.iter().any(|known| known.1 == identity) {
-            return;
-        }
-        files::protect(identity.clone());
-        self.read.push((path.to_owned(), identity));
-        let specification = match files::read_source(path) {
-            Ok(bytes) => self.inputs.add(&files::name(path), &bytes),
-            Err(error) => return self.inputs.refuse(error.at(listed, "listed here")),
-        };
-        for (written, span) in specification.into_iter().flat_map(|it| it.paths) {
-            self.add(&resolve(&written, path), Some(span));
-        }
-    }
-
-    /// Looks beside the files for the domain and the libraries that they name.
-    fn complete(&mut self) {
-        let mut tried = Vec::new();
-        while let Some(wanted) = self.inputs.wanted().into_iter().find(|it| !tried.contains(it)) {
-            let starts = self.read.iter().map(|(path, _)| path);
-            let starts = starts.filter(|path| !files::is_standard_stream(path));
-            let found =
-                starts.map(|start| nearby::find(start, &wanted)).find_map(Result::transpose);
-            match found {
-                Some(Ok(path)) => {
-                    output::note(&format!("taking `{}` from `{}`", wanted.name, path.display()));
-                    self.add(&path, None);
-                }
-                Some(Err(error)) => self.inputs.refuse(error),
-                None => {}
-            }
-            tried.push(wanted);
-        }
-    }
-}
-
-/// A path in a specification starts at the working directory, as plank has it. If nothing is
-/// there, it starts at the specification's own folder, and may have been written on Windows.
-fn resolve(written: &str, specification: &Path) -> PathBuf {
-    let folder = specification.parent().unwrap_or(specification);
-    let portable = written.replace('\\', "/");
-    let readings =
-        [written.into(), folder.join(written), (&portable).into(), folder.join(&portable)];
-    readings.into_iter().find(|path: &PathBuf| path.exists()).unwrap_or_else(|| written.into())
 }

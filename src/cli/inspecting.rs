@@ -1,61 +1,24 @@
-//! The flags that name a state, a formula or a picture file, which several commands share.
+//! The flags that name a state or a picture file, which several commands share.
 
 use std::path::PathBuf;
 
-use super::screen;
-use crate::budget::Budget;
-use crate::del::FormulaId;
+use super::output;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::inspection as codes;
-use crate::inspect::{Inspector, Move, Situation};
-use crate::load::{ActionNames, Failure, Loaded};
 use crate::picture::Picture;
 use crate::system::files;
 
 // The flag that leads from the initial state to another.
 #[derive(clap::Args, Clone, Debug)]
 pub(crate) struct After {
-    /// Perform these actions first, each as `pass_a1_a2` or `(pass a1 a2)`
-    #[arg(long, value_name = "ACTION", num_args = 1..)]
-    after: Vec<String>,
+    /// Start after these steps, each `ACTION`, `ACTION:EVENT` or `ACTION:(FORMULA)`
+    #[arg(id = "after", long, value_name = "STEP", num_args = 0..)]
+    pub(super) steps: Option<Vec<String>>,
 }
 
 impl After {
-    pub(crate) fn situation(&self, loaded: &Loaded, budget: &Budget) -> Result<Situation, Failure> {
-        let (task, stopped) = (&loaded.task, |stop| loaded.stopped(stop));
-        let mut situation = Situation::initial(task);
-        let names = ActionNames::new(task);
-        for name in &self.after {
-            let action = names.find(name, None).map_err(|error| loaded.fail([error]))?;
-            if let Some(next) =
-                situation.after(task, Move::Perform(action), budget).map_err(stopped)?
-            {
-                situation = next;
-                continue;
-            }
-            let inspector = Inspector { task, situation: &situation, budget };
-            let lines = inspector.obstacle(action, &loaded.sources).map_err(stopped)?;
-            let mut lines = lines.into_iter().flatten();
-            let step = situation.moves().len() + 1;
-            let message = format!("step {step} of `--after`: {}", lines.next().unwrap_or_default());
-            let error = Diagnostic::new(codes::NOT_APPLICABLE, message);
-            return Err(loaded.fail([lines.fold(error, |error, line| error.help(line.trim()))]));
-        }
-        Ok(situation)
+    pub(crate) fn steps(&self) -> &[String] {
+        self.steps.as_deref().unwrap_or_default()
     }
-}
-
-/// Grounds the formula that `flag` gives. Its warnings are treated as the task's own.
-pub(crate) fn ask(
-    loaded: &mut Loaded,
-    flag: &str,
-    formula: &str,
-    budget: &Budget,
-) -> Result<FormulaId, Failure> {
-    let question = loaded.question(flag, formula, budget)?;
-    loaded.diagnostics.extend(question.warnings);
-    screen(&loaded.sources, &mut loaded.diagnostics)?;
-    Ok(question.formula)
 }
 
 /// Where a picture goes, and in which form.
@@ -79,8 +42,8 @@ impl PictureFile {
 
     pub(crate) fn write(&self, picture: &Picture) -> Result<(), Diagnostic> {
         match self {
-            Self::Dot(path) => files::write(path, &picture.to_dot()),
-            Self::Svg(path) => files::write(path, &picture.to_svg()),
+            Self::Dot(path) => output::write(path, &picture.to_dot()),
+            Self::Svg(path) => output::write(path, &picture.to_svg()),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! The flags for time and memory limits.
 
+use std::sync::Mutex;
 use std::time::Duration;
 
 use bytesize::{ByteSize, MIB};
 
-use crate::budget::Budget;
-use crate::system::{interrupt, memory};
+use super::progress;
+use crate::budget::{Budget, Phase};
+use crate::system::{memory, signals};
 
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
 pub(crate) struct Limits {
@@ -17,11 +19,21 @@ pub(crate) struct Limits {
     memory_limit: Option<u64>,
 }
 
+/// The budget that was made last, which knows the phase that a limit stopped.
+static CURRENT: Mutex<Option<Budget>> = Mutex::new(None);
+
+pub(super) fn phase() -> Phase {
+    let current = CURRENT.lock().ok().and_then(|budget| Some(budget.as_ref()?.progress().phase));
+    current.unwrap_or_default()
+}
+
 impl Limits {
-    /// A budget that starts now and ends at Ctrl-C. An earlier Ctrl-C is forgotten.
+    /// A budget that starts now and ends at a signal. A terminal shows its progress.
     pub(crate) fn budget(&self) -> Budget {
-        let memory = self.memory_limit.or_else(|| Some(memory::at_hand()? / 4 * 3));
-        Budget::new(self.time_limit, memory, interrupt::lowered_flag())
+        let budget = memory::budget(self.time_limit, self.memory_limit, signals::flag());
+        CURRENT.lock().iter_mut().for_each(|current| **current = Some(budget.clone()));
+        progress::follow(&budget);
+        budget
     }
 }
 

@@ -1,29 +1,28 @@
 //! The command line: arguments in, text and an exit status out.
 //!
-//! A command flattens [`Input`] and [`Limits`] into its arguments, prints through [`output`], and
-//! touches files through [`crate::system`].
+//! A command flattens [`Input`] and [`Limits`] into its arguments, has [`crate::service`] do the job,
+//! prints through [`output`], and touches files through [`crate::system`].
 
 mod commands;
 mod input;
 mod inspecting;
 mod limits;
 mod output;
-mod plan_file;
+mod progress;
 mod searching;
 mod usage;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use input::{Input, screen};
 use limits::Limits;
 use output::Format;
 
 use crate::budget::Stop;
-use crate::system::{interrupt, stdout};
-
-/// What Unix gives a main thread, and enough for the deepest nesting that the readers accept.
-const STACK: usize = 8 << 20;
+use crate::load::with_stack;
+use crate::system::{signals, stdout};
 
 /// A compiler and planner for multi-agent epistemic planning
 #[derive(Parser)]
@@ -55,7 +54,7 @@ pub(crate) enum Exit {
     BadInput = 2,
     /// Stopped by a limit, with no answer either way.
     Limit = 3,
-    Interrupted = interrupt::STATUS as isize,
+    Interrupted = signals::INTERRUPTED as isize,
 }
 
 impl From<Stop> for Exit {
@@ -69,32 +68,41 @@ impl From<Stop> for Exit {
 
 /// Runs the `epddl` command on the arguments of this process.
 pub fn run() -> ExitCode {
-    let exit = match Cli::try_parse() {
-        Ok(cli) => cli.run(),
-        Err(help) if !help.use_stderr() => help.exit(),
-        Err(error) => {
-            // If standard error fails, there is nowhere left to say so.
-            let _ = usage::with_synonym(error).print();
-            Exit::BadInput
-        }
-    };
+    ExitCode::from(run_with(&Vec::from_iter(std::env::args_os())))
+}
+
+/// Runs the `epddl` command, whose name is the first of the words, and returns its exit status.
+pub fn run_with(words: &[OsString]) -> u8 {
+    signals::catch();
+    let exit = with_stack(|| {
+        parse(words).map_or_else(|error| refuse(&usage::with_synonym(error)), Cli::run)
+    });
     if exit == Exit::BadInput
-        && let Some(advice) = usage::file_among_actions()
+        && let Some(advice) = usage::file_among_actions(words)
     {
         output::note(&advice);
     }
-    ExitCode::from(stdout::failure().map_or(exit, |error| output::fail(error, Format::Text)) as u8)
+    let exit = stdout::failure().map_or(exit, |error| output::fail(error, Format::Text));
+    progress::hide();
+    signals::obey();
+    exit as u8
+}
+
+fn parse(words: &[OsString]) -> Result<Cli, clap::Error> {
+    let command = Cli::command().color(usage::color(words));
+    Cli::from_arg_matches(&command.try_get_matches_from(words)?)
+}
+
+/// Prints a mistake in the arguments, or the help that they ask for.
+fn refuse(error: &clap::Error) -> Exit {
+    // If that fails, there is nowhere left to say so.
+    let _ = error.print();
+    if error.use_stderr() { Exit::BadInput } else { Exit::Yes }
 }
 
 impl Cli {
     fn run(self) -> Exit {
-        let Self { command, options } = self;
-        options.install();
-        if cfg!(unix) {
-            return command.run();
-        }
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn(|| command.run());
-        let outcome = thread.expect("a thread can be started").join();
-        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.options.install();
+        self.command.run()
     }
 }

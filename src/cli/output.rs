@@ -1,18 +1,18 @@
 //! Results, notes and diagnostics, printed as the flags that every command has ask.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use clap::ColorChoice;
 use serde_json::{Value, json};
 
-use super::Exit;
-use crate::budget::Stop;
+use super::{Exit, limits, progress};
 use crate::diagnostic::{self, Code, Diagnostic, Style, printable};
 use crate::format::{JSON_FORMAT, json_text};
 use crate::load::{Failure, Loaded};
 use crate::source::Sources;
-pub(crate) use crate::system::stdout::{print, stream};
+use crate::system::{files, stdout};
 
 static OPTIONS: OnceLock<Options> = OnceLock::new();
 
@@ -94,8 +94,32 @@ pub(crate) fn print_json(
     if let (Value::Object(result), Value::Object(fields)) = (&mut result, fields) {
         result.extend(fields);
     }
-    result["diagnostics"] = diagnostics.iter().map(|it| diagnostic::to_json(it, sources)).collect();
-    print(&(json_text(&result) + "\n"));
+    // There may be a hundred thousand diagnostics, which would be too large as one value.
+    let opening = json_text(&result);
+    stream(|out| {
+        write!(out, r#"{},"diagnostics":["#, &opening[..opening.len() - 1])?;
+        for (index, diagnostic) in diagnostics.iter().enumerate() {
+            let separator = if index == 0 { "" } else { "," };
+            write!(out, "{separator}{}", json_text(&diagnostic::to_json(diagnostic, sources)))?;
+        }
+        writeln!(out, "]}}")
+    });
+}
+
+/// Writes to standard output, and tells whether anyone is still reading.
+pub(crate) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> bool {
+    progress::hide();
+    stdout::stream(write)
+}
+
+pub(crate) fn print(text: &str) -> bool {
+    stream(|out| out.write_all(text.as_bytes()))
+}
+
+/// Writes a result to a file, which may be the terminal.
+pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+    progress::hide();
+    files::write(path, text)
 }
 
 /// Writes one line of news to standard error, unless `--quiet`.
@@ -107,7 +131,12 @@ pub(crate) fn note(line: &str) {
 
 /// Writes the text as it is to standard error. If that fails, there is nowhere left to say so.
 pub(crate) fn complain(text: &str) {
-    let _ = io::stderr().lock().write_all(text.as_bytes());
+    to_standard_error(|out| out.write_all(text.as_bytes()));
+}
+
+fn to_standard_error(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+    progress::hide();
+    let _ = files::buffered(io::stderr().lock(), write);
 }
 
 /// Writes diagnostics to standard error, in the style that suits it.
@@ -129,9 +158,8 @@ pub(crate) fn report_warnings(loaded: &mut Loaded) {
 }
 
 pub(crate) fn report_as(style: Style, diagnostics: &[Diagnostic], sources: &Sources) {
-    let mut out = BufWriter::new(io::stderr().lock());
-    let texts = diagnostics.iter().map(|it| diagnostic::render(it, sources, style));
-    let _ = texts.into_iter().try_for_each(|text| out.write_all(text.as_bytes()));
+    let mut texts = diagnostics.iter().map(|it| diagnostic::render(it, sources, style));
+    to_standard_error(|out| texts.try_for_each(|text| out.write_all(text.as_bytes())));
 }
 
 /// Prints a failure, and returns the status that goes with it.
@@ -145,23 +173,15 @@ pub(crate) fn fail_with(failure: &Failure, format: Format, mut fields: Value) ->
     match (format, stop) {
         (Format::Text, _) => {
             report(diagnostics, sources);
-            stop.inspect(|stop| complain(&format!("no answer: {stop}\n")));
+            let activity = limits::phase().activity();
+            stop.inspect(|stop| complain(&format!("no answer: {stop} while {activity}\n")));
         }
         (Format::Json, None) => print_json("error", fields, diagnostics, sources),
         (Format::Json, Some(stop)) => {
-            fields["limit"] = json!(limit_name(*stop));
+            fields["limit"] = json!(stop.name());
+            fields["phase"] = json!(limits::phase().name());
             print_json("limit", fields, diagnostics, sources);
         }
     }
     stop.map_or(Exit::BadInput, Exit::from)
-}
-
-/// The value of `limit` in a JSON result whose status is `limit`.
-pub(crate) fn limit_name(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Depth => "depth",
-        Stop::Time => "time",
-        Stop::Memory => "memory",
-        Stop::Interrupted => "interrupted",
-    }
 }

@@ -1,7 +1,9 @@
 //! Advice on mistakes in the arguments that clap cannot see the cause of.
 
+use std::ffi::OsString;
 use std::path::Path;
 
+use clap::ColorChoice;
 use clap::error::{ContextKind, ContextValue};
 
 /// Commands, and what other tools call them. By spelling alone, `plan` is closest to `explain`.
@@ -18,6 +20,17 @@ const SYNONYMS: [(&str, &[&str]); 7] = [
 /// The flags that take every word up to the next flag as an action.
 const ACTION_LISTS: [&str; 3] = ["-a", "--actions", "--after"];
 
+/// What `--color` asks for, which clap has to know before it prints help or a mistake.
+pub(super) fn color(words: &[OsString]) -> ColorChoice {
+    let words: Vec<_> =
+        words.iter().filter_map(|it| it.to_str()).take_while(|&it| it != "--").collect();
+    let value = |(index, word): (usize, &&str)| match word.strip_prefix("--color")? {
+        "" => words.get(index + 1)?.parse().ok(),
+        joined => joined.strip_prefix('=')?.parse().ok(),
+    };
+    words.iter().enumerate().rev().find_map(value).unwrap_or_default()
+}
+
 /// Suggests the command that an unknown one is a synonym of.
 pub(super) fn with_synonym(mut error: clap::Error) -> clap::Error {
     if let Some(ContextValue::String(written)) = error.get(ContextKind::InvalidSubcommand)
@@ -30,8 +43,8 @@ pub(super) fn with_synonym(mut error: clap::Error) -> clap::Error {
 }
 
 /// The advice for a command that failed on its input, if a file stands among its actions.
-pub(super) fn file_among_actions() -> Option<String> {
-    let words: Vec<_> = std::env::args_os().map(|it| it.to_string_lossy().into_owned()).collect();
+pub(super) fn file_among_actions(words: &[OsString]) -> Option<String> {
+    let words: Vec<_> = words.iter().map(|it| it.to_string_lossy().into_owned()).collect();
     let mut groups = words.chunk_by(|_, next| !next.starts_with('-'));
     groups.find_map(|group| {
         let (flag, values) = group.split_first().filter(|it| ACTION_LISTS.contains(&&**it.0))?;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Checked, Failure, Loaded, Times, Wanted, Warnings};
-use crate::budget::Budget;
+use crate::budget::{Budget, Phase, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
 use crate::format::ground_json::{self, Provenance};
@@ -19,6 +19,13 @@ pub(crate) const LARGEST_FILE: usize = 1 << 30;
 /// The most bytes of EPDDL in one file, whose syntax tree is many times its size.
 pub(crate) const LARGEST_EPDDL: usize = 16 << 20;
 
+/// The least that parsing and lowering take for each `(`. They cannot stop half way, so a file that
+/// would pass the memory limit is not begun.
+const BYTES_PER_FORM: usize = 200;
+/// The stack that the deepest nesting takes which the readers accept. A main thread on
+/// Unix has a little more.
+const STACK: usize = 7 << 20;
+
 /// The files of one task, in any order.
 #[derive(Debug, Default)]
 pub(crate) struct Inputs {
@@ -33,14 +40,24 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Adds a file under the name that messages show. If it is a specification, the caller has to
     /// add the files that it lists.
-    pub(crate) fn add(&mut self, name: &str, bytes: &[u8]) -> Option<Specification> {
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        budget: &Budget,
+    ) -> Result<Option<Specification>, Stop> {
+        budget.enter(Phase::Reading);
         let started = Instant::now();
-        let specification = self.classify(name, bytes).unwrap_or_else(|error| {
-            self.refuse(error);
-            None
-        });
+        let specification = match with_stack(|| self.classify(name, bytes, budget)) {
+            Ok(specification) => specification,
+            Err(Halt::Stopped(stop)) => return Err(stop),
+            Err(Halt::Refused(errors)) => {
+                self.refusals.extend(errors);
+                None
+            }
+        };
         self.times.parse += started.elapsed();
-        specification
+        Ok(specification)
     }
 
     /// Records why a file could not be added.
@@ -48,17 +65,27 @@ impl Inputs {
         self.refusals.push(error);
     }
 
-    fn classify(&mut self, name: &str, bytes: &[u8]) -> Result<Option<Specification>, Diagnostic> {
+    fn classify(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        budget: &Budget,
+    ) -> Result<Option<Specification>, Halt> {
         if bytes.len() > LARGEST_FILE {
-            return Err(file_too_large(name, LARGEST_FILE));
+            return Err(file_too_large(name, LARGEST_FILE).into());
         }
+        budget.reserve(bytes.len())?;
         let text = decode(bytes);
         let is_json = json::begins(&text);
         if !is_json && text.len() > LARGEST_EPDDL {
-            return Err(file_too_large(name, LARGEST_EPDDL));
+            return Err(file_too_large(name, LARGEST_EPDDL).into());
         }
         let file = self.sources.add(name, text);
         if !is_json {
+            let code = self.sources.text(file).lines().filter_map(|line| line.split(';').next());
+            budget.reserve(
+                code.map(|code| code.matches('(').count()).sum::<usize>() * BYTES_PER_FORM,
+            )?;
             self.epddl.push(syntax::parse(&self.sources, file));
             return Ok(None);
         }
@@ -83,10 +110,10 @@ impl Inputs {
         if !self.refusals.is_empty() {
             return Err(Failure { sources: self.sources, diagnostics: self.refusals, stop: None });
         }
-        match self.ground.first() {
+        with_stack(|| match self.ground.first() {
             Some(&file) => self.read_ground(file, warnings, budget),
             None => self.compile(warnings, budget),
-        }
+        })
     }
 
     fn read_ground(
@@ -109,6 +136,7 @@ impl Inputs {
                 problem_file: file,
                 provenance,
                 times,
+                action_ids: Default::default(),
                 lifted: None,
             }))),
             Err(halt) => Err(halted(sources, Vec::new(), halt)),
@@ -132,6 +160,7 @@ impl Inputs {
             return Err(Failure { sources, diagnostics, stop: None });
         }
         let Some(lifted) = lifted else { return Ok(Checked::Part(sources, diagnostics)) };
+        budget.enter(Phase::Grounding);
         let grounded = match ground::ground(&lifted, warnings, budget) {
             Ok(grounded) => grounded,
             Err(halt) => return Err(halted(sources, diagnostics, halt)),
@@ -146,9 +175,15 @@ impl Inputs {
             problem_file: lifted.problem.span.file,
             provenance: Provenance { libraries, requirements },
             times,
+            action_ids: Default::default(),
             lifted: Some((lifted, grounded.language)),
         })))
     }
+}
+
+/// Runs work that recurses over its input, on a new stack if the thread's own is too small.
+pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK, 2 * STACK, work)
 }
 
 pub(super) fn halted(sources: Sources, mut diagnostics: Vec<Diagnostic>, halt: Halt) -> Failure {

@@ -1,8 +1,11 @@
 //! Finding the agents, atoms and actions that a user names in a flag, a plan file or the shell.
 
+use std::sync::{Arc, OnceLock};
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Loaded;
 use crate::del::{ActionId, AgentId, AtomId, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
@@ -31,28 +34,51 @@ pub(super) fn atom_names(task: &Task) -> AtomNames {
     atoms.chain(facts.map(|fact| (task.symbols.joined(&fact.name), None))).collect()
 }
 
+/// The actions by their ground names, once one has been looked up. A clone shares them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct ActionIds(Arc<OnceLock<FxHashMap<String, ActionId>>>);
+
 /// The actions of a task by their ground names.
 pub(crate) struct ActionNames<'a> {
     task: &'a Task,
-    ids: FxHashMap<String, ActionId>,
+    ids: ActionIds,
+}
+
+impl Loaded {
+    pub(crate) fn action_names(&self) -> ActionNames<'_> {
+        ActionNames { task: &self.task, ids: self.action_ids.clone() }
+    }
+
+    /// See [`ActionNames::find`].
+    pub(crate) fn action(&self, written: &str, span: Option<Span>) -> Result<ActionId, Diagnostic> {
+        self.action_names().find(written, span)
+    }
 }
 
 impl<'a> ActionNames<'a> {
     pub(crate) fn new(task: &'a Task) -> Self {
-        Self { task, ids: task.action_ids().map(|id| (task.action_name(id), id)).collect() }
+        Self { task, ids: ActionIds::default() }
     }
 
-    /// The action written as `pass_a1_a2`, `(pass a1 a2)` or `pass a1 a2`. The error points at
-    /// `span`, and suggests a name in the form that was used.
+    fn ids(&self) -> &FxHashMap<String, ActionId> {
+        let task = self.task;
+        self.ids.0.get_or_init(|| task.action_ids().map(|id| (task.action_name(id), id)).collect())
+    }
+
+    /// The action written as `pass_a1_a2`, `(pass a1 a2)` or `pass a1 a2`.
+    pub(crate) fn get(&self, written: &str) -> Option<ActionId> {
+        let (name, ids) = (composed(written), self.ids());
+        let (term, joined) = term_and_joined(&name);
+        let exact =
+            [&name, term.unwrap_or(&joined), &joined].into_iter().find_map(|it| ids.get(it));
+        exact.copied().or_else(|| only_match(&joined, ids.iter().map(|(name, &id)| (&**name, id))))
+    }
+
+    /// Like [`Self::get`]. The error points at `span`, and suggests a name in the form that was used.
     pub(crate) fn find(&self, written: &str, span: Option<Span>) -> Result<ActionId, Diagnostic> {
-        let name = composed(written);
-        let term = name.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        let words: Vec<_> = term.unwrap_or(&name).split_whitespace().collect();
-        let joined = words.join("_");
-        let exact = [&name, term.unwrap_or(&joined), &joined].into_iter();
-        let in_any_case = || only_match(&joined, self.ids.iter().map(|(name, &id)| (&**name, id)));
-        let found = exact.filter_map(|name| self.ids.get(name)).next().copied();
-        found.or_else(in_any_case).ok_or_else(|| {
+        self.get(written).ok_or_else(|| {
+            let name = composed(written);
+            let (term, joined) = term_and_joined(&name);
             let error = Diagnostic::new(codes::UNKNOWN_ACTION, format!("unknown action `{name}`"));
             self.advise(error.at(span, "not an action of this task"), &joined, term.is_some())
         })
@@ -68,7 +94,7 @@ impl<'a> ActionNames<'a> {
         let shown = |id| if as_term { task.action_term(id) } else { task.action_name(id) };
         let names: Vec<_> = task.action_ids().map(|id| task.action_name(id)).collect();
         if let Some(guess) = closest(joined, names.iter().map(String::as_str)) {
-            return error.suggest(Some(&shown(self.ids[guess])));
+            return error.suggest(Some(&shown(self.ids()[guess])));
         }
         let head = |id| task.symbols.text(task.action(id).name.head);
         let mut alike = task.action_ids().filter(|&id| joined.starts_with(head(id))).peekable();
@@ -80,6 +106,12 @@ impl<'a> ActionNames<'a> {
             }
         }
     }
+}
+
+/// What stands between a name's parentheses if it has any, and its words joined as in a ground name.
+fn term_and_joined(name: &str) -> (Option<&str>, String) {
+    let term = name.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    (term, Vec::from_iter(term.unwrap_or(name).split_whitespace()).join("_"))
 }
 
 /// The one candidate that differs from `name` in letter case at most.

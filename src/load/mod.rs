@@ -13,14 +13,16 @@ mod wanted;
 
 use std::time::Duration;
 
-pub(crate) use inputs::{Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large, size_limit};
+pub(crate) use inputs::{
+    Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large, size_limit, with_stack,
+};
 pub(crate) use lookup::{ActionNames, agent};
 pub(crate) use plan::Stored;
 pub(crate) use setting::{infer_owners, setting};
-pub(crate) use wanted::Wanted;
+pub(crate) use wanted::{Wanted, begins_with_problem};
 
-use crate::budget::Stop;
-use crate::del::Task;
+use crate::budget::{Budget, Stop};
+use crate::del::{FormulaId, Task};
 use crate::diagnostic::Diagnostic;
 use crate::format::ground_json::Provenance;
 pub(crate) use crate::ground::Warnings;
@@ -46,6 +48,7 @@ pub(crate) struct Loaded {
     pub(crate) problem_file: FileId,
     pub(crate) provenance: Provenance,
     pub(crate) times: Times,
+    action_ids: lookup::ActionIds,
     /// Absent for ground JSON.
     lifted: Option<(ir::Task, ground::Language)>,
 }
@@ -80,6 +83,18 @@ impl Checked {
 }
 
 impl Loaded {
+    /// Grounds the formula that `flag` gives. Its warnings join the task's own.
+    pub(crate) fn ask(
+        &mut self,
+        flag: &str,
+        text: &str,
+        budget: &Budget,
+    ) -> Result<FormulaId, Failure> {
+        let question = self.question(flag, text, budget)?;
+        self.diagnostics.extend(question.warnings);
+        Ok(question.formula)
+    }
+
     /// The failure of a later phase, after this task's warnings.
     pub(crate) fn fail(&self, errors: impl IntoIterator<Item = Diagnostic>) -> Failure {
         let diagnostics = self.diagnostics.iter().cloned().chain(errors).collect();
@@ -103,5 +118,11 @@ impl Failure {
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
         Self::default().with(error)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self { stop: Some(stop), ..Self::default() }
     }
 }

@@ -32,7 +32,10 @@ impl Wanted {
     /// Whether a file with these bytes [supplies](Self::is_supplied_by) it.
     pub(crate) fn is_in(&self, bytes: &[u8]) -> bool {
         let text = decode(bytes);
-        if text.len() > LARGEST_EPDDL || !text.to_lowercase().contains(&self.name.to_lowercase()) {
+        if text.len() > LARGEST_EPDDL
+            || opens_problem(&text)
+            || !text.to_lowercase().contains(&self.name.to_lowercase())
+        {
             return false;
         }
         let mut sources = Sources::default();
@@ -49,4 +52,16 @@ impl Wanted {
     fn is(&self, define: &Define) -> bool {
         define.kind == self.kind && define.name.text.to_lowercase() == self.name.to_lowercase()
     }
+}
+
+/// Whether the first form of a file that begins with these bytes is a problem.
+pub(crate) fn begins_with_problem(beginning: &[u8]) -> bool {
+    opens_problem(&decode(beginning))
+}
+
+fn opens_problem(text: &str) -> bool {
+    const OPENING: &str = "(define(problem";
+    let code = text.lines().flat_map(|line| line.chars().take_while(|&it| it != ';'));
+    let signs = code.filter(|it| !it.is_whitespace()).map(|it| it.to_ascii_lowercase());
+    signs.take(OPENING.len()).eq(OPENING.chars())
 }

@@ -28,6 +28,15 @@ const MOST_ENTRIES: usize = 20_000;
 /// What tells that a file has changed.
 type Stamp = (Option<SystemTime>, u64);
 
+/// A document that equals its copies.
+struct Alike(Rc<Document>);
+
+impl PartialEq for Alike {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.text == other.0.text
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Workspace {
     roots: IndexSet<PathBuf>,
@@ -180,8 +189,19 @@ impl Workspace {
         }
         let supplies =
             |it: &Rc<Document>| it.mentions(&wanted.name) && wanted.is_supplied_by(it.heads());
-        let mut near = asker.path.iter().flat_map(|path| nearby::folders(path));
-        let found = near.find_map(|folder| self.in_folder(&folder).into_iter().find(supplies));
+        let candidates = |folder: &Path| {
+            let documents = self.in_folder(folder).into_iter().filter(supplies);
+            documents
+                .map(|it| nearby::Candidate {
+                    path: it.path.clone().unwrap_or_default(),
+                    content: Alike(it),
+                })
+                .collect()
+        };
+        let found = nearby::find(asker.path.as_deref().as_slice(), wanted, candidates)
+            .ok()
+            .flatten()
+            .map(|it| it.content.0);
         let found = found.or_else(|| self.everything(asker).into_iter().find(supplies));
         self.found.insert(key, found.clone());
         found
@@ -230,7 +250,8 @@ impl Workspace {
         let stamp = (metadata.modified().ok(), metadata.len());
         if self.on_disk.get(&identity).is_none_or(|known| known.0 != stamp) {
             // No encoding takes more than twice the bytes that UTF-8 does.
-            let bytes = (stamp.1 <= 2 * LARGEST_EPDDL as u64).then(|| files::read(path).ok())??;
+            let bytes =
+                (stamp.1 <= 2 * LARGEST_EPDDL as u64).then(|| files::read_source(path).ok())??;
             let document = Document::new(uri::of_path(path)?, None, characters(&bytes));
             self.on_disk.insert(identity.clone(), (stamp, Rc::new(document)));
         }

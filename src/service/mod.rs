@@ -1,1 +1,22 @@
-//! Each job of the planner, once, for all front ends.
+//! Each job of the planner, once, for all front ends: a loaded task in, data out.
+//!
+//! A job starts from the initial state of its task. To start later, [`advance`] replaces that state
+//! first. A job adds its warnings to the task's own, and leaves it to the caller to show them.
+
+mod answer;
+mod concept;
+mod evaluate;
+mod export;
+mod simulate;
+mod solve;
+mod steps;
+mod validate;
+
+pub(crate) use answer::{Answer, Finding};
+pub(crate) use concept::{Concept, Posed};
+pub(crate) use evaluate::{Sizes, evaluate, sizes};
+pub(crate) use export::export;
+pub(crate) use simulate::{Simulation, simulate};
+pub(crate) use solve::{Method, Solved, solve};
+pub(crate) use steps::{Step, advance, reach};
+pub(crate) use validate::{Judgement, Plan, validate};

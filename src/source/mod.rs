@@ -5,7 +5,7 @@ mod encode;
 mod lines;
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use decode::{characters, composed, decode};
 pub(crate) use encode::encode_like;
@@ -64,16 +64,17 @@ struct File {
     lines: OnceLock<LineIndex>,
 }
 
-/// Every file of one run.
+/// Every file of one run. A clone shares their text.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
-    files: Vec<File>,
+    files: Vec<Arc<File>>,
 }
 
 impl Sources {
     /// Adds decoded text under the name that messages show.
     pub(crate) fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(File { name: name.into(), text: text.into(), lines: OnceLock::new() });
+        let file = File { name: name.into(), text: text.into(), lines: OnceLock::new() };
+        self.files.push(file.into());
         FileId::new(self.files.len() - 1)
     }
 

@@ -1,17 +1,25 @@
-//! Reading a file whole, and replacing one so that a failure leaves the old one as it was.
+//! Reading a file whole, writing one, and the errors for both.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::interrupt;
+use super::replace::replace;
+use super::signals;
+use crate::budget::{Budget, Stop};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::load::{LARGEST_FILE, file_too_large, size_limit};
 
 /// So many bytes of a file tell its kind.
 const BEGINNING: usize = 1 << 16;
+
+/// So many bytes of EPDDL usually reach past the opening comment.
+const HEAD: u64 = 1 << 12;
+
+/// So many bytes are written at a time.
+const CHUNK: usize = 1 << 16;
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -28,9 +36,12 @@ pub(crate) fn name(path: &Path) -> String {
     if is_standard_stream(path) { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
+/// What reading gives, unless the file would pass the memory limit.
+pub(crate) type Content = Result<Result<Vec<u8>, Diagnostic>, Stop>;
+
 /// The bytes of a file, or of standard input for `-`.
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    read_within(path, |_| LARGEST_FILE)
+pub(crate) fn read(path: &Path, budget: &Budget) -> Content {
+    reserve(path, budget).map(|()| read_within(path, |_| LARGEST_FILE))
 }
 
 /// Like [`read`], for a file of a task. It gives up far sooner on one that is not JSON.
@@ -38,9 +49,39 @@ pub(crate) fn read_source(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     read_within(path, size_limit)
 }
 
+pub(super) fn read_source_within(path: &Path, budget: &Budget) -> Content {
+    reserve(path, budget).map(|()| read_source(path))
+}
+
+/// A file is in memory twice while it is decoded.
+fn reserve(path: &Path, budget: &Budget) -> Result<(), Stop> {
+    let length = path.metadata().ok().and_then(|metadata| usize::try_from(metadata.len()).ok());
+    budget.reserve(2 * length.filter(|&length| length <= LARGEST_FILE).unwrap_or(0))
+}
+
+/// The first bytes of a file; none if it cannot be read.
+pub(super) fn head(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(HEAD as usize);
+    let _ = File::open(path).and_then(|file| file.take(HEAD).read_to_end(&mut bytes));
+    bytes
+}
+
+/// The files that a pattern such as `tasks/*.epddl` matches, for shells that pass it on as it is.
+/// Anything else stands for itself.
+pub(crate) fn matching(path: &Path) -> Vec<PathBuf> {
+    let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !path.exists());
+    // On Windows only these two are special, and brackets are common in names.
+    let pattern = pattern.map(|text| text.replace('[', "[[]"));
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = pattern.and_then(|pattern| glob::glob_with(&pattern, options).ok());
+    let found: Vec<_> = matches.into_iter().flatten().flatten().collect();
+    if found.is_empty() { vec![path.to_owned()] } else { found }
+}
+
 /// Reads a file unless it is past the `limit` for one that begins as it does.
 fn read_within(path: &Path, limit: fn(&[u8]) -> usize) -> Result<Vec<u8>, Diagnostic> {
-    let read = interrupt::while_waiting(|| {
+    let read = signals::while_waiting(|| {
         if is_standard_stream(path) {
             return read_all(io::stdin(), 0, limit);
         }
@@ -86,8 +127,36 @@ pub(crate) fn protect(source: PathBuf) {
 }
 
 fn is_protected(path: &Path) -> bool {
-    path.canonicalize()
-        .is_ok_and(|path| SOURCES.lock().is_ok_and(|sources| sources.contains(&path)))
+    SOURCES.lock().is_ok_and(|sources| sources.iter().any(|source| is_same_file(source, path)))
+}
+
+/// Refuses two outputs of which the second would replace the first.
+pub(crate) fn keep_apart(first: &Path, second: &Path) -> Result<(), Diagnostic> {
+    let place = |path| {
+        let target = link_target(path);
+        (
+            identity(openable(target.parent().unwrap_or(path))),
+            target.file_name().map(ToOwned::to_owned),
+        )
+    };
+    let is_file = !is_standard_stream(first) && !is_stream(first);
+    if is_file && (place(first) == place(second) || is_same_file(first, second)) {
+        let error = unwritable(second, &io::Error::other("two results would go to this one file"));
+        return Err(error.help("give each result a file of its own"));
+    }
+    Ok(())
+}
+
+/// Whether two paths lead to one file, by links of either kind.
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    #[cfg(unix)]
+    let key = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|it| (it.dev(), it.ino()))
+    };
+    #[cfg(not(unix))]
+    let key = |path: &Path| path.canonicalize().ok();
+    key(first).is_some_and(|first| key(second) == Some(first))
 }
 
 /// Whether an output path means a folder. A new one does if it ends in a separator or has no
@@ -120,8 +189,8 @@ pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
     write_with(path, |out| out.write_all(text.as_bytes()))
 }
 
-/// Replaces a file in one step, or not at all. It keeps its permissions, and a link to it stays a
-/// link. A device or a pipe is written to directly, and `-` is standard output.
+/// Replaces a file, or leaves it as it was. It keeps its owner, its permissions and its links. A
+/// device or a pipe is written to directly, and `-` is standard output.
 pub(crate) fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -129,7 +198,9 @@ pub(crate) fn write_with(
     let written = if is_standard_stream(path) || path == Path::new("/dev/stdout") {
         buffered(io::stdout().lock(), write)
     } else if is_stream(path) {
-        File::options().append(true).open(path).and_then(|file| buffered(file, write))
+        // Opening a FIFO waits for its reader.
+        signals::while_writing(|| File::options().append(true).open(path))
+            .and_then(|file| buffered(file, write))
     } else if is_protected(path) {
         Err(io::Error::other("it is one of the task's own files"))
     } else {
@@ -148,43 +219,25 @@ fn is_stream(path: &Path) -> bool {
         || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // Opening the old file first refuses one that is write-protected, which renaming would not.
-    let permissions = match File::options().write(true).open(path) {
-        Ok(old) => Some(old.metadata()?.permissions()),
-        Err(error) if error.kind() == ErrorKind::NotFound => None,
-        Err(error) => return Err(error),
-    };
-    let folder = openable(path.parent().unwrap_or(path));
-    let mut new =
-        tempfile::Builder::new().prefix(".epddl").make_in(folder, |path| File::create_new(path))?;
-    if let Some(permissions) = permissions {
-        new.as_file().set_permissions(permissions)?;
-    }
-    buffered(new.as_file_mut(), write)?;
-    new.persist(path)?;
-    Ok(())
-}
-
-pub(super) fn buffered(
+pub(crate) fn buffered(
     out: impl Write,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    #[cfg(unix)]
-    outlive_size_limit();
-    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let mut out = BufWriter::with_capacity(CHUNK, Watched(out));
     write(&mut out).and_then(|()| out.flush())
 }
 
-/// Makes a write past `ulimit -f` fail like any other. By default it ends the process on the spot.
-#[cfg(unix)]
-fn outlive_size_limit() {
-    use std::sync::{Arc, Once};
+/// An output that a signal can end the wait for.
+struct Watched<W>(W);
 
-    use signal_hook::{consts::SIGXFSZ, flag};
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        signals::while_writing(|| self.0.write(&bytes[..bytes.len().min(CHUNK)]))
+    }
 
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| _ = flag::register(SIGXFSZ, Arc::default()));
+    fn flush(&mut self) -> io::Result<()> {
+        signals::while_writing(|| self.0.flush())
+    }
 }
 
 /// Where a chain of links ends, whether or not a file is there yet.
@@ -195,7 +248,7 @@ fn link_target(path: &Path) -> PathBuf {
 }
 
 /// The parent of a bare file name is the empty path, which cannot be opened.
-fn openable(folder: &Path) -> &Path {
+pub(super) fn openable(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 

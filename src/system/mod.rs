@@ -3,7 +3,9 @@
 
 pub(crate) mod files;
 pub(crate) mod folders;
-pub(crate) mod interrupt;
 pub(crate) mod memory;
 pub(crate) mod nearby;
+mod replace;
+pub(crate) mod signals;
 pub(crate) mod stdout;
+pub(crate) mod task_files;

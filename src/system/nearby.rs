@@ -1,4 +1,4 @@
-//! Looking for a domain or a library in a file's own folder and the two above it.
+//! Looking for a domain or a library near the file that names it.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -6,34 +6,61 @@ use super::files;
 use super::folders::may_be_epddl;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, listed};
-use crate::load::Wanted;
+use crate::load::{Wanted, begins_with_problem};
 
+/// A file's own folder, and the two above it.
 const FOLDERS: usize = 3;
+/// Where collections keep these files, beside a folder of problems.
+const SHELVES: [&str; 4] = ["domains", "domain", "libraries", "lib"];
 
-/// The file nearest to `start` that defines what is wanted. Two in one folder are
-/// an error, unless they are copies.
-pub(crate) fn find(start: &Path, wanted: &Wanted) -> Result<Option<PathBuf>, Diagnostic> {
-    for folder in folders(start) {
-        let candidates = files::entries(&folder).into_iter().filter(|path| may_be_epddl(path));
-        let read =
-            candidates.filter_map(|path| files::read_source(&path).ok().map(|bytes| (path, bytes)));
-        let mut found: Vec<_> = read.filter(|(_, bytes)| wanted.is_in(bytes)).collect();
-        found.dedup_by(|later, first| later.1 == first.1);
-        if found.len() > 1 {
-            let paths = listed(found.iter().map(|(path, _)| path.display()), "and");
-            let message = format!("`{}` is defined in {paths}", wanted.name);
-            let error = Diagnostic::new(codes::AMBIGUOUS_NEIGHBOUR, message);
-            return Err(error.help("name the one that you mean on the command line"));
-        }
-        if let Some((path, _)) = found.pop() {
-            return Ok(Some(path));
-        }
+/// A file that defines what is wanted.
+pub(crate) struct Candidate<T> {
+    pub(crate) path: PathBuf,
+    pub(crate) content: T,
+}
+
+/// The nearest candidate. Two in one folder are an error, unless they are copies.
+pub(crate) fn find<T: PartialEq>(
+    starts: &[&Path],
+    wanted: &Wanted,
+    mut candidates: impl FnMut(&Path) -> Vec<Candidate<T>>,
+) -> Result<Option<Candidate<T>>, Diagnostic> {
+    let near = || starts.iter().flat_map(|start| folders(start));
+    let shelves = near().flat_map(|folder| SHELVES.map(|shelf| folder.join(shelf)));
+    let found = near().chain(shelves).map(|folder| candidates(&folder)).find(|it| !it.is_empty());
+    only(found.unwrap_or_default(), wanted)
+}
+
+/// The one of equally near candidates.
+pub(crate) fn only<T: PartialEq>(
+    mut found: Vec<Candidate<T>>,
+    wanted: &Wanted,
+) -> Result<Option<Candidate<T>>, Diagnostic> {
+    found.dedup_by(|later, first| later.content == first.content);
+    if found.len() > 1 {
+        let paths = listed(found.iter().map(|it| it.path.display()), "and");
+        let message = format!("`{}` is defined in {paths}", wanted.name);
+        let error = Diagnostic::new(codes::AMBIGUOUS_NEIGHBOUR, message);
+        return Err(error.help("name the one that you mean on the command line"));
     }
-    Ok(None)
+    Ok(found.pop())
+}
+
+/// The candidates in a folder, with their bytes.
+pub(super) fn on_disk(folder: &Path, wanted: &Wanted) -> Vec<Candidate<Vec<u8>>> {
+    let paths = files::entries(folder).into_iter().filter(|path| may_supply(path));
+    let read =
+        paths.filter_map(|path| Some(Candidate { content: files::read_source(&path).ok()?, path }));
+    read.filter(|candidate| wanted.is_in(&candidate.content)).collect()
+}
+
+/// Rules out most problems by their first lines, since there may be hundreds of large ones.
+pub(crate) fn may_supply(path: &Path) -> bool {
+    may_be_epddl(path) && !begins_with_problem(&files::head(path))
 }
 
 /// The folders that are searched for a file's sake, the nearest first.
-pub(crate) fn folders(start: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+fn folders(start: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     std::iter::successors(start.parent().map(Path::to_owned), |it| Some(above(it))).take(FOLDERS)
 }
 

@@ -1,11 +1,11 @@
 //! `epddl check`: every mistake and doubt, and the size of the ground task.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::cli::{Exit, Format, Input, Limits, output};
-use crate::del::Task;
 use crate::diagnostic::{Style, count, printable};
-use crate::load::{Checked, Failure, Warnings};
+use crate::load::{Checked, Failure, Loaded, Warnings};
+use crate::service::{Sizes, sizes};
 
 /// Report every mistake in a task, and its size once ground
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ pub(super) fn run(args: Args) -> Exit {
         Err(failure) => return fail(failure, args.format),
     };
     let (sources, warnings, task) = match &checked {
-        Checked::Task(loaded) => (&loaded.sources, &loaded.diagnostics, Some(&loaded.task)),
+        Checked::Task(loaded) => (&loaded.sources, &loaded.diagnostics, Some(&**loaded)),
         Checked::Part(sources, warnings) => (sources, warnings, None),
     };
     match args.format {
@@ -49,7 +49,7 @@ pub(super) fn run(args: Args) -> Exit {
         }
         Layout::Short => output::report_as(Style::Short, warnings, sources),
         Layout::Json => {
-            let task = task.map(|task| Value::from_iter(sizes(task)));
+            let task = task.map(|task| sizes(task).json());
             output::print_json("ok", json!({"task": task}), warnings, sources);
         }
     }
@@ -73,26 +73,16 @@ fn fail(mut failure: Failure, layout: Layout) -> Exit {
     exit
 }
 
-fn sizes(task: &Task) -> [(&'static str, usize); 5] {
-    [
-        ("agents", task.agents.len()),
-        ("atoms", task.atoms.len() + task.facts.len()),
-        ("actions", task.actions.len()),
-        ("worlds", task.initial.model().world_count()),
-        ("designated", task.initial.designated().len()),
-    ]
-}
-
-fn summary(task: Option<&Task>, warnings: usize) -> String {
+fn summary(task: Option<&Loaded>, warnings: usize) -> String {
     let verdict = match warnings {
         0 => "no errors".to_owned(),
         _ => format!("no errors, {}", count(warnings, "warning")),
     };
     let Some(task) = task else { return format!("{verdict}; give a problem too to ground it\n") };
-    let [agents, atoms, actions, worlds, designated] = sizes(task).map(|(_, size)| size);
+    let Sizes { agents, atoms, actions, worlds, designated } = sizes(task);
     format!(
         "{}: {verdict}\n{}, {}, {}, {} ({designated} designated)\n",
-        printable(&task.problem),
+        printable(&task.task.problem),
         count(agents, "agent"),
         count(atoms, "atom"),
         count(actions, "action"),

@@ -4,17 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Phase};
 use crate::cli::inspecting::{After, PictureFile, picture_file};
-use crate::cli::searching::{self, Concept, Method};
-use crate::cli::{Exit, Format, Input, Limits, output, plan_file, screen};
+use crate::cli::searching::{Concept, Method};
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::diagnostic::paragraph;
-use crate::format::solution::{Kind, explain, refusal};
-use crate::load::{ActionNames, Failure, Loaded};
+use crate::load::{self, Failure, Loaded};
 use crate::picture::Picture;
-use crate::search::Outcome;
-use crate::solution::{Setting, Solution};
-use crate::validate::{Verdict, validate};
+use crate::service::{self, Finding};
 
 /// Draw a state, an action or a solution
 #[derive(clap::Args)]
@@ -58,8 +55,7 @@ pub(crate) struct Args {
 fn groups() -> [ArgGroup; 2] {
     let group = |name, flags| ArgGroup::new(name).args(flags).multiple(true);
     [
-        group("solved", ["solution", "policy", "plan_file"])
-            .conflicts_with_all(["after", "action"]),
+        group("solved", ["solution", "policy", "plan_file"]).conflicts_with("action"),
         group("how", ["coordination", "search", "max_depth"]).requires("solved"),
     ]
 }
@@ -90,80 +86,58 @@ pub(super) fn run(args: Args) -> Exit {
 
 fn draw(args: &Args) -> Result<(), NoPicture> {
     let budget = &args.limits.budget();
-    let mut loaded = args.input.load(budget)?;
-    output::report_warnings(&mut loaded);
-    let picture = if let Some(path) = &args.plan_file {
-        stored_solution(args, path, &mut loaded, budget)?
-    } else {
-        let setting =
-            args.concept.settle(&mut loaded.task, None).map_err(|it| loaded.fail([it]))?;
-        let task = &loaded.task;
-        if let Some(name) = &args.action {
-            let action = ActionNames::new(task).find(name, None);
-            Picture::of_action(task, action.map_err(|error| loaded.fail([error]))?)
-        } else if args.solution || args.concept.policy {
-            found_solution(args, setting, &loaded, budget)?
-        } else {
-            Picture::of_state(task, &args.after.situation(&loaded, budget)?, setting.agent)
-        }
+    let picture = match &args.plan_file {
+        Some(path) => stored_solution(args, path, budget)?,
+        None if args.solution || args.concept.policy => found_solution(args, budget)?,
+        None => state_or_action(args, budget)?,
     };
     Ok(args.output.write(&picture).map_err(Failure::from)?)
 }
 
-fn found_solution(
-    args: &Args,
-    setting: Setting,
-    loaded: &Loaded,
-    budget: &Budget,
-) -> Result<Picture, NoPicture> {
-    let (task, options) = (&loaded.task, args.method.options(setting, args.concept.policy));
-    let report = searching::search(task, &setting.start(task), &options, budget);
-    Err(match report.outcome {
-        Outcome::Solved { solution, .. } => return of_solution(loaded, setting, &solution, budget),
-        Outcome::Unsolvable => {
-            let title = Kind::sought(task, options.branching).title(task, setting);
-            let line = format!("unsolvable: there is no {title} to draw; `epddl solve` says why");
-            NoPicture::Answer(Exit::No, vec![line])
-        }
-        Outcome::Stopped(stop) => {
-            NoPicture::Answer(stop.into(), searching::how_far(stop, &report.stats).into())
-        }
-        Outcome::Refused(refused) => loaded.fail([refusal(task, refused)]).into(),
+fn state_or_action(args: &Args, budget: &Budget) -> Result<Picture, Failure> {
+    let mut loaded = args.input.load(budget)?;
+    let concept = args.concept.get();
+    if concept.infer_owners {
+        load::infer_owners(&mut loaded.task).map_err(|error| loaded.fail([error]))?;
+    }
+    let agent = concept.agent.map(|name| load::agent(&loaded.task, &name)).transpose();
+    let agent = agent.map_err(|error| loaded.fail([error]))?;
+    let situation = service::reach(&mut loaded, args.after.steps(), budget)?;
+    warn(&mut loaded)?;
+    budget.enter(Phase::Showing);
+    Ok(match &args.action {
+        Some(name) => Picture::of_action(&loaded.task, loaded.action(name, None)?),
+        None => Picture::of_state(&loaded.task, &situation, agent),
     })
 }
 
-fn stored_solution(
-    args: &Args,
-    path: &Path,
-    loaded: &mut Loaded,
-    budget: &Budget,
-) -> Result<Picture, NoPicture> {
-    let stored = plan_file::read(path, &args.input, loaded, budget)?;
-    screen(&loaded.sources, &mut loaded.diagnostics)?;
-    output::report_warnings(loaded);
-    let setting = args.concept.settle(&mut loaded.task, Some(&stored));
-    let setting = setting.map_err(|error| loaded.fail([error]))?;
-    let (Loaded { task, sources, .. }, solution) = (&*loaded, &stored.solution);
-    Err(match validate(task, &setting.start(task), setting.coordination, solution, budget) {
-        Verdict::Valid { .. } => return of_solution(loaded, setting, solution, budget),
-        Verdict::Invalid(failure) => {
-            let kind = Kind::of(solution);
-            let mut lines = explain(task, sources, kind, &failure).lines(sources);
-            lines.insert(0, format!("invalid {}", kind.title(task, setting)));
-            NoPicture::Answer(Exit::No, lines)
+fn found_solution(args: &Args, budget: &Budget) -> Result<Picture, NoPicture> {
+    let (loaded, concept) = (args.input.load(budget)?, args.concept.after(&args.after));
+    let mut answer = service::solve(loaded, &concept, &args.method.get(), budget)?;
+    warn(&mut answer.posed.loaded)?;
+    match &answer.finding {
+        Finding::Solved(solved) => {
+            Ok(solved.picture(&answer.posed, budget).map_err(Failure::from)?)
         }
-        Verdict::Refused(refused) => loaded.fail([refusal(task, refused)]).into(),
-        Verdict::Stopped(stop) => loaded.stopped(stop).into(),
-    })
+        Finding::Unsolvable => {
+            let sought = answer.sought();
+            let line = format!("unsolvable: there is no {sought} to draw; `epddl solve` says why");
+            Err(NoPicture::Answer(Exit::No, vec![line]))
+        }
+        &Finding::Stopped(stop) => Err(NoPicture::Answer(stop.into(), answer.how_far(stop))),
+    }
 }
 
-fn of_solution(
-    loaded: &Loaded,
-    setting: Setting,
-    solution: &Solution,
-    budget: &Budget,
-) -> Result<Picture, NoPicture> {
-    let task = &loaded.task;
-    let picture = Picture::of_solution(task, &setting.start(task), setting, solution, budget);
-    Ok(picture.map_err(|stop| loaded.stopped(stop))?)
+fn stored_solution(args: &Args, path: &Path, budget: &Budget) -> Result<Picture, NoPicture> {
+    let concept = service::Concept { policy: false, ..args.concept.after(&args.after) };
+    let mut judgement = args.input.validate(path, &concept, budget)?;
+    warn(&mut judgement.posed.loaded)?;
+    match &judgement.verdict {
+        Ok(solved) => Ok(solved.picture(&judgement.posed, budget).map_err(Failure::from)?),
+        Err(_) => Err(NoPicture::Answer(Exit::No, judgement.lines(budget))),
+    }
+}
+
+fn warn(loaded: &mut Loaded) -> Result<(), Failure> {
+    screen(loaded).map(|()| output::report_warnings(loaded))
 }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Exit, Format, Input, Limits, output};
+use crate::cli::inspecting::After;
+use crate::cli::{Exit, Format, Input, Limits, output, progress, screen};
 use crate::diagnostic::Diagnostic;
-use crate::format::ground_json::{Export, stop_of};
 use crate::load::{Failure, Loaded};
+use crate::service;
 use crate::system::files;
 
 /// Write the ground task as JSON, for other planners
@@ -13,11 +14,13 @@ use crate::system::files;
 #[command(after_help = "\
 Examples:
   epddl export domain.epddl problem.epddl > task.json
-  epddl export problem.epddl -o task.json
+  epddl export problem.epddl --after announce -o task.json
   epddl export -d domain.epddl -p problem.epddl -o ground/")]
 pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    after: After,
     /// A file, or a folder for a file named after the problem's [default: standard output]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -32,19 +35,20 @@ pub(super) fn run(args: Args) -> Exit {
 fn export(args: &Args) -> Result<(), Failure> {
     let budget = args.limits.budget();
     let mut loaded = args.input.load(&budget)?;
+    service::advance(&mut loaded, args.after.steps(), &budget)?;
+    screen(&mut loaded)?;
     output::report_warnings(&mut loaded);
-    let export =
-        Export::new(&loaded.task, &loaded.provenance).map_err(|error| loaded.fail([error]))?;
-    let path = match &args.output {
-        Some(folder) if files::is_folder(folder) => in_folder(folder, &loaded)?,
-        Some(file) => file.clone(),
-        None => PathBuf::from("-"),
-    };
-    let mut stop = None;
-    let written = files::write_with(&path, |out| {
-        export.write(out, &budget).inspect_err(|error| stop = stop_of(error))
-    });
-    written.map_err(|error| stop.map_or_else(|| error.into(), |stop| loaded.stopped(stop)))
+    service::export(&loaded, &budget, |write| {
+        let path = match &args.output {
+            Some(folder) if files::is_folder(folder) => in_folder(folder, &loaded)?,
+            Some(file) => file.clone(),
+            None => PathBuf::from("-"),
+        };
+        if files::is_standard_stream(&path) {
+            progress::hide();
+        }
+        files::write_with(&path, write)
+    })
 }
 
 /// Makes the folder, and names the export after the problem's file, as plank does.

@@ -27,7 +27,8 @@ pub(crate) struct Args {
 
 pub(super) fn run(args: Args) -> Exit {
     let mut exit = Exit::Yes;
-    for path in args.paths.iter().flat_map(|path| expand(path)) {
+    for path in args.paths.iter().flat_map(|path| files::matching(path)).flat_map(|it| expand(&it))
+    {
         match reformat(&path, args.check) {
             Ok(true) if args.check => {
                 output::print(&format!("{}\n", printable(&files::name(&path))));

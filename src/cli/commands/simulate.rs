@@ -1,21 +1,15 @@
 //! `epddl simulate`: every agent plans for itself, and they are run together.
 
 use std::num::NonZeroU64;
+use std::ops::ControlFlow;
 
-use serde_json::{Value, json};
-
-use crate::budget::Budget;
-use crate::cli::inspecting::ask;
-use crate::cli::searching::{self, Method};
-use crate::cli::{Exit, Format, Input, Limits, output};
-use crate::del::{Task, WorldId};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::simulation as codes;
-use crate::format::simulation::{self, Tally};
-use crate::format::solution::refusal;
-use crate::load::{self, Failure, Loaded};
-use crate::simulate::{Options, Run, Scheduler, Simulator};
-use crate::solution::{Coordination, Refusal, Setting};
+use crate::cli::inspecting::After;
+use crate::cli::searching::Method;
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
+use crate::format::simulation;
+use crate::load::Failure;
+use crate::service::{self, Simulation};
+use crate::simulate::Scheduler;
 
 const WORLD: &str = "Real world";
 const AGENTS: &str = "Agents";
@@ -32,6 +26,8 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    after: After,
     /// The form of the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -59,7 +55,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     method: Method,
     /// Count a run as a livelock after this many actions
-    #[arg(long, value_name = "N", default_value_t = 1000, help_heading = "Limits")]
+    #[arg(long, value_name = "N", default_value_t = Simulation::MAX_STEPS, help_heading = "Limits")]
     max_steps: usize,
     #[command(flatten)]
     limits: Limits,
@@ -78,111 +74,57 @@ pub(super) fn run(args: Args) -> Exit {
     simulate(&args).unwrap_or_else(|failure| output::fail(failure, args.format))
 }
 
+/// Prints runs as they come in text, and gathers them for JSON.
 fn simulate(args: &Args) -> Result<Exit, Failure> {
-    let budget = args.limits.budget();
-    let mut loaded = args.input.load(&budget)?;
-    let options = options(args, &mut loaded.task).map_err(|error| loaded.fail([error]))?;
-    let worlds = worlds(args, &mut loaded, &budget)?;
+    let (budget, asked) = (&args.limits.budget(), args.simulation());
+    let mut loaded = args.input.load(budget)?;
+    let prepared = asked.prepare(&mut loaded, budget)?;
+    screen(&mut loaded)?;
     if args.format == Format::Text {
         output::report_warnings(&mut loaded);
     }
-    let mut simulator = Simulator::new(&loaded.task, &options, &budget);
-    let mut log = Log { args, loaded: &loaded, tally: Tally::default(), runs: Vec::new() };
-    let seeds = (0..args.runs.get()).map(|run| args.seed.wrapping_add(run));
-    let choices = worlds.chunks(if args.all_worlds { 1 } else { worlds.len() });
-    for (worlds, seed) in choices.flat_map(|worlds| seeds.clone().map(move |seed| (worlds, seed))) {
-        let run =
-            simulator.run(worlds, seed).map_err(|it| loaded.fail([refused(&loaded.task, it)]))?;
-        if !log.add(&run) || log.tally.stop.is_some() {
-            break;
+    let mut runs = Vec::new();
+    let summary = service::simulate(&loaded, &prepared, budget, |run, is_first| {
+        if args.format == Format::Json {
+            runs.push(simulation::json(&loaded.task, &run));
+        } else if (is_first || asked.runs == 1)
+            && !output::print(&(simulation::text(&loaded.task, &run) + "\n"))
+        {
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    })?;
+    let tally = summary.tally;
+    match args.format {
+        Format::Text => _ = output::print(&tally.text()),
+        Format::Json => {
+            output::print_json(
+                tally.status(),
+                summary.fields(runs),
+                &loaded.diagnostics,
+                &loaded.sources,
+            );
         }
     }
-    Ok(log.finish(simulator.searches(), &budget))
+    Ok(tally.stop.map_or(if tally.has_failures() { Exit::No } else { Exit::Yes }, Exit::from))
 }
 
-/// Without the advice to choose another solution concept, which a simulation cannot.
-fn refused(task: &Task, reason: Refusal) -> Diagnostic {
-    let mut error = refusal(task, reason);
-    error.help.retain(|help| !help.contains("--policy") && !help.contains("--coordination"));
-    error.help("in a simulation, every agent searches for an implicitly coordinated policy")
-}
-
-fn options(args: &Args, task: &mut Task) -> Result<Options, Diagnostic> {
-    if args.infer_owners {
-        load::infer_owners(task)?;
-    }
-    let mut lazy = Vec::new();
-    for name in &args.lazy {
-        match load::agent(task, name) {
-            Err(_) if name.eq_ignore_ascii_case("All") => lazy.extend(task.agent_ids()),
-            agent => lazy.push(agent?),
+impl Args {
+    fn simulation(&self) -> Simulation {
+        Simulation {
+            runs: self.runs.get(),
+            seed: self.seed,
+            world: self.world.clone(),
+            all_worlds: self.all_worlds,
+            lazy: self.lazy.clone(),
+            scheduler: match self.scheduler {
+                Scheduling::Random => Scheduler::Random,
+                Scheduling::Turns => Scheduler::Turns,
+            },
+            infer_owners: self.infer_owners,
+            after: self.after.steps().to_vec(),
+            max_steps: self.max_steps,
+            method: self.method.get(),
         }
-    }
-    let scheduler = match args.scheduler {
-        Scheduling::Random => Scheduler::Random,
-        Scheduling::Turns => Scheduler::Turns,
-    };
-    let setting = Setting { coordination: Coordination::Implicit, agent: None };
-    let search = args.method.options(setting, true);
-    Ok(Options { lazy, scheduler, max_steps: args.max_steps, search, solve: searching::search })
-}
-
-/// The initial worlds that may be the real one. There is at least one.
-fn worlds(args: &Args, loaded: &mut Loaded, budget: &Budget) -> Result<Vec<WorldId>, Failure> {
-    let initial = loaded.task.initial.clone();
-    let Some(formula) = &args.world else {
-        let worlds = initial.model().worlds();
-        return Ok(worlds
-            .filter(|&it| args.all_worlds || initial.designated().contains(it))
-            .collect());
-    };
-    let formula = ask(loaded, "--world", formula, budget)?;
-    let worlds = initial.truth(&loaded.task.formulas, formula);
-    if worlds.is_empty() {
-        let error = Diagnostic::new(codes::NO_SUCH_WORLD, "`--world` holds in no initial world");
-        return Err(loaded.fail([error.help("`epddl draw` shows the initial worlds")]));
-    }
-    Ok(worlds.iter().collect())
-}
-
-/// Prints runs as they come in text, and gathers them for JSON.
-struct Log<'a> {
-    args: &'a Args,
-    loaded: &'a Loaded,
-    tally: Tally,
-    runs: Vec<Value>,
-}
-
-impl Log<'_> {
-    /// Tells whether anyone is still reading.
-    fn add(&mut self, run: &Run) -> bool {
-        let is_shown = self.tally.add(run.ending) || self.args.runs.get() == 1;
-        match self.args.format {
-            Format::Text => {
-                !is_shown || output::print(&(simulation::text(&self.loaded.task, run) + "\n"))
-            }
-            Format::Json => {
-                self.runs.push(simulation::json(&self.loaded.task, run));
-                true
-            }
-        }
-    }
-
-    fn finish(self, searches: usize, budget: &Budget) -> Exit {
-        let Self { args, loaded, tally, runs } = self;
-        match args.format {
-            Format::Text => _ = output::print(&tally.text()),
-            Format::Json => {
-                let mut fields = json!({"counts": tally.json()});
-                if let Some(stop) = tally.stop {
-                    fields["limit"] = json!(output::limit_name(stop));
-                }
-                fields["runs"] = Value::Array(runs);
-                let seconds = budget.elapsed().as_secs_f64();
-                fields["stats"] = json!({"searches": searches, "seconds": seconds});
-                output::print_json(tally.status(), fields, &loaded.diagnostics, &loaded.sources);
-            }
-        }
-        tally.stop.map_or(if tally.has_failures() { Exit::No } else { Exit::Yes }, Exit::from)
     }
 }

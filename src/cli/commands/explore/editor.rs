@@ -11,8 +11,8 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::commands::{self, COMMANDS, Verb};
 use super::explorer::{Explorer, Solve};
 use crate::cli::output;
-
 use crate::diagnostic::{paragraph, printable};
+use crate::system::signals;
 
 const CONNECTIVES: [&str; 9] =
     ["and", "or", "not", "imply", "forall", "exists", "All", "Kw.", "C."];
@@ -29,7 +29,7 @@ pub(super) fn converse(explorer: Explorer) -> io::Result<()> {
     output::print(&explorer.status());
     editor.set_helper(Some(explorer));
     loop {
-        let lines = match editor.readline("epddl> ") {
+        let lines = match signals::while_waiting(|| editor.readline("epddl> ")) {
             Ok(lines) => lines,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
@@ -40,8 +40,12 @@ pub(super) fn converse(explorer: Explorer) -> io::Result<()> {
             Err(error) => return Err(io::Error::other(error)),
         };
         let explorer = editor.helper_mut().expect("the helper was set");
-        if lines.lines().try_for_each(|line| explorer.execute(line.trim())).is_break() {
-            return Ok(());
+        for line in lines.lines() {
+            let flow = explorer.execute(line.trim());
+            signals::forget_interrupt();
+            if flow.is_break() {
+                return Ok(());
+            }
         }
     }
 }

@@ -5,19 +5,16 @@ use std::ops::ControlFlow;
 use clap::Parser;
 
 use super::commands::{self, Verb};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Phase, Stop};
 use crate::cli::inspecting::{PictureFile, picture_file};
-use crate::cli::searching::{self, Concept, Method};
-use crate::cli::{Format, Input, Limits, output};
+use crate::cli::searching::{Concept, Method};
+use crate::cli::{Exit, Format, Input, Limits, output, progress, screen};
 use crate::del::{ActionId, Task};
 use crate::diagnostic::{Diagnostic, count, listed, paragraph};
-use crate::format::solution::{Kind, lines, reasons_text, refusal};
 use crate::inspect::{Inspector, Move, Session};
-use crate::load::{self, ActionNames, Failure, Loaded};
+use crate::load::{self, Failure, Loaded};
 use crate::picture::Picture;
-use crate::reasons;
-use crate::search::Outcome;
-use crate::solution::view_of;
+use crate::service::{self, Finding};
 
 pub(super) struct Explorer {
     input: Input,
@@ -40,8 +37,10 @@ pub(super) struct Solve {
     method: Method,
 }
 
-/// Why a command has no answer.
+/// Why a command fails.
 enum Trouble {
+    /// It has one, but that is no, or only says how far it got.
+    Answer(Exit, String),
     Mistake(Vec<String>),
     /// With spans in the task's sources.
     Diagnostic(Diagnostic),
@@ -64,7 +63,7 @@ impl From<Diagnostic> for Trouble {
 
 impl From<Stop> for Trouble {
     fn from(stop: Stop) -> Self {
-        Self::Failure(Failure { stop: Some(stop), ..Failure::default() })
+        Self::Failure(stop.into())
     }
 }
 
@@ -74,29 +73,37 @@ impl Explorer {
         Ok(Self { input, limits, session: Session::new(&loaded.task), loaded })
     }
 
-    /// Runs one line, in which `;` or `#` at the start makes a comment.
-    pub(super) fn execute(&mut self, line: &str) -> ControlFlow<()> {
+    /// Runs one line, in which `;` or `#` at the start makes a comment. The shell goes on
+    /// with the status that the line would have as a command of its own.
+    pub(super) fn execute(&mut self, line: &str) -> ControlFlow<(), Exit> {
         if line.is_empty() || line.starts_with([';', '#']) {
-            return ControlFlow::Continue(());
+            return ControlFlow::Continue(Exit::Yes);
         }
         let reply = match commands::parse(line) {
             Ok((Verb::Quit, _)) => return ControlFlow::Break(()),
             Ok((verb, rest)) => self.reply(verb, rest, &self.limits.budget()),
             Err(mistake) => Err(mistake.into()),
         };
+        let printed = |text: &str, exit| match output::print(text) {
+            true => ControlFlow::Continue(exit),
+            false => ControlFlow::Break(()),
+        };
         match reply {
-            Ok(text) if !output::print(&text) => return ControlFlow::Break(()),
-            Ok(_) => {}
+            Ok(text) => return printed(&text, Exit::Yes),
+            Err(Trouble::Answer(exit, text)) => return printed(&text, exit),
+            Err(Trouble::Failure(failure)) => {
+                return ControlFlow::Continue(output::fail(failure, Format::Text));
+            }
             Err(Trouble::Mistake(lines)) => {
                 output::complain(&format!("error: {}", paragraph(lines)))
             }
             Err(Trouble::Diagnostic(error)) => output::report(&[error], &self.loaded.sources),
-            Err(Trouble::Failure(failure)) => _ = output::fail(failure, Format::Text),
         }
-        ControlFlow::Continue(())
+        ControlFlow::Continue(Exit::BadInput)
     }
 
     fn reply(&mut self, verb: Verb, rest: &str, budget: &Budget) -> Reply {
+        budget.enter(if verb == Verb::Do { Phase::Updating } else { Phase::Evaluating });
         let task = &self.loaded.task;
         match verb {
             Verb::Actions => Ok(self.inspector(budget).actions(rest)?),
@@ -127,7 +134,10 @@ impl Explorer {
                 Ok(self.inspector(budget).knowledge(agent)?)
             }
             Verb::Eval => self.evaluate(rest, budget),
-            Verb::Goal => Ok(self.inspector(budget).goal()?),
+            Verb::Goal => {
+                let inspector = self.inspector(budget);
+                yes_or_no(inspector.refute(task.goal)?.is_empty(), inspector.goal()?)
+            }
             Verb::Solve => self.solve(rest, budget),
             Verb::Draw => self.draw(rest),
             Verb::Reload => self.reload(budget),
@@ -145,7 +155,7 @@ impl Explorer {
     }
 
     fn action(&self, name: &str) -> Result<ActionId, Diagnostic> {
-        ActionNames::new(&self.loaded.task).find(name, None)
+        self.loaded.action(name, None)
     }
 
     fn make(&mut self, made: Move, budget: &Budget) -> Reply {
@@ -179,11 +189,11 @@ impl Explorer {
 
     fn evaluate(&mut self, formula: &str, budget: &Budget) -> Reply {
         let question = self.loaded.question("eval", formula, budget).map_err(Trouble::Failure)?;
-        if !output::is_quiet() {
-            output::report(&question.warnings, &self.loaded.sources);
-        }
+        self.loaded.diagnostics = question.warnings;
+        warn(&mut self.loaded)?;
         let inspector = self.inspector(budget);
-        Ok(inspector.verdict(&inspector.refute(question.formula)?))
+        let chain = inspector.refute(question.formula)?;
+        yes_or_no(chain.is_empty(), inspector.verdict(&chain))
     }
 
     fn solve(&self, flags: &str, budget: &Budget) -> Reply {
@@ -197,30 +207,32 @@ impl Explorer {
             }
         };
         // Owners that are inferred for this search must not outlast it.
-        let mut task = self.loaded.task.clone();
-        let setting = flags.concept.settle(&mut task, None)?;
-        let (task, here) = (&task, self.session.situation().state());
-        let start = &view_of(here, setting.agent);
-        let options = flags.method.options(setting, flags.concept.policy);
-        let kind = Kind::sought(task, options.branching);
-        let report = searching::search(task, start, &options, budget);
-        Ok(match report.outcome {
-            Outcome::Solved { solution, length, .. } => {
+        let mut loaded = self.loaded.clone();
+        loaded.start_at(self.session.situation().state().clone());
+        let answer = service::solve(loaded, &flags.concept.get(), &flags.method.get(), budget);
+        let mut answer = answer.map_err(Trouble::Failure)?;
+        warn(&mut answer.posed.loaded)?;
+        let posed = &answer.posed;
+        match &answer.finding {
+            Finding::Solved(solved) => {
                 if let Some(file) = flags.draw {
-                    file.write(&Picture::of_solution(task, start, setting, &solution, budget)?)?;
+                    file.write(&solved.picture(posed, budget)?)?;
                 }
-                let steps = lines(task, start, setting.coordination, &solution, budget)?;
-                paragraph([kind.title_with_length(task, setting, length)].into_iter().chain(steps))
+                Ok(paragraph([solved.title(posed)].into_iter().chain(solved.lines(posed, budget)?)))
             }
-            Outcome::Unsolvable => {
-                let reasons = reasons::find(task, start, &options, budget);
-                let reasons = reasons_text(task, &self.loaded.sources, start, &reasons, budget);
-                let headline = format!("there is no {} from here", kind.title(task, setting));
-                paragraph([headline].into_iter().chain(reasons.concat()))
+            Finding::Unsolvable => {
+                let headline = format!("there is no {} from here", answer.sought());
+                let reasons =
+                    answer.reasons(budget).map(|it| answer.reasons_text(&it, budget).concat());
+                yes_or_no(
+                    false,
+                    paragraph([headline].into_iter().chain(reasons.unwrap_or_default())),
+                )
             }
-            Outcome::Stopped(stop) => paragraph(searching::how_far(stop, &report.stats)),
-            Outcome::Refused(refused) => return Err(refusal(task, refused).into()),
-        })
+            &Finding::Stopped(stop) => {
+                Err(Trouble::Answer(stop.into(), paragraph(answer.how_far(stop))))
+            }
+        }
     }
 
     fn draw(&self, rest: &str) -> Reply {
@@ -251,10 +263,19 @@ impl Explorer {
     }
 }
 
+fn yes_or_no(is_yes: bool, text: String) -> Reply {
+    if is_yes { Ok(text) } else { Err(Trouble::Answer(Exit::No, text)) }
+}
+
+fn warn(loaded: &mut Loaded) -> Result<(), Trouble> {
+    screen(loaded).map(|()| output::report_warnings(loaded)).map_err(Trouble::Failure)
+}
+
 /// Loads the task, and prints its warnings.
 fn load(input: &Input, budget: &Budget) -> Result<Loaded, Failure> {
     let mut loaded = input.load(budget)?;
     output::report_warnings(&mut loaded);
+    progress::hide();
     Ok(loaded)
 }
 

@@ -1,19 +1,14 @@
-//! What the commands that find or check solutions share: the flags that choose a solution concept
-//! and a way of searching, and a search that shows its progress.
-
-mod progress;
+//! The flags that choose a solution concept and a way of searching.
 
 use std::num::NonZeroUsize;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::budget::{Budget, Stop};
-use crate::del::{State, Task};
-use crate::diagnostic::{Diagnostic, count};
-
-use crate::load::{self, Stored};
-use crate::search::{self, Options, Preference, Report, StateKind, Stats, Strategy, Technique};
-use crate::solution::{Coordination, Setting};
+use super::inspecting::After;
+use crate::search::{StateKind, Strategy, Technique};
+use crate::service;
+use crate::solution::Coordination;
+use crate::system::memory;
 
 const CONCEPT: &str = "Solution concept";
 const SEARCH: &str = "Search";
@@ -31,30 +26,27 @@ pub(crate) struct Concept {
     pub(crate) policy: bool,
     /// Start from this agent's view of the initial state
     #[arg(long, value_name = "NAME", help_heading = CONCEPT)]
-    agent: Option<String>,
+    pub(crate) agent: Option<String>,
     /// Give an action without an owner to its first parameter of an agent type, or the only agent
     #[arg(long, help_heading = CONCEPT)]
-    pub(crate) infer_owners: bool,
+    infer_owners: bool,
 }
 
 impl Concept {
-    /// Resolves the flags, and infers owners if asked to. A `stored` result gives the defaults.
-    pub(crate) fn settle(
-        &self,
-        task: &mut Task,
-        stored: Option<&Stored>,
-    ) -> Result<Setting, Diagnostic> {
-        if self.infer_owners || stored.is_some_and(|stored| stored.infer_owners) {
-            load::infer_owners(task)?;
-        }
-        load::setting(task, self.coordination, self.agent.as_deref(), stored)
+    pub(crate) fn get(&self) -> service::Concept {
+        let Self { coordination, policy, agent, infer_owners } = self.clone();
+        service::Concept { coordination, policy, agent, infer_owners, after: None }
+    }
+
+    pub(crate) fn after(&self, after: &After) -> service::Concept {
+        service::Concept { after: after.steps.clone(), ..self.get() }
     }
 }
 
 // The flags that say how to search.
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct Method {
-    /// Find a solution of the least length, or any solution sooner [default: optimal]
+    /// Find a solution of the least cost, or any solution sooner [default: optimal]
     #[arg(long, value_name = "KIND", help_heading = SEARCH)]
     #[arg(value_parser = named(&[Strategy::Optimal, Strategy::Greedy], strategy_name))]
     search: Option<Strategy>,
@@ -64,13 +56,13 @@ pub(crate) struct Method {
     /// Threads to search on; an optimal result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", help_heading = SEARCH)]
     threads: Option<NonZeroUsize>,
-    /// Search without these techniques; no optimal length depends on them
+    /// Search without these techniques; no optimal cost depends on them
     #[arg(long, value_name = "TECHNIQUE,...", value_delimiter = ',', help_heading = SEARCH)]
     #[arg(value_parser = named(Technique::ALL, Technique::name))]
     disable: Vec<Technique>,
     #[command(flatten)]
     states: States,
-    /// Look only for solutions of at most this many actions
+    /// Look only for solutions of at most this cost, which by default counts actions
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_depth: Option<usize>,
 }
@@ -97,19 +89,14 @@ impl States {
 }
 
 impl Method {
-    /// An agent who plans prefers a policy in which it acts itself.
-    pub(crate) fn options(&self, setting: Setting, branching: bool) -> Options {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        Options {
-            branching,
+    pub(crate) fn get(&self) -> service::Method {
+        service::Method {
+            strategy: self.search.unwrap_or(Strategy::Optimal),
             compact: self.compact,
             states: self.states.kind(),
-            strategy: self.search.unwrap_or(Strategy::Optimal),
             max_depth: self.max_depth,
-            threads: threads.map_or(1, NonZeroUsize::get),
-            preference: setting.agent.map(Preference::Eager),
+            threads: memory::fitted_threads(self.threads),
             disabled: self.disable.clone(),
-            ..Options::new(setting.coordination)
         }
     }
 }
@@ -129,23 +116,4 @@ pub(super) fn named<T: Copy + Send + Sync>(
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).map(move |chosen| {
         *all.iter().find(|&&value| name(value) == chosen).expect("a possible value was chosen")
     })
-}
-
-/// Searches. On a terminal, a long search shows how it is going.
-pub(crate) fn search(task: &Task, start: &State, options: &Options, budget: &Budget) -> Report {
-    let progress = progress::Progress::new();
-    search::solve(task, start, options, budget, &|stats| progress.show(stats))
-}
-
-/// Why a search has no answer, and how far it got: two lines.
-pub(crate) fn how_far(stop: Stop, stats: &Stats) -> [String; 2] {
-    let bound = match stats.lower_bound {
-        0 => String::new(),
-        bound => format!("; no solution has fewer than {}", count(bound, "action")),
-    };
-    let (expanded, depth) = (count(stats.expanded, "state"), stats.depth);
-    [
-        format!("no answer: {stop}"),
-        format!("the search expanded {expanded}, to depth {depth}{bound}"),
-    ]
 }

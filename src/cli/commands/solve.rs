@@ -1,0 +1,191 @@
+//! `epddl solve`: a plan, a policy or a tree, or the reason why there is none.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::budget::{Budget, Stop};
+use crate::cli::inspecting::After;
+use crate::cli::searching::{Concept, Method};
+use crate::cli::{Exit, Format, Input, Limits, output, screen};
+use crate::diagnostic::Diagnostic;
+use crate::format::solution::{comment, plan_file};
+use crate::load::Failure;
+use crate::reasons::Reasons;
+use crate::service::{self, Answer, Finding, Solved};
+use crate::solution::Solution;
+use crate::system::files;
+
+/// Find a plan or a policy
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  epddl solve domain.epddl problem.epddl
+  epddl solve problem.epddl --agent anne --policy --report policy.html
+  epddl solve problem.epddl --after announce
+  epddl solve task.json --search greedy --time-limit 60 --plan-file plan.json")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    after: After,
+    /// The form of the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// If solved, write a plan here as a JSON array, and a policy or tree as the JSON result
+    #[arg(long, value_name = "PATH")]
+    plan_file: Option<PathBuf>,
+    /// If solved, write a web page here that steps through the solution
+    #[arg(long, value_name = "PATH")]
+    report: Option<PathBuf>,
+    /// Add the counts of the search and the time of each phase; JSON always has them
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    concept: Concept,
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(args: Args) -> Exit {
+    let budget = args.limits.budget();
+    let answer = match answer(&args, &budget) {
+        Ok(answer) => answer,
+        Err(failure) => return fail(&failure, args.format, &budget),
+    };
+    let reasons = answer.reasons(&budget);
+    let mut run =
+        Run { args: &args, budget: &budget, answer, reasons, cut: None, errors: Vec::new() };
+    run.store_plan();
+    // The solution comes first, since the report may use up the time.
+    if args.format == Format::Text {
+        let text = run.text();
+        output::report_warnings(&mut run.answer.posed.loaded);
+        output::print(&text);
+    }
+    run.store_report();
+    let exit = run.finish();
+    // The process is about to end, which frees a large task far sooner than dropping it would.
+    std::mem::forget(run);
+    exit
+}
+
+fn answer(args: &Args, budget: &Budget) -> Result<Answer, Failure> {
+    if let (Some(plan), Some(report)) = (&args.plan_file, &args.report) {
+        files::keep_apart(plan, report)?;
+    }
+    let loaded = args.input.load(budget)?;
+    let mut answer =
+        service::solve(loaded, &args.concept.after(&args.after), &args.method.get(), budget)?;
+    screen(&mut answer.posed.loaded)?;
+    Ok(answer)
+}
+
+/// Ends a run in which no search took place, or the task was refused.
+fn fail(failure: &Failure, format: Format, budget: &Budget) -> Exit {
+    let stats = json!({"expanded": 0, "seconds": budget.elapsed().as_secs_f64()});
+    let fields = if failure.stop.is_some() { json!({"stats": stats}) } else { json!({}) };
+    output::fail_with(failure, format, fields)
+}
+
+/// An answer on its way out. It is printed even if a file cannot be written.
+struct Run<'a> {
+    args: &'a Args,
+    budget: &'a Budget,
+    answer: Answer,
+    reasons: Option<Reasons>,
+    /// A limit that was reached after the search.
+    cut: Option<Stop>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Run<'_> {
+    fn store_plan(&mut self) {
+        let (Some(path), Some(solved)) = (&self.args.plan_file, self.answer.solved()) else {
+            return;
+        };
+        let text = match &solved.solution {
+            Solution::Sequence(actions) => plan_file(&self.answer.posed.loaded.task, actions),
+            Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
+                self.answer.json(None, None) + "\n"
+            }
+        };
+        self.errors.extend(output::write(path, &text).err());
+    }
+
+    fn store_report(&mut self) {
+        let (Some(path), Some(solved)) = (&self.args.report, self.answer.solved()) else { return };
+        match solved.report(&self.answer.posed, self.budget) {
+            Ok(page) => self.errors.extend(output::write(path, &page).err()),
+            Err(stop) => {
+                self.cut = Some(stop);
+                if self.args.format == Format::Text {
+                    output::complain(&format!("no report: {stop} while it was being made\n"));
+                }
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Exit {
+        let exit = match (&self.answer.finding, self.cut) {
+            _ if !self.errors.is_empty() => Exit::BadInput,
+            (&Finding::Stopped(stop), _) | (_, Some(stop)) => stop.into(),
+            (Finding::Solved(_), None) => Exit::Yes,
+            (Finding::Unsolvable, None) => Exit::No,
+        };
+        self.answer.posed.loaded.diagnostics.append(&mut self.errors);
+        match self.args.format {
+            Format::Text => output::report_warnings(&mut self.answer.posed.loaded),
+            Format::Json => {
+                _ = output::print(&(self.answer.json(self.reasons.as_ref(), self.cut) + "\n"))
+            }
+        }
+        exit
+    }
+
+    /// All but the solution itself is in comments.
+    fn text(&mut self) -> String {
+        let (answer, mut text) = (&self.answer, Vec::new());
+        match &answer.finding {
+            Finding::Solved(solved) => {
+                text.push(comment(&format!(
+                    "{} ({})",
+                    solved.title(&answer.posed),
+                    self.merit(solved)
+                )));
+                text.extend(solved.lines(&answer.posed, self.budget).unwrap_or_else(|stop| {
+                    self.cut = Some(stop);
+                    vec![comment(&format!("not shown: {stop}; try `--format json`"))]
+                }));
+            }
+            Finding::Unsolvable => {
+                text.push(comment(&format!("unsolvable: there is no {}", answer.sought())));
+                for paragraph in
+                    self.reasons.iter().flat_map(|it| answer.reasons_text(it, self.budget))
+                {
+                    text.push(comment(""));
+                    text.extend(paragraph.iter().map(|line| comment(line)));
+                }
+            }
+            &Finding::Stopped(stop) => {
+                text.extend(answer.how_far(stop).iter().map(|it| comment(it)))
+            }
+        }
+        if self.args.stats {
+            text.push(comment(""));
+            text.extend(answer.stats_text().iter().map(|line| comment(line)));
+        }
+        text.join("\n") + "\n"
+    }
+
+    fn merit(&self, solved: &Solved) -> &'static str {
+        match solved.length {
+            0 => "the goal holds at the start",
+            _ if self.answer.is_optimal() => "optimal",
+            _ if self.answer.has_costs() => "perhaps not the cheapest",
+            _ => "perhaps not the shortest",
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Reading a solution and judging it.
+
+use serde_json::{Value, json};
+
+use super::{Concept, Posed, Solved};
+use crate::budget::{Budget, Phase};
+use crate::del::Beliefs;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::planning as codes;
+use crate::format::solution::{Kind, explain, refusal};
+use crate::load::{Failure, Loaded, Stored};
+use crate::solution::{Coordination, Setting, Solution};
+use crate::validate::{self, Verdict};
+
+/// A solution as a user gives it.
+#[derive(Clone, Copy)]
+pub(crate) enum Plan<'a> {
+    Actions(&'a [String]),
+    File { name: &'a str, bytes: &'a [u8] },
+}
+
+pub(crate) struct Judgement {
+    pub(crate) posed: Posed,
+    pub(crate) verdict: Result<Solved, Flawed>,
+}
+
+/// Something that is no solution.
+pub(crate) struct Flawed {
+    solution: Solution,
+    failure: Box<validate::Failure>,
+}
+
+/// What `concept` and `beliefs` leave open comes from the plan, if that is a JSON result.
+pub(crate) fn validate(
+    mut loaded: Loaded,
+    plan: Plan<'_>,
+    concept: &Concept,
+    beliefs: Option<Beliefs>,
+    budget: &Budget,
+) -> Result<Judgement, Failure> {
+    budget.enter(Phase::Reading);
+    loaded.task.beliefs = beliefs.unwrap_or(loaded.task.beliefs);
+    let stored = match plan {
+        Plan::Actions(names) => loaded.name_sequence(names, budget)?,
+        Plan::File { name, bytes } => loaded.read_solution(name, bytes, budget)?,
+    };
+    if concept.policy && Kind::of(&stored.solution) == Kind::Plan {
+        let message = "`--policy` asks for a policy or a tree, but this is a sequence";
+        let error = Diagnostic::new(codes::WRONG_KIND, message).help("leave out `--policy`");
+        return Err(loaded.fail([error]));
+    }
+    let mut posed = concept.pose(loaded, Some(&stored), budget)?;
+    let (setting, start) = (posed.setting, posed.start());
+    let loaded = &mut posed.loaded;
+    budget.enter(Phase::Validating);
+    let verdict = match validate::validate(
+        &loaded.task,
+        &start,
+        setting.coordination,
+        &stored.solution,
+        budget,
+    ) {
+        Verdict::Valid { length } => {
+            loaded.diagnostics.extend(misstated(&stored, setting, length));
+            loaded.watch_observers(setting, &stored.solution, budget);
+            Ok(Solved { solution: stored.solution, length, cost: length })
+        }
+        Verdict::Invalid(failure) => Err(Flawed { solution: stored.solution, failure }),
+        Verdict::Refused(reason) => return Err(loaded.fail([refusal(&loaded.task, reason)])),
+        Verdict::Stopped(stop) => return Err(loaded.stopped(stop)),
+    };
+    Ok(Judgement { posed, verdict })
+}
+
+/// The warning for a result that states another length for the setting that it was checked in.
+fn misstated(stored: &Stored, setting: Setting, length: usize) -> Option<Diagnostic> {
+    let is_own_setting =
+        stored.coordination == Some(setting.coordination) && stored.agent == setting.agent;
+    let (stated, span) = stored.length.filter(|&(stated, _)| is_own_setting && stated != length)?;
+    let message = format!("the length is {length}, not {stated}");
+    Some(Diagnostic::new(codes::STATED_LENGTH, message).at(span, ""))
+}
+
+impl Judgement {
+    pub(crate) fn status(&self) -> &'static str {
+        if self.verdict.is_ok() { "valid" } else { "invalid" }
+    }
+
+    /// The verdict, and then where and why it fails.
+    pub(crate) fn lines(&self, budget: &Budget) -> Vec<String> {
+        let posed = &self.posed;
+        let flawed = match &self.verdict {
+            Ok(solved) => return vec![format!("valid {}", solved.title(posed))],
+            Err(flawed) => flawed,
+        };
+        let title = Kind::of(&flawed.solution).title(&posed.loaded.task, posed.setting);
+        let mut lines = vec![format!("invalid {title}")];
+        lines.extend(flawed.lines(posed));
+        if !flawed.failure.doubts.is_empty() && flawed.is_valid_centrally(posed, budget) {
+            lines.push("it is valid with `--coordination central`".to_owned());
+        }
+        lines
+    }
+
+    /// The members of the JSON result that lie between its status and its diagnostics.
+    pub(crate) fn fields(&self) -> Value {
+        let Posed { loaded: Loaded { task, sources, .. }, setting, after, .. } = &self.posed;
+        let (solved, flawed) = (self.verdict.as_ref().ok(), self.verdict.as_ref().err());
+        let failure = flawed.map(|it| explain(task, sources, Kind::of(&it.solution), &it.failure));
+        json!({
+            "coordination": setting.coordination.name(),
+            "agent": setting.agent.map(|agent| task.agent_name(agent)),
+            "beliefs": task.beliefs.name(),
+            "after": after,
+            "length": solved.map(|solved| solved.length),
+            "cost": solved.map(|solved| solved.cost),
+            "failure": failure.map(|failure| failure.to_json(task, sources)),
+        })
+    }
+}
+
+impl Flawed {
+    /// At which step it fails, for whom and why.
+    pub(crate) fn lines(&self, posed: &Posed) -> Vec<String> {
+        let Loaded { task, sources, .. } = &posed.loaded;
+        explain(task, sources, Kind::of(&self.solution), &self.failure).lines(sources)
+    }
+
+    fn is_valid_centrally(&self, posed: &Posed, budget: &Budget) -> bool {
+        let (task, start) = (&posed.loaded.task, posed.start());
+        let verdict =
+            validate::validate(task, &start, Coordination::Central, &self.solution, budget);
+        matches!(verdict, Verdict::Valid { .. })
+    }
+}

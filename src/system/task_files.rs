@@ -1,0 +1,85 @@
+//! Reading the files of a task: those that are named, those that a specification lists, and the
+//! domain and libraries that lie nearby.
+
+use std::path::{Path, PathBuf};
+
+use super::{files, nearby};
+use crate::budget::{Budget, Stop};
+use crate::load::{Inputs, Wanted};
+use crate::source::Span;
+
+/// Tells `on_found` of each file that it takes without being told to.
+pub(crate) fn read<'a>(
+    paths: impl IntoIterator<Item = &'a PathBuf>,
+    budget: &Budget,
+    mut on_found: impl FnMut(&Wanted, &Path),
+) -> Result<TaskFiles, Stop> {
+    let mut task = TaskFiles::default();
+    for path in paths.into_iter().flat_map(|path| files::matching(path)) {
+        task.add(&path, None, budget)?;
+    }
+    let mut tried = Vec::new();
+    while let Some(wanted) = task.inputs.wanted().into_iter().find(|it| !tried.contains(it)) {
+        let starts = task.read.iter().map(|file| file.named.as_path());
+        let starts: Vec<_> = starts.filter(|path| !files::is_standard_stream(path)).collect();
+        match nearby::find(&starts, &wanted, |folder| nearby::on_disk(folder, &wanted)) {
+            Ok(Some(found)) => {
+                on_found(&wanted, &found.path);
+                task.add(&found.path, None, budget)?;
+            }
+            Ok(None) => {}
+            Err(error) => task.inputs.refuse(error),
+        }
+        tried.push(wanted);
+    }
+    Ok(task)
+}
+
+#[derive(Default)]
+pub(crate) struct TaskFiles {
+    pub(crate) inputs: Inputs,
+    read: Vec<File>,
+}
+
+struct File {
+    named: PathBuf,
+    /// As the system knows it: a file that is given twice is read once.
+    identity: PathBuf,
+}
+
+impl TaskFiles {
+    /// Keeps the files from being replaced by a result.
+    pub(crate) fn protect(&self) {
+        self.read.iter().for_each(|file| files::protect(file.identity.clone()));
+    }
+
+    /// Reads a file, which a specification may have named at the place `listed`.
+    fn add(&mut self, path: &Path, listed: Option<Span>, budget: &Budget) -> Result<(), Stop> {
+        let identity = files::identity(path);
+        if self.read.iter().any(|known| known.identity == identity) {
+            return Ok(());
+        }
+        self.read.push(File { named: path.to_owned(), identity });
+        let specification = match files::read_source_within(path, budget)? {
+            Ok(bytes) => self.inputs.add(&files::name(path), &bytes, budget)?,
+            Err(error) => {
+                self.inputs.refuse(error.at(listed, "listed here"));
+                None
+            }
+        };
+        for (written, span) in specification.into_iter().flat_map(|it| it.paths) {
+            self.add(&resolve(&written, path), Some(span), budget)?;
+        }
+        Ok(())
+    }
+}
+
+/// A path in a specification starts at the working directory, as plank has it. If nothing is
+/// there, it starts at the specification's own folder, and may have been written on Windows.
+fn resolve(written: &str, specification: &Path) -> PathBuf {
+    let folder = specification.parent().unwrap_or(specification);
+    let portable = written.replace('\\', "/");
+    let readings =
+        [written.into(), folder.join(written), (&portable).into(), folder.join(&portable)];
+    readings.into_iter().find(|path: &PathBuf| path.exists()).unwrap_or_else(|| written.into())
+}
