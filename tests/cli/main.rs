@@ -2,7 +2,9 @@
 
 mod support;
 
+mod beliefs;
 mod check;
+mod controllers;
 mod diagnostics;
 mod domains;
 mod draw;

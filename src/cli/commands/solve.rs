@@ -87,7 +87,11 @@ fn answer(args: &Args, budget: &Budget) -> Result<Answer, Failure> {
 fn fail(failure: &Failure, format: Format, budget: &Budget) -> Exit {
     let stats = json!({"expanded": 0, "seconds": budget.elapsed().as_secs_f64()});
     let fields = if failure.stop.is_some() { json!({"stats": stats}) } else { json!({}) };
-    output::fail_with(failure, format, fields)
+    let exit = output::fail_with(failure, format, fields);
+    if failure.stop.is_some() && format == Format::Text {
+        output::complain("the search had not begun\n");
+    }
+    exit
 }
 
 /// An answer on its way out. It is printed even if a file cannot be written.
