@@ -6,7 +6,8 @@ use super::{AgentId, Conjunct, Formula, FormulaId, Modality, Task};
 const LONGEST_TEXT: usize = 400;
 
 impl Task {
-    /// The formula as EPDDL, for people: what comes after a few lines' worth is left out as `…`.
+    /// The formula as EPDDL, for people. What grounding wrote out is shown as it was written, and
+    /// what comes after a few lines' worth is left out as `…`.
     pub(crate) fn formula_text(&self, formula: FormulaId) -> String {
         let mut text = String::new();
         self.write_formula(formula, &mut text);
@@ -15,10 +16,16 @@ impl Task {
 
     /// The conjunct as it was written, with the values of its variables.
     pub(crate) fn conjunct_text(&self, conjunct: Conjunct) -> String {
-        self.formula_text(conjunct.formula)
+        let Some(phrase) = conjunct.phrase else { return self.formula_text(conjunct.formula) };
+        let mut text = String::new();
+        self.formulas.phrases.write(phrase, &self.symbols, &mut text);
+        text
     }
 
     fn write_formula(&self, formula: FormulaId, text: &mut String) {
+        if let Some(phrase) = self.formulas.label(formula) {
+            return self.formulas.phrases.write(phrase, &self.symbols, text);
+        }
         let head = match self.formulas.get(formula) {
             Formula::Atom(atom) => return text.push_str(&self.atom_term(atom)),
             Formula::Constant(value) => value.to_string(),

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::written::{Phrase, Phrases};
 use super::{AgentId, AtomId};
 use crate::id::id;
 
@@ -98,6 +99,9 @@ pub(crate) struct Formulas {
     summaries: Vec<Summary>,
     index: HashTable<FormulaId>,
     counts: FxHashMap<FormulaId, (Tally, Box<[FormulaId]>)>,
+    pub(crate) phrases: Phrases,
+    /// How some of the formulas were written, and whether that is a name.
+    labels: FxHashMap<FormulaId, (Phrase, bool)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -151,6 +155,8 @@ impl Default for Formulas {
             summaries: Vec::new(),
             index: HashTable::new(),
             counts: FxHashMap::default(),
+            phrases: Phrases::default(),
+            labels: FxHashMap::default(),
         };
         formulas.intern(Formula::Constant(false));
         formulas.intern(Formula::Constant(true));
@@ -223,6 +229,19 @@ impl Formulas {
         }
         atoms.sort_unstable();
         atoms
+    }
+
+    pub(super) fn label(&self, id: FormulaId) -> Option<Phrase> {
+        self.labels.get(&id).map(|label| label.0)
+    }
+
+    /// Whether a label would be kept. The first one counts, but a name goes before any other.
+    pub(crate) fn takes_label(&self, id: FormulaId, is_name: bool) -> bool {
+        self.labels.get(&id).is_none_or(|&(_, was_name)| is_name && !was_name)
+    }
+
+    pub(crate) fn set_label(&mut self, id: FormulaId, phrase: Phrase, is_name: bool) {
+        self.labels.insert(id, (phrase, is_name));
     }
 
     pub(crate) fn atom(&mut self, atom: AtomId) -> FormulaId {

@@ -1,16 +1,19 @@
 //! Grounding actions. Instances share their frame, observability and effects wherever they can.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::binder::least_items;
+use super::binder::{Purpose, least_items};
 use super::grounder::Environment;
 use super::memo::Memo;
 use super::observability::Observers;
-use super::{Grounder, Halt, event, limits};
+use super::{Grounder, Halt, event, language, limits};
 use crate::del::{
-    Action, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Relation, Symbol, Symbols,
+    Action, AgentId, Event, EventFrame, EventId, FormulaId, GroundName, Lists, Observed, Relation,
+    Symbol, Symbols,
 };
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, EntityId, EventModel, OUTCOME_OBSERVABILITY_TYPES, Term};
@@ -42,10 +45,16 @@ struct Shared<'a> {
     event_count: usize,
 }
 
+/// What is shared among the instances of one action.
+struct Memos {
+    observers: Memo<Observers>,
+    observed: Memo<Arc<[Observed]>>,
+}
+
 impl<'a> Grounder<'a> {
     /// All instances, in the order of the declarations and then of the tuples.
     pub(super) fn actions(&mut self, symbols: &mut Symbols) -> Result<Vec<Action>, Halt> {
-        let instances = self.instances()?;
+        let (lifted, instances) = (self.lifted, self.instances()?);
         let schema =
             |event: &'a ir::Event| event::Schema::new(event, symbols.intern(&event.name.text));
         let mut shared = Shared {
@@ -61,10 +70,16 @@ impl<'a> Grounder<'a> {
         for (action, tuples) in self.lifted.actions.iter().zip(instances) {
             let head = symbols.intern(&action.name.text);
             let scope = action.parameters.variables.len();
-            let mut observed = Memo::new(&action.observability.entries, scope);
+            let mut memos = Memos {
+                observers: Memo::new(&action.observability.entries, scope),
+                observed: Memo::new(&action.observed, scope),
+            };
             for tuple in tuples.iter() {
                 self.environment = Environment::from_slice(tuple);
-                actions.push(self.action(action, head, &mut observed, &mut shared)?);
+                let ground = self.action(action, head, &mut memos, &mut shared);
+                actions.push(ground.map_err(|halt| {
+                    halt.within(|| language::term(lifted, &action.name.text, tuple))
+                })?);
             }
         }
         self.environment.clear();
@@ -77,7 +92,9 @@ impl<'a> Grounder<'a> {
         let mut instances = Vec::new();
         for action in &self.lifted.actions {
             let binder = &action.parameters;
-            let Some(tuples) = self.tuples(binder, limits::ACTIONS.most - actions)? else {
+            let Some(tuples) =
+                self.tuples(binder, Purpose::LISTING, limits::ACTIONS.most - actions)?
+            else {
                 let label = limits::combinations(&binder.variables);
                 return Err(refusal(limits::ACTIONS, action, binder.span, label).into());
             };
@@ -96,14 +113,14 @@ impl<'a> Grounder<'a> {
         &mut self,
         action: &'a ir::Action,
         head: Symbol,
-        observed: &mut Memo<Observers>,
+        memos: &mut Memos,
         shared: &mut Shared<'a>,
     ) -> Result<Action, Halt> {
-        let observability = match observed.get(&self.environment) {
+        let observability = match memos.observers.get(&self.environment) {
             Some(known) => known.clone(),
             None => {
                 let observability = self.observability(action)?;
-                observed.insert(&self.environment, observability.clone());
+                memos.observers.insert(&self.environment, observability.clone());
                 observability
             }
         };
@@ -115,18 +132,48 @@ impl<'a> Grounder<'a> {
                 shared.frames.entry(shape).or_insert(frame).clone()
             }
         };
+        let cost = action.cost.as_ref().map(|(cost, span)| -> Result<_, Halt> {
+            Ok(ir::checked_cost(self.integer(cost)?, *span)?)
+        });
         let first_agent = action.parameters.variables.iter().find(|variable| variable.is_agent);
         Ok(Action {
             name: self.language.name(head, &self.environment),
             owner: action.owner.map(|owner| self.agent(owner)),
-            cost: action.cost,
-            observed: Default::default(),
+            cost: cost.transpose()?.unwrap_or(1),
+            observed: self.observed(action, &mut memos.observed)?,
             first_agent: first_agent.map(|variable| self.agent(Term::Variable(variable.slot))),
             events: shared.events.drain(..).collect(),
             frame,
             observability: observability.types,
             span: Some(action.name.span),
         })
+    }
+
+    /// Each formula comes once, with all who observe it. A constant tells nobody anything.
+    fn observed(
+        &mut self,
+        action: &'a ir::Action,
+        memo: &mut Memo<Arc<[Observed]>>,
+    ) -> Result<Arc<[Observed]>, Halt> {
+        if let Some(known) = memo.get(&self.environment) {
+            return Ok(known.clone());
+        }
+        let mut observers = IndexMap::<FormulaId, BTreeSet<AgentId>, FxBuildHasher>::default();
+        self.each_item(&action.observed, &mut |grounder, entry| {
+            let (group, formula) =
+                (grounder.group(&entry.observers)?, grounder.formula(&entry.formula)?);
+            if formula > FormulaId::TRUE && !group.is_empty() {
+                observers.entry(formula).or_default().extend(&group);
+            }
+            grounder.grow(2 + group.len(), entry.formula.span)
+        })?;
+        let observed = |(formula, agents): (_, BTreeSet<_>)| Observed {
+            observers: agents.into_iter().collect(),
+            formula,
+        };
+        let observed: Arc<[_]> = observers.into_iter().map(observed).collect();
+        memo.insert(&self.environment, observed.clone());
+        Ok(observed)
     }
 
     fn add_events(
@@ -202,7 +249,8 @@ fn in_place(outcomes: usize, calls: usize, oblivious: bool, deceived: bool) -> E
     let types =
         OUTCOME_OBSERVABILITY_TYPES.into_iter().zip([Some(fully), Some(partially), sink, lie]);
     let types = types.filter_map(|(name, relation)| Some((name.to_owned(), relation?)));
-    EventFrame::new("outcomes", events, EventId::range(outcomes), types)
+    let frame = EventFrame::new("outcomes", events, EventId::range(outcomes), types);
+    if oblivious { frame.with_idle(EventId::new(calls)) } else { frame }
 }
 
 /// The events that each instance has whatever the guards say.

@@ -52,9 +52,11 @@ impl<'a> Grounder<'a> {
         schema: &mut Schema<'a>,
         call: &ir::Call,
     ) -> Result<del::Event, Halt> {
-        let mut arguments = Environment::new();
-        call.arguments.iter().for_each(|&term| arguments.push(self.value(term)));
-        self.scoped(arguments, |grounder| grounder.event_instance(schema))
+        let ir::Event { name, parameters, .. } = schema.event;
+        let Ok(arguments) = self.arguments(&call.arguments, parameters)? else {
+            return Err(self.outside(&name.text, &call.arguments, parameters, call.span));
+        };
+        self.scoped(Environment::from_slice(&arguments), |grounder| grounder.event_instance(schema))
     }
 
     fn event_instance(&mut self, schema: &mut Schema<'a>) -> Result<del::Event, Halt> {
@@ -138,7 +140,11 @@ impl<'a> Grounder<'a> {
         when: Option<Span>,
         changes: &mut Changes,
     ) -> Result<(), Halt> {
-        let atom = self.fluent(&literal.atom);
+        let atom = match self.changed_atom(&literal.atom) {
+            // A `when` that never holds protects its literals as a guard would.
+            Err(_) if when.is_some() && condition == FormulaId::FALSE => return Ok(()),
+            atom => atom?,
+        };
         changes.push(Change { atom, adds: literal.positive == value, condition, when });
         self.grow(2, literal.atom.span)
     }

@@ -2,14 +2,19 @@
 
 use smallvec::SmallVec;
 
-use super::binder::{Next, least_tuples};
+use super::binder::{Next, Purpose, least_tuples};
 use super::grounder::Environment;
 use super::language::Meaning;
 use super::memo::{Memo, Mentions};
-use super::{Grounder, Halt};
-use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Modality};
-use crate::ir::{self, Binder, EntityKind, FormulaKind, Index, List, Quantifier, Term};
+use super::{Grounder, Halt, limits};
+use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Modality, Tally};
+use crate::diagnostic::grouped;
+use crate::ir::{self, Binder, Counter, EntityKind, FormulaKind, Index, List, Quantifier, Term};
 use crate::source::Span;
+
+/// What one node of a count takes: itself and two operands, as parts and as bytes.
+const COUNT_PARTS: usize = 3;
+const COUNT_BYTES: usize = 64;
 
 type Group = SmallVec<[AgentId; 8]>;
 type Conjuncts = SmallVec<[Conjunct; 8]>;
@@ -34,27 +39,82 @@ impl Junction {
 
 impl<'a> Grounder<'a> {
     pub(super) fn formula(&mut self, formula: &'a ir::Formula) -> Result<FormulaId, Halt> {
-        let span = formula.span;
-        match &formula.kind {
-            FormulaKind::Constant(value) => Ok(FormulaId::constant(*value)),
-            FormulaKind::Atom(atom) => Ok(match self.meaning(atom) {
-                Meaning::Atom(atom) => self.atom(atom),
-                Meaning::Fact(value) => FormulaId::constant(value),
-            }),
+        let (span, known) = (formula.span, self.formulas.len());
+        let ground = match &formula.kind {
+            FormulaKind::Constant(value) => return Ok(FormulaId::constant(*value)),
+            FormulaKind::Atom(atom) => return self.atomic(atom),
+            FormulaKind::Unknown(atom) => return self.atomic(atom).map(|_| FormulaId::TRUE),
             FormulaKind::Equal(left, right) => {
-                Ok(FormulaId::constant(self.value(*left) == self.value(*right)))
+                return Ok(FormulaId::constant(self.value(*left) == self.value(*right)));
             }
-            FormulaKind::Not(operand) => self.formula(operand).map(|it| self.formulas.not(it)),
+            FormulaKind::Comparison(comparator, sides) => {
+                let order = self.integer(&sides[0])?.cmp(&self.integer(&sides[1])?);
+                return Ok(FormulaId::constant(comparator.accepts(order)));
+            }
+            FormulaKind::Not(operand) => {
+                return self.formula(operand).map(|it| self.formulas.not(it));
+            }
+            FormulaKind::Modal(modality, index, operand) => {
+                return self.modal(*modality, index, operand, span);
+            }
+            FormulaKind::Derived(id, arguments) => return self.derived(formula, *id, arguments),
             FormulaKind::And(operands) => self.connective(Junction::And, operands, span),
             FormulaKind::Or(operands) => self.connective(Junction::Or, operands, span),
             FormulaKind::Imply(premise, conclusion) => self.implication(premise, conclusion, span),
+            FormulaKind::Iff(left, right) => self.equivalence(left, right, span),
+            FormulaKind::Xor(operands) => self.parity(operands, span),
             FormulaKind::Quantified(quantifier, binder, body) => {
-                self.quantified(formula, *quantifier, binder, body)
+                self.remember(formula, |it| it.quantified(*quantifier, binder, body))
             }
-            FormulaKind::Modal(modality, index, operand) => {
-                self.modal(*modality, index, operand, span)
-            }
+            FormulaKind::Count(count) => self.remember(formula, |it| it.count(count, span)),
+            FormulaKind::ClosedWorld => self.remember(formula, |it| it.closed_world(span)),
+        }?;
+        if ground.index() >= known && self.texts.is_some() {
+            self.label(ground, formula);
         }
+        Ok(ground)
+    }
+
+    #[inline]
+    fn atomic(&mut self, atom: &ir::Atom) -> Result<FormulaId, Halt> {
+        Ok(match self.meaning(atom)? {
+            Meaning::Atom(atom) => self.atom(atom),
+            Meaning::Fact(value) => FormulaId::constant(value),
+        })
+    }
+
+    /// Grounds a formula only once for each choice of the variables that it mentions.
+    fn remember(
+        &mut self,
+        formula: &ir::Formula,
+        ground: impl FnOnce(&mut Self) -> Result<FormulaId, Halt>,
+    ) -> Result<FormulaId, Halt> {
+        let scope = self.environment.len();
+        let memo = self.remembered.entry(formula).or_insert_with(|| Memo::new(formula, scope));
+        if let Some(&known) = memo.get(&self.environment) {
+            return Ok(known);
+        }
+        let result = ground(self)?;
+        self.remembered.entry(formula).and_modify(|memo| memo.insert(&self.environment, result));
+        Ok(result)
+    }
+
+    fn derived(
+        &mut self,
+        written: &ir::Formula,
+        id: ir::DerivedId,
+        arguments: &[ir::Expression],
+    ) -> Result<FormulaId, Halt> {
+        let derived = &self.lifted.derived[id.index()];
+        let Ok(values) = self.arguments(arguments, &derived.parameters)? else {
+            return Ok(FormulaId::FALSE);
+        };
+        self.budget.spend(8)?;
+        let ground = self.scoped(values[..].into(), |grounder| {
+            grounder.remember(&derived.formula, |grounder| grounder.formula(&derived.formula))
+        })?;
+        self.label(ground, written);
+        Ok(ground)
     }
 
     /// The conjunction of some formulas, and its conjuncts through `and` and `forall`.
@@ -84,18 +144,19 @@ impl<'a> Grounder<'a> {
             }
             FormulaKind::Quantified(Quantifier::Forall, binder, body) => {
                 self.admit(binder, || least_conjuncts(formula))?;
-                self.each_tuple(binder, &mut |grounder| {
+                self.each_tuple(binder, Purpose::splitting(body), &mut |grounder| {
                     grounder.add_conjuncts(body, conjuncts).map(|()| Next::Continue)
                 })
             }
             _ => {
-                let span = formula.span;
-                let formula = self.formula(formula)?;
-                if formula == FormulaId::TRUE {
+                let ground = self.formula(formula)?;
+                if ground == FormulaId::TRUE {
                     return Ok(());
                 }
-                conjuncts.push(Conjunct { formula, span: Some(span) });
-                self.grow(2, span)
+                let is_verbatim = ground != FormulaId::FALSE && is_literal(formula);
+                let phrase = if is_verbatim { None } else { self.phrase(formula) };
+                conjuncts.push(Conjunct::at(ground, formula.span).written_as(phrase));
+                self.grow(2, formula.span)
             }
         }
     }
@@ -192,31 +253,91 @@ impl<'a> Grounder<'a> {
         self.junction(Junction::Or, parts, span)
     }
 
+    fn equivalence(
+        &mut self,
+        left: &'a ir::Formula,
+        right: &'a ir::Formula,
+        span: Span,
+    ) -> Result<FormulaId, Halt> {
+        let (left, right, known) = (self.formula(left)?, self.formula(right)?, self.formulas.len());
+        let formula = self.formulas.iff(left, right);
+        self.grow(COUNT_PARTS * (self.formulas.len() - known), span)?;
+        Ok(formula)
+    }
+
+    fn parity(&mut self, operands: &'a [ir::Formula], span: Span) -> Result<FormulaId, Halt> {
+        let operands = operands.iter().map(|it| self.formula(it)).collect::<Result<Vec<_>, _>>()?;
+        self.tally(Tally::Odd, &operands, span)
+    }
+
+    fn count(&mut self, count: &'a ir::Count, span: Span) -> Result<FormulaId, Halt> {
+        let (number, binder) = (self.integer(&count.number)?, &count.binder);
+        self.admit(binder, || least_instances(binder, &count.body))?;
+        let start = self.operands.len();
+        self.each_tuple(binder, Purpose::counting(&count.body), &mut |grounder| {
+            let operand = grounder.formula(&count.body)?;
+            grounder.operands.extend((operand != FormulaId::FALSE).then_some(operand));
+            grounder.grow(0, binder.span).map(|()| Next::Continue)
+        })?;
+        let operands = self.operands.split_off(start);
+        let at_least = |number: i64| Tally::AtLeast(number.max(0).try_into().unwrap_or(usize::MAX));
+        let mut bounds = Vec::new();
+        if count.counter != Counter::AtMost {
+            bounds.push(self.tally(at_least(number), &operands, span)?);
+        }
+        if count.counter != Counter::AtLeast {
+            let more = self.tally(at_least(number.saturating_add(1)), &operands, span)?;
+            bounds.push(self.formulas.not(more));
+        }
+        self.junction(Junction::And, bounds, span)
+    }
+
+    /// Refuses a count that is too large before any of it is built.
+    fn tally(
+        &mut self,
+        tally: Tally,
+        operands: &[FormulaId],
+        span: Span,
+    ) -> Result<FormulaId, Halt> {
+        let open = operands.iter().filter(|&&operand| operand > FormulaId::TRUE).count();
+        let held = operands.iter().filter(|&&operand| operand == FormulaId::TRUE).count();
+        let width = match tally {
+            Tally::AtLeast(least) => {
+                let least = least.saturating_sub(held);
+                least.min((open + 1).saturating_sub(least))
+            }
+            Tally::Odd => 1,
+        };
+        let size = open.saturating_mul(width);
+        if size > limits::COUNT.most {
+            let label = format!("{} formulas × {}", grouped(open), grouped(width));
+            return Err(limits::COUNT.refusal("this", span, label).into());
+        }
+        self.budget.reserve(size * COUNT_BYTES)?;
+        let known = self.formulas.len();
+        let formula = self.formulas.count(tally, operands.iter().copied());
+        self.budget.spend(size * 8)?;
+        self.grow(COUNT_PARTS * (self.formulas.len() - known), span)?;
+        Ok(formula)
+    }
+
     fn quantified(
         &mut self,
-        whole: &'a ir::Formula,
         quantifier: Quantifier,
         binder: &'a Binder,
         body: &'a ir::Formula,
     ) -> Result<FormulaId, Halt> {
-        let scope = self.environment.len();
-        let memo = self.quantified.entry(whole).or_insert_with(|| Memo::new(whole, scope));
-        if let Some(&known) = memo.get(&self.environment) {
-            return Ok(known);
-        }
         self.admit(binder, || least_instances(binder, body))?;
         let junction = match quantifier {
             Quantifier::Forall => Junction::And,
             Quantifier::Exists => Junction::Or,
         };
         let start = self.operands.len();
-        self.each_tuple(binder, &mut |grounder| {
+        self.each_tuple(binder, Purpose::quantifying(quantifier, body), &mut |grounder| {
             grounder.grow(0, binder.span)?;
             grounder.add_operand(junction, start, body)
         })?;
-        let formula = self.close(junction, start, binder.span)?;
-        self.quantified.entry(whole).and_modify(|memo| memo.insert(&self.environment, formula));
-        Ok(formula)
+        self.close(junction, start, binder.span)
     }
 
     fn modal(
@@ -235,7 +356,7 @@ impl<'a> Grounder<'a> {
         Ok(formula)
     }
 
-    fn group(&mut self, index: &'a Index) -> Result<Group, Halt> {
+    pub(super) fn group(&mut self, index: &'a Index) -> Result<Group, Halt> {
         match index {
             Index::All => Ok(AgentId::range(self.lifted.agents.len()).collect()),
             Index::List(agents) => self.agents(agents),
@@ -256,6 +377,13 @@ impl<'a> Grounder<'a> {
             Ok(())
         })?;
         Ok(AgentId::range(is_member.len()).filter(|agent| is_member[agent.index()]).collect())
+    }
+}
+
+fn is_literal(formula: &ir::Formula) -> bool {
+    match &formula.kind {
+        FormulaKind::Not(operand) => matches!(operand.kind, FormulaKind::Atom(_)),
+        kind => matches!(kind, FormulaKind::Atom(_)),
     }
 }
 

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::join::Plan;
 use super::language::Meaning;
 use super::memo::Memo;
+use super::wording::Text;
 use super::{Findings, Halt, Language, limits};
 use crate::budget::Budget;
 use crate::del::{AgentId, AtomId, FormulaId, Formulas};
@@ -30,7 +31,9 @@ pub(super) struct Grounder<'a> {
     pub(super) operands: Vec<FormulaId>,
     /// The tables for binders and quantifiers are keyed by address: the lifted task does not move.
     pub(super) plans: FxHashMap<*const ir::Binder, Rc<Plan<'a>>>,
-    pub(super) quantified: FxHashMap<*const ir::Formula, Memo<FormulaId>>,
+    pub(super) remembered: FxHashMap<*const ir::Formula, Memo<FormulaId>>,
+    /// Present if the formulas are to be shown as they were written.
+    pub(super) texts: Option<FxHashMap<*const ir::Formula, Text>>,
     pub(super) tries: usize,
     parts: usize,
 }
@@ -53,10 +56,15 @@ impl<'a> Grounder<'a> {
             atom_formulas: vec![FormulaId::FALSE; language.atoms()],
             operands: Vec::new(),
             plans: FxHashMap::default(),
-            quantified: FxHashMap::default(),
+            remembered: FxHashMap::default(),
+            texts: None,
             tries: 0,
             parts: 0,
         }
+    }
+
+    pub(super) fn for_display(self) -> Self {
+        Self { texts: Some(FxHashMap::default()), ..self }
     }
 
     #[inline]
@@ -87,18 +95,28 @@ impl<'a> Grounder<'a> {
         &self.lifted.entities[self.lifted.agents[agent.index()].index()].name
     }
 
+    /// An atom with a number outside its parameter's type is false.
     #[inline]
-    pub(super) fn meaning(&self, atom: &ir::Atom) -> Meaning {
-        let arguments = atom.arguments.iter().map(|&term| self.value(term));
-        self.language.meaning(self.lifted, atom.predicate, arguments)
+    pub(super) fn meaning(&self, atom: &ir::Atom) -> Result<Meaning, Halt> {
+        let parameters = &self.lifted.predicates[atom.predicate.index()].parameters;
+        Ok(match self.arguments(&atom.arguments, parameters)? {
+            Ok(arguments) => self.language.meaning(self.lifted, atom.predicate, &arguments),
+            Err(_) => Meaning::Fact(false),
+        })
     }
 
     /// The atom of an effect or a label.
-    pub(super) fn fluent(&self, atom: &ir::Atom) -> AtomId {
-        match self.meaning(atom) {
-            Meaning::Atom(atom) => atom,
-            Meaning::Fact(_) => unreachable!("no effect or label mentions a fact"),
+    pub(super) fn changed_atom(&self, atom: &ir::Atom) -> Result<AtomId, Halt> {
+        if let Meaning::Atom(atom) = self.meaning(atom)? {
+            return Ok(atom);
         }
+        let ir::Predicate { name, parameters, .. } =
+            &self.lifted.predicates[atom.predicate.index()];
+        Err(self.outside(&name.text, &atom.arguments, parameters, atom.span))
+    }
+
+    pub(super) fn fluent(&self, atom: &ir::Atom) -> AtomId {
+        self.changed_atom(atom).expect("a label is inside its types")
     }
 
     /// Does `work` in a scope of its own, which sees only the given values.

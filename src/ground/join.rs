@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Language;
+use super::binder::Purpose;
 use super::language::Tuple;
 use super::memo::Mentions;
-use crate::ir::{self, Binder, EntityId, FormulaKind, Term, Variable};
+use super::sieve::Sieve;
+use super::{Language, limits, numbers};
+use crate::ir::{self, Binder, Comparator, EntityId, Expression, FormulaKind, Term, Variable};
 
 /// How many of the next variables compete for a place, which keeps planning linear.
 const LOOKAHEAD: usize = 16;
@@ -23,42 +25,79 @@ pub(super) struct Plan<'a> {
     pub(super) steps: Vec<Step<'a>>,
     /// Whether the steps are in the order of the variables, so that tuples come out sorted.
     pub(super) in_order: bool,
+    /// How many values are tried whatever the tests say.
+    pub(super) least_tries: usize,
 }
 
 /// Binds one variable.
 pub(super) struct Step<'a> {
     pub(super) slot: usize,
-    /// What [`Step::candidates`] points into.
+    /// What the source gives positions in.
     pub(super) values: Arc<[EntityId]>,
-    source: Source,
-    /// The conjuncts whose last variable this is.
+    pub(super) source: Source<'a>,
+    /// The conjuncts whose last variable this is, less those that the source has settled.
     pub(super) tests: Vec<&'a ir::Formula>,
 }
 
-enum Source {
+pub(super) enum Source<'a> {
     Range,
     /// The guard equates the variable with a term that is already bound.
     Equal(Term),
-    /// The guard asserts a fact of it. For the values of that fact's bound arguments, the values
-    /// that the variable has in some true fact.
-    Index(Vec<Term>, FxHashMap<Tuple, Range<usize>>),
+    /// The guard asserts a fact of it.
+    Index(FactIndex),
+    /// The guard compares it with numbers that are already known.
+    Solved(Vec<(Comparator, &'a [Expression; 2])>),
+    /// No conjunct proposes values, but some can be tested on all of them at once.
+    Sieve(Sieve<'a>),
 }
 
-impl Step<'_> {
-    /// The positions in `values` that are worth trying, given the variables bound before.
-    #[inline]
-    pub(super) fn candidates(&self, value: impl Fn(Term) -> EntityId) -> Range<usize> {
-        match &self.source {
-            Source::Range => 0..self.values.len(),
-            Source::Equal(term) => {
-                self.values.binary_search(&value(*term)).map_or(0..0, |at| at..at + 1)
-            }
-            Source::Index(terms, table) => {
-                let key: Tuple = terms.iter().map(|&term| value(term)).collect();
-                table.get(&key).cloned().unwrap_or_default()
-            }
+/// For the values of a fact's bound arguments, the values that a variable has in some true fact.
+pub(super) struct FactIndex {
+    terms: Vec<Term>,
+    table: FxHashMap<Tuple, Range<usize>>,
+}
+
+impl FactIndex {
+    /// The index, and the values that its rows stand for. The atom's arguments are terms.
+    pub(super) fn new(
+        (lifted, language): (&ir::Task, &Language),
+        atom: &ir::Atom,
+        variable: &Variable,
+        is_bound: impl Fn(Term) -> bool,
+    ) -> (Self, Vec<EntityId>) {
+        let terms: Vec<_> = atom.arguments.iter().filter_map(Expression::as_term).collect();
+        let positions = || 0..terms.len();
+        let own: Vec<_> =
+            positions().filter(|&at| terms[at] == Term::Variable(variable.slot)).collect();
+        let bound: Vec<_> =
+            positions().filter(|at| !own.contains(at) && is_bound(terms[*at])).collect();
+        let mut rows: Vec<(Tuple, EntityId)> = language
+            .true_facts(lifted, atom.predicate)
+            .filter(|fact| own.iter().all(|&at| fact[at] == fact[own[0]]))
+            .filter(|fact| variable.range.binary_search(&fact[own[0]]).is_ok())
+            .map(|fact| (bound.iter().map(|&at| fact[at]).collect(), fact[own[0]]))
+            .collect();
+        rows.sort_unstable();
+        rows.dedup();
+        let values = rows.iter().map(|row| row.1).collect();
+        let mut table = FxHashMap::default();
+        for (at, (key, _)) in rows.into_iter().enumerate() {
+            table.entry(key).or_insert(at..at).end = at + 1;
         }
+        (Self { terms: bound.iter().map(|&at| terms[at]).collect(), table }, values)
     }
+
+    #[inline]
+    pub(super) fn rows(&self, value: impl Fn(Term) -> EntityId) -> Range<usize> {
+        let key: Tuple = self.terms.iter().map(|&term| value(term)).collect();
+        self.table.get(&key).cloned().unwrap_or_default()
+    }
+}
+
+/// Whether an atom is a fact with no arithmetic, and so can be indexed.
+pub(super) fn is_plain_fact(lifted: &ir::Task, atom: &ir::Atom) -> bool {
+    lifted.predicates[atom.predicate.index()].is_fact
+        && atom.arguments.iter().all(|argument| argument.as_term().is_some())
 }
 
 /// Plans a binder that has `scope` variables around it.
@@ -66,6 +105,7 @@ pub(super) fn plan<'a>(
     lifted: &'a ir::Task,
     language: &'a Language,
     binder: &'a Binder,
+    purpose: Purpose<'a>,
     scope: usize,
 ) -> Plan<'a> {
     let count = binder.variables.len();
@@ -73,11 +113,17 @@ pub(super) fn plan<'a>(
         lifted,
         language,
         scope,
+        is_exhaustive: purpose.is_exhaustive,
         bound: vec![false; count],
         conjuncts: Vec::new(),
         conjuncts_of: vec![Vec::new(); count],
     };
-    binder.guard.iter().for_each(|guard| planner.add(guard));
+    let proposes = |conjunct: &&ir::Formula| match &conjunct.kind {
+        FormulaKind::Atom(atom) => is_plain_fact(lifted, atom),
+        kind => matches!(kind, FormulaKind::Equal(..) | FormulaKind::Comparison(..)),
+    };
+    let implied = purpose.filter.into_iter().flat_map(ir::Formula::conjuncts).filter(proposes);
+    binder.guard.iter().flat_map(|it| it.conjuncts()).chain(implied).for_each(|it| planner.add(it));
     let closed = planner.conjuncts.iter().filter(|conjunct| conjunct.unbound == 0);
     let tests = closed.map(|conjunct| conjunct.formula).collect();
     let mut waiting: VecDeque<_> = binder.variables.iter().collect();
@@ -85,13 +131,24 @@ pub(super) fn plan<'a>(
     while let Some(variable) = planner.choose(&mut waiting) {
         steps.push(planner.bind(variable));
     }
-    Plan { tests, in_order: steps.is_sorted_by_key(|step| step.slot), steps }
+    let least_tries = if purpose.is_exhaustive { least_tries(&steps) } else { 0 };
+    Plan { tests, in_order: steps.is_sorted_by_key(|step| step.slot), steps, least_tries }
+}
+
+/// Every combination of values is tried, up to the first step that tests anything.
+fn least_tries(steps: &[Step]) -> usize {
+    let is_blind = |step: &&Step| matches!(step.source, Source::Range) && step.tests.is_empty();
+    let blind = steps.iter().take_while(is_blind).count();
+    let tested =
+        steps.get(blind).filter(|it| matches!(it.source, Source::Range | Source::Sieve(_)));
+    limits::product(steps[..blind].iter().chain(tested).map(|step| step.values.len()))
 }
 
 struct Planner<'a> {
     lifted: &'a ir::Task,
     language: &'a Language,
     scope: usize,
+    is_exhaustive: bool,
     bound: Vec<bool>,
     conjuncts: Vec<Conjunct<'a>>,
     /// For each variable, the conjuncts that mention it.
@@ -109,13 +166,11 @@ struct Conjunct<'a> {
 enum Proposal<'a> {
     Equal(Term),
     Fact(&'a ir::Atom),
+    Comparisons,
 }
 
 impl<'a> Planner<'a> {
     fn add(&mut self, formula: &'a ir::Formula) {
-        if let FormulaKind::And(operands) = &formula.kind {
-            return operands.iter().for_each(|operand| self.add(operand));
-        }
         let mut slots = formula.free_slots(self.scope + self.bound.len());
         slots.retain(|&slot| slot >= self.scope);
         slots
@@ -158,10 +213,15 @@ impl<'a> Planner<'a> {
                 let other = [*left, *right].into_iter().find(|&term| self.is_bound(term))?;
                 Some((Proposal::Equal(other), 1.0))
             }
-            FormulaKind::Atom(atom) => {
+            FormulaKind::Comparison(comparator, _) => {
+                solvable(conjunct, variable)?;
+                let half = variable.range.len() as f64 / 2.0;
+                Some((Proposal::Comparisons, if comparator.is_ordering() { half } else { 1.0 }))
+            }
+            FormulaKind::Atom(atom) if is_plain_fact(self.lifted, atom) => {
                 let parameters = &self.lifted.predicates[atom.predicate.index()].parameters;
-                let bound =
-                    parameters.iter().zip(&atom.arguments).filter(|it| self.is_bound(*it.1));
+                let is_bound = |it: &Expression| it.as_term().is_some_and(|it| self.is_bound(it));
+                let bound = parameters.iter().zip(&atom.arguments).filter(|it| is_bound(it.1));
                 let keys: f64 = bound.map(|(parameter, _)| parameter.range.len() as f64).product();
                 let facts = self.language.true_facts(self.lifted, atom.predicate).len() as f64;
                 Some((Proposal::Fact(atom), facts / keys.max(1.0)))
@@ -180,40 +240,40 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn bind(&mut self, variable: &Variable) -> Step<'a> {
-        let (values, source) = match self.best_proposal(variable) {
-            None => (variable.range.clone(), Source::Range),
-            Some((Proposal::Equal(term), _)) => (variable.range.clone(), Source::Equal(term)),
-            Some((Proposal::Fact(atom), _)) => self.index(variable, atom),
+    fn bind(&mut self, variable: &'a Variable) -> Step<'a> {
+        let (slot, tables) = (variable.slot.index(), (self.lifted, self.language));
+        let due = self.about(variable).filter(|conjunct| conjunct.unbound == 1);
+        let mut tests: Vec<_> = due.map(|conjunct| conjunct.formula).collect();
+        let mut values = variable.range.clone();
+        let source = match self.best_proposal(variable).map(|best| best.0) {
+            Some(Proposal::Equal(term)) => Source::Equal(term),
+            Some(Proposal::Comparisons) => Source::Solved(
+                self.about(variable).filter_map(|it| solvable(it, variable)).collect(),
+            ),
+            Some(Proposal::Fact(atom)) => {
+                let (index, rows) = FactIndex::new(tables, atom, variable, |it| self.is_bound(it));
+                tests.retain(
+                    |it| !matches!(&it.kind, FormulaKind::Atom(it) if std::ptr::eq(it, atom)),
+                );
+                values = rows.into();
+                Source::Index(index)
+            }
+            None => Sieve::take(tables, variable, &mut tests, self.is_exhaustive)
+                .map_or(Source::Range, Source::Sieve),
         };
-        let slot = variable.slot.index();
         self.bound[slot - self.scope] = true;
-        let mut tests = Vec::new();
-        for &conjunct in &self.conjuncts_of[slot - self.scope] {
-            let conjunct = &mut self.conjuncts[conjunct];
-            conjunct.unbound -= 1;
-            tests.extend((conjunct.unbound == 0).then_some(conjunct.formula));
-        }
+        self.conjuncts_of[slot - self.scope].iter().for_each(|&it| self.conjuncts[it].unbound -= 1);
         Step { slot, values, source, tests }
     }
+}
 
-    fn index(&self, variable: &Variable, atom: &ir::Atom) -> (Arc<[EntityId]>, Source) {
-        let terms = &atom.arguments;
-        let own = terms.iter().position(|&term| term == Term::Variable(variable.slot));
-        let own = own.expect("the atom mentions the variable");
-        let bound: Vec<_> = (0..terms.len()).filter(|&at| self.is_bound(terms[at])).collect();
-        let facts = self.language.true_facts(self.lifted, atom.predicate);
-        let mut rows: Vec<(Tuple, EntityId)> = facts
-            .filter(|fact| variable.range.binary_search(&fact[own]).is_ok())
-            .map(|fact| (bound.iter().map(|&at| fact[at]).collect(), fact[own]))
-            .collect();
-        rows.sort_unstable();
-        rows.dedup();
-        let values = rows.iter().map(|row| row.1).collect();
-        let mut table = FxHashMap::default();
-        for (at, (key, _)) in rows.into_iter().enumerate() {
-            table.entry(key).or_insert(at..at).end = at + 1;
-        }
-        (values, Source::Index(bound.iter().map(|&at| terms[at]).collect(), table))
-    }
+/// A comparison that waits only for this variable, and holds for one run of its values.
+fn solvable<'a>(
+    conjunct: &Conjunct<'a>,
+    variable: &Variable,
+) -> Option<(Comparator, &'a [Expression; 2])> {
+    let FormulaKind::Comparison(comparator, sides) = &conjunct.formula.kind else { return None };
+    let is_linear = sides.iter().all(|side| numbers::is_linear(side, variable.slot.index()));
+    (conjunct.unbound == 1 && is_linear && *comparator != Comparator::Unequal)
+        .then_some((*comparator, &**sides))
 }

@@ -12,6 +12,9 @@ use crate::ir::{self, EntityId, PredicateId, Variable};
 /// A fact predicate with more atoms than this keeps only the true ones, in the task as well.
 const MOST_LISTED_FACTS: usize = 100_000;
 
+/// The most bits, in all, for looking facts up by arithmetic. Further predicates use a hash table.
+const MOST_FACT_BITS: usize = 1 << 27;
+
 pub(super) type Tuple = SmallVec<[EntityId; 4]>;
 
 #[derive(Clone, Debug)]
@@ -27,6 +30,8 @@ struct Predicate {
     /// The number of its ground atoms, or `usize::MAX`.
     size: usize,
     table: Table,
+    /// Whether it is a fact whose false atoms are listed too.
+    is_listed: bool,
     /// The true facts, each once, as positions in the lifted task's list.
     true_facts: Vec<usize>,
 }
@@ -52,28 +57,39 @@ impl Language {
     pub(super) fn new(lifted: &ir::Task, symbols: &mut Symbols) -> Result<Self, Halt> {
         let entities = lifted.entities.iter().map(|entity| symbols.intern(&entity.name)).collect();
         let mut language = Self { entities, predicates: Vec::new(), atoms: 0 };
-        let mut listed = 0;
+        let (mut listed, mut spare_bits) = (0, MOST_FACT_BITS);
         for predicate in &lifted.predicates {
             let size = size(&predicate.parameters);
+            let is_listed =
+                predicate.is_fact && size <= MOST_LISTED_FACTS && listed <= limits::ATOMS.most;
+            listed += if is_listed { size } else { 0 };
             let table = if !predicate.is_fact {
                 let first = language.atoms;
                 language.atoms = first.saturating_add(size);
                 Table::Fluent { first }
-            } else if size <= MOST_LISTED_FACTS && listed <= limits::ATOMS.most {
-                listed += size;
+            } else if is_listed || size <= spare_bits {
+                spare_bits = spare_bits.saturating_sub(size);
                 Table::Dense(vec![0; bits::words(size)])
             } else {
                 Table::Sparse(FxHashSet::default())
             };
             let name = symbols.intern(&predicate.name.text);
-            language.predicates.push(Predicate { name, size, table, true_facts: Vec::new() });
+            language.predicates.push(Predicate {
+                name,
+                size,
+                table,
+                is_listed,
+                true_facts: Vec::new(),
+            });
         }
         if language.atoms > limits::ATOMS.most {
             return Err(too_many_atoms(lifted).into());
         }
         for (position, fact) in lifted.facts.iter().enumerate() {
-            let arguments = fact.arguments.iter().copied();
-            if matches!(language.meaning(lifted, fact.predicate, arguments), Meaning::Fact(false)) {
+            if matches!(
+                language.meaning(lifted, fact.predicate, &fact.arguments),
+                Meaning::Fact(false)
+            ) {
                 language.add_fact(lifted, fact, position);
             }
         }
@@ -82,12 +98,12 @@ impl Language {
 
     fn add_fact(&mut self, lifted: &ir::Task, fact: &ir::Fact, position: usize) {
         let predicate = &mut self.predicates[fact.predicate.index()];
-        let arguments = fact.arguments.iter().copied();
+        let arguments = &fact.arguments[..];
         predicate.true_facts.push(position);
         match &mut predicate.table {
             Table::Fluent { .. } => unreachable!("only facts are in `:facts-init`"),
             Table::Dense(table) => bits::insert(table, rank(lifted, fact.predicate, arguments)),
-            Table::Sparse(table) => table.extend([arguments.collect()]),
+            Table::Sparse(table) => table.extend([arguments.into()]),
         }
     }
 
@@ -128,7 +144,7 @@ impl Language {
         &self,
         lifted: &ir::Task,
         predicate: PredicateId,
-        arguments: impl Iterator<Item = EntityId>,
+        arguments: &[EntityId],
     ) -> Meaning {
         match &self.predicates[predicate.index()].table {
             Table::Fluent { first } => {
@@ -137,7 +153,7 @@ impl Language {
             Table::Dense(table) => {
                 Meaning::Fact(bits::get(table, rank(lifted, predicate, arguments)))
             }
-            Table::Sparse(table) => Meaning::Fact(table.contains(&arguments.collect::<Tuple>())),
+            Table::Sparse(table) => Meaning::Fact(table.contains(arguments)),
         }
     }
 
@@ -165,14 +181,17 @@ impl Language {
                 .map(|rank| self.name(predicate.name, &unrank(parameters, rank)));
             match &predicate.table {
                 Table::Fluent { .. } => atoms.extend(names),
-                Table::Dense(table) => facts.extend(
+                Table::Dense(table) if predicate.is_listed => facts.extend(
                     names
                         .enumerate()
                         .map(|(rank, name)| Fact { name, holds: bits::get(table, rank) }),
                 ),
-                Table::Sparse(_) => facts.extend(self.true_facts(lifted, id).map(|arguments| {
-                    Fact { name: self.name(predicate.name, arguments), holds: true }
-                })),
+                Table::Dense(_) | Table::Sparse(_) => {
+                    facts.extend(self.true_facts(lifted, id).map(|arguments| Fact {
+                        name: self.name(predicate.name, arguments),
+                        holds: true,
+                    }))
+                }
             }
             budget.spend(predicate.size.min(limits::ATOMS.most) * 8)?;
         }
@@ -193,9 +212,9 @@ pub(super) fn term(lifted: &ir::Task, head: &str, arguments: &[EntityId]) -> Str
 
 /// The position of a tuple among a predicate's, in lexicographic order.
 #[inline(always)]
-fn rank(lifted: &ir::Task, id: PredicateId, arguments: impl Iterator<Item = EntityId>) -> usize {
+fn rank(lifted: &ir::Task, id: PredicateId, arguments: &[EntityId]) -> usize {
     let parameters = lifted.predicates[id.index()].parameters.iter();
-    parameters.zip(arguments).fold(0, |rank, (Variable { range, .. }, entity)| {
+    parameters.zip(arguments).fold(0, |rank, (Variable { range, .. }, &entity)| {
         // The entities of a type are usually declared together, and then no search is needed.
         let guess = entity.index() - range[0].index();
         let position = match range.get(guess) == Some(&entity) {

@@ -25,6 +25,12 @@ pub(super) const EVENTS: Limit = Limit { most: 5_000_000, noun: "ground events",
 /// operand counts as up to four parts.
 pub(super) const PARTS: Limit =
     Limit { most: 25_000_000, noun: "parts of ground formulas and lists", help: NARROW };
+/// The formulas of one count, times its number or what that leaves of them, whichever is less.
+pub(super) const COUNT: Limit = Limit {
+    most: 2_000_000,
+    noun: "for the size of a count",
+    help: "count fewer tuples, or compare with a number that is closer to none or to all of them",
+};
 /// The values that all binders together try for their variables.
 pub(super) const TRIES: Limit =
     Limit { most: 200_000_000, noun: "values to try for variables", help: NARROW };

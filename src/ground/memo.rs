@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::language::Tuple;
-use crate::ir::{self, EntityId, FormulaKind, Index, List, Term};
+use crate::ir::{self, EntityId, Expression, FormulaKind, Index, List, Term};
 
 /// A table that fills up is seldom being hit, so it starts again rather than grow.
 const MOST_ENTRIES: usize = 1 << 16;
@@ -53,6 +53,10 @@ pub(super) trait Mentions {
         slots.dedup();
         slots
     }
+
+    fn has_slot(&self, slot: usize) -> bool {
+        self.free_slots(slot + 1).last() == Some(&slot)
+    }
 }
 
 impl Mentions for Term {
@@ -89,32 +93,55 @@ impl Mentions for ir::Binder {
     }
 }
 
+impl Mentions for Expression {
+    fn mentions(&self, slots: &mut Vec<usize>) {
+        match self {
+            Self::Term(term) => term.mentions(slots),
+            Self::Integer(_) => {}
+            Self::Operation(operation) => operation.operands.mentions(slots),
+        }
+    }
+}
+
+impl Mentions for Index {
+    fn mentions(&self, slots: &mut Vec<usize>) {
+        match self {
+            Self::All => {}
+            Self::Term(term) => term.mentions(slots),
+            Self::List(agents) => agents.mentions(slots),
+        }
+    }
+}
+
 impl Mentions for ir::Formula {
     fn mentions(&self, slots: &mut Vec<usize>) {
         match &self.kind {
-            FormulaKind::Constant(_) => {}
-            FormulaKind::Atom(atom) => atom.arguments.mentions(slots),
+            FormulaKind::Atom(atom) | FormulaKind::Unknown(atom) => atom.arguments.mentions(slots),
+            FormulaKind::Derived(_, arguments) => arguments.mentions(slots),
             FormulaKind::Equal(left, right) => {
                 [left, right].iter().for_each(|it| it.mentions(slots))
             }
-            FormulaKind::Not(operand) => operand.mentions(slots),
-            FormulaKind::And(operands) | FormulaKind::Or(operands) => operands.mentions(slots),
-            FormulaKind::Imply(left, right) => {
-                [left, right].iter().for_each(|it| it.mentions(slots))
-            }
-            FormulaKind::Quantified(_, binder, body) => {
-                binder.mentions(slots);
-                body.mentions(slots);
-            }
-            FormulaKind::Modal(_, index, operand) => {
-                match index {
-                    Index::All => {}
-                    Index::Term(term) => term.mentions(slots),
-                    Index::List(agents) => agents.mentions(slots),
-                }
-                operand.mentions(slots);
-            }
+            FormulaKind::Comparison(_, sides) => sides.iter().for_each(|it| it.mentions(slots)),
+            FormulaKind::Count(count) => count.number.mentions(slots),
+            FormulaKind::Modal(_, index, _) => index.mentions(slots),
+            FormulaKind::Constant(_)
+            | FormulaKind::ClosedWorld
+            | FormulaKind::Not(_)
+            | FormulaKind::And(_)
+            | FormulaKind::Or(_)
+            | FormulaKind::Imply(..)
+            | FormulaKind::Iff(..)
+            | FormulaKind::Xor(_)
+            | FormulaKind::Quantified(..) => {}
         }
+        self.parts().for_each(|part| part.mentions(slots));
+    }
+}
+
+impl Mentions for ir::Observed {
+    fn mentions(&self, slots: &mut Vec<usize>) {
+        self.observers.mentions(slots);
+        self.formula.mentions(slots);
     }
 }
 

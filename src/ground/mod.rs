@@ -5,8 +5,10 @@
 //! and `initial`. Facts and equalities become constants on the way, and nothing is pruned: an
 //! instance that can never apply is still an action.
 
+mod absence;
 mod action;
 mod binder;
+mod closed_world;
 mod collisions;
 mod doubts;
 mod event;
@@ -17,11 +19,15 @@ mod join;
 mod language;
 mod limits;
 mod memo;
+mod numbers;
 mod observability;
+mod sieve;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod wording;
 
+pub(crate) use absence::why_no_action;
 pub(crate) use doubts::{doubts, no_type_holds, undecided_agent};
 use grounder::Grounder;
 pub(crate) use language::Language;
@@ -86,7 +92,7 @@ pub(crate) fn formula(
     budget: &Budget,
 ) -> Result<del::FormulaId, Halt> {
     let mut findings = Findings::new(Warnings::Bearing);
-    Grounder::new(lifted, language, formulas, &mut findings, budget).formula(formula)
+    Grounder::new(lifted, language, formulas, &mut findings, budget).for_display().formula(formula)
 }
 
 /// The task, unless `findings` ends up with an error.
@@ -99,7 +105,8 @@ fn build(
 ) -> Result<Option<del::Task>, Halt> {
     let (atoms, facts) = language.names(lifted, budget)?;
     let mut formulas = del::Formulas::default();
-    let mut grounder = Grounder::new(lifted, language, &mut formulas, findings, budget);
+    let mut grounder =
+        Grounder::new(lifted, language, &mut formulas, findings, budget).for_display();
     let actions = grounder.actions(&mut symbols)?;
     let (goal, goal_conjuncts) = grounder.split(&lifted.goals)?;
     drop(grounder);

@@ -8,17 +8,20 @@ mod requirements;
 mod symbols;
 mod task;
 mod types;
+mod wording;
 
 pub(crate) use built_in::is_built_in_library;
 pub(crate) use requirements::requirement_flags;
 pub(crate) use symbols::{Symbol, SymbolId, SymbolIndex, SymbolKind};
 pub(crate) use task::{
-    Action, ActionType, ActionTypeId, Atom, BELIEF_MODES, Binder, Call, Edge, Effect, Entity,
-    EntityId, EntityKind, Event, EventId, EventModel, ExplicitState, Fact, Formula, FormulaKind,
-    Group, Index, Init, List, Literal, MOST_COST, Modality, Name, OUTCOME_OBSERVABILITY_TYPES,
-    Observability, ObservabilityId, Observer, Predicate, PredicateId, Quantifier, Relation, Role,
-    Slot, State, Task, Term, TheoryItem, TypeId, Variable,
+    Action, ActionType, ActionTypeId, Atom, BELIEF_MODES, Binder, Call, Comparator, Count, Counter,
+    Derived, DerivedId, Edge, Effect, Entity, EntityId, EntityKind, Event, EventId, EventModel,
+    ExplicitState, Expression, Fact, Formula, FormulaKind, Group, Index, Init, List, Literal,
+    MOST_COST, Modality, Name, OUTCOME_OBSERVABILITY_TYPES, Observability, ObservabilityId,
+    Observed, Observer, Operation, Operator, Predicate, PredicateId, Quantifier, Relation, Role,
+    Slot, State, Task, Term, TheoryItem, TypeId, Variable, checked_cost, number_in,
 };
+pub(crate) use wording::Wording;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources};

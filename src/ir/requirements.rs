@@ -8,10 +8,8 @@ const KINDS: [&str; 7] =
 const PLACES: [&str; 6] =
     ["preconditions", "postconditions", "obs-conditions", "goals", "list-formulas", "formulas"];
 
-const PLAIN: [&str; 24] = [
-    "action-costs",
+const PLAIN: [&str; 20] = [
     "agent-groups",
-    "belief-modes",
     "common-knowledge",
     "conditional-effects",
     "del",
@@ -27,12 +25,24 @@ const PLAIN: [&str; 24] = [
     "list-comprehensions",
     "multi-pointed-models",
     "ontic-actions",
-    "outcomes",
-    "owners",
     "pal",
     "partial-observability",
     "static-common-knowledge",
     "typing",
+];
+
+/// The flags of what is not standard EPDDL.
+pub(super) const EXTENSIONS: [&str; 10] = [
+    "action-costs",
+    "action-events",
+    "belief-modes",
+    "closed-world",
+    "counting",
+    "derived-predicates",
+    "integers",
+    "observations",
+    "outcomes",
+    "owners",
 ];
 
 /// Every flag, with its colon.
@@ -55,7 +65,11 @@ impl Flag {
         let formulas =
             KINDS.into_iter().flat_map(|kind| PLACES.map(|place| Self::Formula { kind, place }));
         let unwritable = Self::Formula { kind: "modal", place: "list-formulas" };
-        PLAIN.map(Self::Plain).into_iter().chain(formulas.filter(move |&flag| flag != unwritable))
+        PLAIN
+            .into_iter()
+            .chain(EXTENSIONS)
+            .map(Self::Plain)
+            .chain(formulas.filter(move |&flag| flag != unwritable))
     }
 
     /// The flag with this spelling in any letter case.
@@ -134,7 +148,7 @@ mod tests {
     #[test]
     fn there_are_61_standard_flags_and_those_of_the_extensions() {
         let flags = requirement_flags();
-        assert_eq!(flags.len(), 65);
+        assert_eq!(flags.len(), 61 + EXTENSIONS.len());
         assert!(flags.iter().all(|it| Flag::parse(it).is_some_and(|flag| flag.to_string() == *it)));
         assert_eq!(Flag::parse(":modal-list-formulas"), None);
     }

@@ -7,16 +7,20 @@
 use std::sync::Arc;
 
 use super::types::{Hierarchy, Sort};
+use crate::diagnostic::codes::lowering::BAD_COST;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::id::id;
 use crate::source::Span;
-pub(crate) use crate::syntax::ast::{Modality, Name, Quantifier};
+pub(crate) use crate::syntax::ast::{Comparator, Counter, Modality, Name, Operator, Quantifier};
 
 id! {
-    /// Anything that a variable can stand for. Ids follow the language's entity order.
+    /// Anything that a variable can stand for. Ids follow the language's entity order, in which the
+    /// numbers come after all objects, agents and groups, from the least to the greatest.
     EntityId
 }
 id!(TypeId);
 id!(PredicateId);
+id!(DerivedId);
 id!(EventId);
 id!(ActionTypeId);
 id! {
@@ -30,6 +34,15 @@ id! {
 
 /// The dearest action. In 64 bits, no run that fits in memory costs enough to overflow.
 pub(crate) const MOST_COST: usize = 1_000_000;
+
+/// The cost that a term at `span` comes to, if an action can have it.
+pub(crate) fn checked_cost(number: i64, span: Span) -> Result<usize, Diagnostic> {
+    let cost = usize::try_from(number).ok().filter(|cost| (1..=MOST_COST).contains(cost));
+    cost.ok_or_else(|| {
+        let rule = format!("a cost is a whole number from 1 to {}", grouped(MOST_COST));
+        Diagnostic::new(BAD_COST, format!("this cost comes to {number}")).at(span, rule)
+    })
+}
 
 pub(crate) const BELIEF_MODES: [&str; 3] = ["standard", "consistent", "revise"];
 
@@ -53,6 +66,8 @@ pub(crate) struct Task {
     pub(crate) agents: Vec<EntityId>,
     pub(crate) groups: Vec<Group>,
     pub(crate) predicates: Vec<Predicate>,
+    /// Each uses only those before it.
+    pub(crate) derived: Vec<Derived>,
     /// The true facts. One may be listed twice.
     pub(crate) facts: Vec<Fact>,
     pub(crate) events: Vec<Event>,
@@ -70,7 +85,22 @@ pub(crate) struct Entity {
     /// Absent for the event variables of built-in action types.
     pub(crate) span: Option<Span>,
     pub(crate) kind: EntityKind,
+    pub(crate) number: Option<i64>,
     pub(super) type_id: TypeId,
+    /// Only a number can have several types.
+    pub(super) other_types: Vec<TypeId>,
+}
+
+impl Entity {
+    pub(super) fn new(name: &str, span: Option<Span>, kind: EntityKind, type_id: TypeId) -> Self {
+        Self { name: name.into(), span, kind, number: None, type_id, other_types: vec![] }
+    }
+}
+
+/// The member of a range that is this number.
+pub(crate) fn number_in(entities: &[Entity], range: &[EntityId], number: i64) -> Option<EntityId> {
+    let position = range.binary_search_by_key(&Some(number), |id| entities[id.index()].number);
+    position.ok().map(|position| range[position])
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,6 +130,23 @@ pub(crate) struct Predicate {
     pub(crate) is_fact: bool,
 }
 
+/// A name for a formula, whose parameters have the slots from 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub(crate) name: Name,
+    pub(crate) parameters: Vec<Variable>,
+    pub(crate) formula: Formula,
+    pub(super) reach: Reach,
+}
+
+/// What a formula holds once its derived predicates are written out.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reach {
+    pub(super) depth: usize,
+    pub(super) has_modality: bool,
+    pub(super) has_fluent: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Fact {
     pub(crate) predicate: PredicateId,
@@ -126,6 +173,32 @@ pub(crate) enum Term {
     Variable(Slot),
 }
 
+/// An argument. A bare term fits its parameter; any other may be a number outside of its type.
+#[derive(Clone, Debug)]
+pub(crate) enum Expression {
+    Term(Term),
+    Integer(i64),
+    Operation(Box<Operation>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Operation {
+    pub(crate) operator: Operator,
+    /// One or more, folded from the left. A term among them stands for a number.
+    pub(crate) operands: Vec<Expression>,
+    pub(crate) span: Span,
+}
+
+impl Expression {
+    #[inline]
+    pub(crate) fn as_term(&self) -> Option<Term> {
+        match *self {
+            Self::Term(term) => Some(term),
+            Self::Integer(_) | Self::Operation(_) => None,
+        }
+    }
+}
+
 /// Yields the tuples of its variables' ranges that satisfy the guard, the last variable fastest.
 #[derive(Clone, Debug)]
 pub(crate) struct Binder {
@@ -148,7 +221,7 @@ pub(crate) enum List<T> {
 #[derive(Clone, Debug)]
 pub(crate) struct Atom {
     pub(crate) predicate: PredicateId,
-    pub(crate) arguments: Vec<Term>,
+    pub(crate) arguments: Vec<Expression>,
     pub(crate) span: Span,
 }
 
@@ -164,12 +237,65 @@ pub(crate) enum FormulaKind {
     Atom(Atom),
     /// `/=` is the negation of this.
     Equal(Term, Term),
+    /// Of two numbers.
+    Comparison(Comparator, Box<[Expression; 2]>),
+    Derived(DerivedId, Vec<Expression>),
     Not(Box<Formula>),
     And(Vec<Formula>),
     Or(Vec<Formula>),
     Imply(Box<Formula>, Box<Formula>),
+    Iff(Box<Formula>, Box<Formula>),
+    Xor(Vec<Formula>),
     Quantified(Quantifier, Binder, Box<Formula>),
+    Count(Box<Count>),
     Modal(Modality, Index, Box<Formula>),
+    /// Only in a theory. Every atom that the theory does not mention is false.
+    ClosedWorld,
+    /// Only in a theory. It is true, and mentions the atom.
+    Unknown(Atom),
+}
+
+impl Formula {
+    /// The direct subformulas, with the guard of a binder first.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Formula> {
+        use std::slice::from_ref;
+        let (first, rest): (Option<&Formula>, &[Formula]) = match &self.kind {
+            FormulaKind::Constant(_)
+            | FormulaKind::Atom(_)
+            | FormulaKind::Equal(..)
+            | FormulaKind::Comparison(..)
+            | FormulaKind::Derived(..)
+            | FormulaKind::ClosedWorld
+            | FormulaKind::Unknown(_) => (None, &[]),
+            FormulaKind::Not(body) | FormulaKind::Modal(_, _, body) => (None, from_ref(body)),
+            FormulaKind::And(parts) | FormulaKind::Or(parts) | FormulaKind::Xor(parts) => {
+                (None, parts)
+            }
+            FormulaKind::Imply(left, right) | FormulaKind::Iff(left, right) => {
+                (Some(left), from_ref(right))
+            }
+            FormulaKind::Quantified(_, binder, body) => (binder.guard.as_deref(), from_ref(body)),
+            FormulaKind::Count(count) => (count.binder.guard.as_deref(), from_ref(&count.body)),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// The operands of nested `and`s, in order, or else the formula itself.
+    pub(crate) fn conjuncts(&self) -> Vec<&Formula> {
+        match &self.kind {
+            FormulaKind::And(operands) => operands.iter().flat_map(Self::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+/// Compares the number of tuples for which the body holds with `number`.
+#[derive(Clone, Debug)]
+pub(crate) struct Count {
+    pub(crate) counter: Counter,
+    pub(crate) number: Expression,
+    pub(crate) binder: Binder,
+    pub(crate) body: Formula,
 }
 
 /// The agents of a modality.
@@ -225,16 +351,27 @@ pub(crate) struct Action {
     pub(crate) parameters: Binder,
     /// An agent.
     pub(crate) owner: Option<Term>,
-    pub(crate) cost: usize,
+    /// With its place.
+    pub(crate) cost: Option<(Expression, Span)>,
     pub(crate) model: EventModel,
     pub(crate) observability: Observability,
+    /// Empty for an action with an action type.
+    pub(crate) observed: List<Observed>,
+}
+
+/// These agents learn whether the formula held.
+#[derive(Clone, Debug)]
+pub(crate) struct Observed {
+    pub(crate) observers: Index,
+    pub(crate) formula: Formula,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum EventModel {
     /// One call for each event variable of the action type.
     Typed { action_type: ActionTypeId, calls: Vec<Call> },
-    /// Has the observability types [`OUTCOME_OBSERVABILITY_TYPES`].
+    /// Has the observability types [`OUTCOME_OBSERVABILITY_TYPES`]. An action that is its own
+    /// event has one outcome, which calls an event of the action's name.
     InPlace { outcomes: List<Call>, alternatives: List<Call> },
 }
 
@@ -246,7 +383,7 @@ pub(crate) const OUTCOME_OBSERVABILITY_TYPES: [&str; 4] =
 #[derive(Clone, Debug)]
 pub(crate) struct Call {
     pub(crate) event: EventId,
-    pub(crate) arguments: Vec<Term>,
+    pub(crate) arguments: Vec<Expression>,
     pub(crate) span: Span,
 }
 
@@ -322,6 +459,13 @@ pub(crate) enum Role {
     Sees(Term),
     /// `([C. All] (<Kw. i> φ))`, a claim that does not shape the state.
     Unsure(Term),
+}
+
+impl Task {
+    /// A variable's type as it is written.
+    pub(crate) fn type_name(&self, variable: &Variable) -> String {
+        self.types.show(&variable.sort)
+    }
 }
 
 impl<T> Default for List<T> {

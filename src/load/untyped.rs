@@ -2,7 +2,7 @@
 //! An atom may be written as `(at_a1)` or as `(at a1)`.
 
 use super::lookup;
-use crate::del::{AgentId, FormulaId, Task};
+use crate::del::{AgentId, FormulaId, Tally, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
 use crate::ground::Halt;
@@ -28,9 +28,21 @@ impl Reader<'_> {
             FormulaKind::Hole => FormulaId::TRUE,
             FormulaKind::Constant(value) => FormulaId::constant(*value),
             FormulaKind::Atom(atom) => self.atom(atom),
-            FormulaKind::Comparison { equal, terms } => {
-                let [left, right] = [0, 1].map(|side| self.agent(&terms[side]));
-                FormulaId::constant((left == right) == *equal)
+            FormulaKind::Comparison(comparator, terms) => {
+                match terms.each_ref().map(ast::Term::name) {
+                    [Some(left), Some(right)] if !comparator.is_ordering() => FormulaId::constant(
+                        comparator.accepts(self.agent(left).cmp(&self.agent(right))),
+                    ),
+                    _ => self.refuse_arithmetic(formula.span),
+                }
+            }
+            FormulaKind::Iff(operands) => {
+                let operands = self.formulas(&operands[..]);
+                self.task.formulas.iff(operands[0], operands[1])
+            }
+            FormulaKind::Xor(operands) => {
+                let operands = self.formulas(operands);
+                self.task.formulas.count(Tally::Odd, operands)
             }
             FormulaKind::Not(operand) => {
                 let operand = self.formula(operand);
@@ -48,7 +60,7 @@ impl Reader<'_> {
                 let operands = self.formulas(&operands[..]);
                 self.task.formulas.imply(operands[0], operands[1])
             }
-            FormulaKind::Quantified(..) => {
+            FormulaKind::Quantified(..) | FormulaKind::Count(..) => {
                 self.refuse_variables(formula.head);
                 FormulaId::TRUE
             }
@@ -64,13 +76,14 @@ impl Reader<'_> {
     }
 
     fn atom(&mut self, atom: &ast::Atom) -> FormulaId {
-        let words: Vec<_> =
-            [&atom.name].into_iter().chain(&atom.arguments).map(|it| &*it.text).collect();
+        let names: Option<Vec<_>> = atom.arguments.iter().map(ast::Term::name).collect();
+        let Some(names) = names else { return self.refuse_arithmetic(atom.span) };
+        let words: Vec<_> = [&atom.name].iter().chain(&names).map(|it| &*it.text).collect();
         let name = words.join("_");
         if let Some(known) = self.atoms.get(&name) {
             return known.map_or(FormulaId::TRUE, |atom| self.task.formulas.atom(atom));
         }
-        let span = atom.name.span.to(atom.arguments.last().unwrap_or(&atom.name).span);
+        let span = atom.name.span.to(names.last().unwrap_or(&&atom.name).span);
         let error = Diagnostic::new(codes::JSON_UNKNOWN_NAME, format!("unknown atom `{name}`"));
         let guess = closest(&name, self.atoms.keys().map(String::as_str));
         self.errors.push(error.at(span, "not among the task's atoms").suggest(guess));
@@ -102,6 +115,13 @@ impl Reader<'_> {
     fn agent(&mut self, name: &ast::Name) -> Option<AgentId> {
         let agent = lookup::agent(self.task, &name.text);
         agent.map_err(|error| self.errors.push(error.at(name.span, ""))).ok()
+    }
+
+    fn refuse_arithmetic(&mut self, span: Span) -> FormulaId {
+        let error =
+            Diagnostic::new(codes::NO_TYPES, "a ground task has no numbers to compute with");
+        self.errors.push(error.at(span, "").help("write the result, or give the EPDDL files"));
+        FormulaId::TRUE
     }
 
     fn refuse_variables(&mut self, span: Span) {

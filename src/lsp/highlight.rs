@@ -9,6 +9,7 @@ use super::analysis::View;
 use super::answer::Answer;
 use super::workspace::Workspace;
 use crate::ir::SymbolKind;
+use crate::syntax::vocabulary::{ARITHMETIC, CONNECTIVES, RANGE};
 use crate::syntax::{Token, TokenKind, vocabulary};
 
 const TYPES: [Type; 12] = [
@@ -69,10 +70,13 @@ fn classify(view: &View, token: &Token) -> Option<(Type, u32)> {
     }
     let text = &view.document().text[token.range.clone()];
     let is_reserved = || vocabulary::RESERVED.iter().any(|word| word.eq_ignore_ascii_case(text));
+    // These are names wherever something declares them, and so never get here as such.
+    let is_operator =
+        || [CONNECTIVES, ARITHMETIC, RANGE].iter().any(|it| vocabulary::find(it, text).is_some());
     let kind = match token.kind {
         TokenKind::Comment => Type::COMMENT,
         TokenKind::Keyword => Type::KEYWORD,
-        TokenKind::Word if is_reserved() => Type::KEYWORD,
+        TokenKind::Word if is_reserved() || is_operator() => Type::KEYWORD,
         TokenKind::Punctuation => Type::OPERATOR,
         TokenKind::Number => Type::NUMBER,
         TokenKind::Variable => Type::VARIABLE,

@@ -7,12 +7,17 @@ use super::navigation::Target;
 use super::workspace::Workspace;
 use crate::diagnostic::printable;
 use crate::source::{Sources, Span};
-use crate::syntax::vocabulary::{CONNECTIVES, EFFECTS, LISTS, SECTIONS};
+use crate::syntax::vocabulary::{
+    ARITHMETIC, CONNECTIVES, EFFECTS, LISTS, RANGE, SECTIONS, THEORY_ITEMS,
+};
 
 /// The words whose shape does not tell what they mean.
-const MEANINGS: [(&str, &str); 11] = [
+const MEANINGS: [(&str, &str); 24] = [
     ("[", "Each of these agents knows, or believes, the formula."),
-    ("<", "Each of these agents considers the formula possible."),
+    (
+        "<",
+        "Each of these agents considers the formula possible. Before two numbers, it compares them.",
+    ),
     ("Kw.", "In `[ ]`, each agent knows whether the formula holds. In `< >`, none of them does."),
     ("C.", "In `[ ]`, the formula is common knowledge. In `< >`, its negation is not."),
     ("All", "The group of all agents."),
@@ -20,7 +25,29 @@ const MEANINGS: [(&str, &str); 11] = [
     (":owner", "The agent who performs the action."),
     (":outcomes", "The events of which one happens."),
     (":alternatives", "Events that do not happen, but that an observer may think did."),
-    ("iff", "Sets the literals where the formula holds, and their opposites where it does not."),
+    (":cost", "What the action costs: a positive number, by default 1."),
+    (
+        ":beliefs",
+        "What becomes of an agent who sees what it held impossible: `standard`, `consistent` or `revise`.",
+    ),
+    (":observes", "These agents also learn whether the formula held just before the action."),
+    (":derived", "A name for a formula, usable as an atom wherever the formula is."),
+    (
+        ":closed-world",
+        "An atom that occurs in no other item of the theory is false in every world.",
+    ),
+    (":unknown", "Mentions these atoms, and says nothing else: they may take both values."),
+    ("exactly", "The formula holds for exactly so many tuples."),
+    ("at-most", "The formula holds for at most so many tuples."),
+    ("at-least", "The formula holds for at least so many tuples."),
+    ("xor", "An odd number of the formulas hold."),
+    ("range", "The numbers from the first to the last, both included."),
+    ("div", "The quotient, rounded down."),
+    ("mod", "The remainder, which has the sign of the divisor."),
+    (
+        "iff",
+        "As a formula: both hold, or neither. As an effect: sets the literals where the formula holds, and their opposites where it does not.",
+    ),
     ("default", "The observability type of every agent that has no entry of its own."),
 ];
 
@@ -51,7 +78,10 @@ fn of_name(target: &Target) -> Hover {
 fn of_word(word: &str, is_head: bool, range: Range) -> Option<Hover> {
     let sections = SECTIONS.iter().map(|section| &section.construct).filter(|_| is_head);
     let fields = SECTIONS.iter().flat_map(|section| section.fields);
-    let mut constructs = sections.chain(fields).chain(CONNECTIVES).chain(EFFECTS).chain(LISTS);
+    let heads = ARITHMETIC.iter().chain(RANGE).chain(THEORY_ITEMS).filter(|_| is_head);
+    let connectives = CONNECTIVES.iter().filter(|it| is_head || it.head != ">");
+    let mut constructs =
+        sections.chain(fields).chain(connectives).chain(EFFECTS).chain(LISTS).chain(heads);
     let shape = constructs.find(|it| it.head.eq_ignore_ascii_case(word));
     let meaning = MEANINGS.iter().find(|it| it.0 == word).map(|it| it.1.to_owned());
     let paragraphs: Vec<_> =

@@ -2,13 +2,15 @@
 //!
 //! Nothing after the cursor is looked at, so it makes no difference that a file is half-typed.
 
+use crate::ir::BELIEF_MODES;
 use crate::ir::SymbolKind::{
     self, ActionType, Agent, Domain, Event, Fact, Group, Library, Object, ObservabilityType,
     Predicate, Type, World,
 };
 use crate::syntax::ast::DefineKind;
 use crate::syntax::vocabulary::{
-    CONNECTIVES, Construct, DEFINE_KINDS, EFFECTS, EVENT_CONDITIONS, LISTS, SECTIONS, find_section,
+    ARITHMETIC, CONNECTIVES, COUNTERS, Construct, DEFINE_KINDS, EFFECTS, EVENT_CONDITIONS, LISTS,
+    RANGE, SECTIONS, THEORY_ITEMS, find_section,
 };
 
 #[derive(Clone, Copy)]
@@ -39,7 +41,11 @@ enum Role {
     Call,
     Calls,
     Observers,
+    Observed,
     Choice,
+    Arithmetic,
+    /// A range among objects, constants or agents.
+    Range,
     Binder,
     Signature,
     Union,
@@ -139,6 +145,13 @@ impl<'t> Place<'t> {
             Role::Observers if is_head => {
                 [self.terms(&[Agent]), words(&["default"]), constructs(LISTS)].concat()
             }
+            Role::Observed if is_head => {
+                [self.terms(&[Agent, Group]), words(&["All"]), constructs(LISTS)].concat()
+            }
+            Role::Range if is_head => constructs(RANGE),
+            Role::Arithmetic if is_head => constructs(ARITHMETIC),
+            Role::Arithmetic => self.terms(&[]),
+            _ if form.awaits_count() => self.terms(&[]),
             _ if form.takes_forms() => vec![],
             Role::Formula | Role::Guard | Role::Theory | Role::Effects | Role::Atoms => {
                 self.terms(&[Object, Agent, Group, World])
@@ -159,6 +172,7 @@ impl<'t> Place<'t> {
             Role::Labels => declared(&[World]),
             Role::Conditions => self.terms(&[]),
             Role::Demands => EVENT_CONDITIONS.iter().map(|it| Offer::Word(it.0)).collect(),
+            Role::Observed | Role::Range => vec![],
             Role::File | Role::Define | Role::Header | Role::Instance | Role::Choice => vec![],
             Role::Binder | Role::Signature | Role::Group | Role::Events | Role::Unknown => vec![],
         }
@@ -173,6 +187,8 @@ impl<'t> Place<'t> {
         match form.keyword.as_str() {
             ":requirements" => vec![Offer::Flags],
             ":action-type-libraries" => declared(&[Library]),
+            ":beliefs" if form.items.len() == 1 => words(&BELIEF_MODES),
+            ":cost" if form.last().starts_with(':') => self.terms(&[]),
             ":domain" => declared(&[Domain]),
             _ if form.last() == "-" => declared(&[Type]),
             ":owner" if form.last().starts_with(':') => self.terms(&[Agent]),
@@ -230,7 +246,20 @@ impl<'t> Form<'t> {
     /// Whether it is headed by an operator whose operands are in parentheses.
     fn takes_forms(&self) -> bool {
         let (head, mut operators) = (self.head(), CONNECTIVES.iter().chain(EFFECTS).chain(LISTS));
-        !head.ends_with('=') && operators.any(|operator| operator.head == head)
+        !self.compares() && (head == ":unknown" || operators.any(|operator| operator.head == head))
+    }
+
+    /// A `<` that has its term or its list but no `>` yet is taken for a comparison.
+    fn compares(&self) -> bool {
+        match self.items[..] {
+            ["=" | "/=" | "<=" | ">" | ">=", ..] => true,
+            ["<", first] => first != "(" && !first.ends_with('.'),
+            _ => false,
+        }
+    }
+
+    fn awaits_count(&self) -> bool {
+        self.items.len() == 1 && COUNTERS.contains(&&*self.head())
     }
 
     /// What may begin a formula, an effect or an atom.
@@ -243,9 +272,13 @@ impl<'t> Form<'t> {
                 [declared(&[Predicate]), constructs(EFFECTS), constructs(LISTS)].concat()
             }
             Role::Atoms => [declared(&[Predicate]), constructs(LISTS)].concat(),
-            Role::Theory => {
-                [declared(&[Predicate, Fact]), connectives(), constructs(LISTS)].concat()
-            }
+            Role::Theory => [
+                declared(&[Predicate, Fact]),
+                connectives(),
+                constructs(LISTS),
+                constructs(THEORY_ITEMS),
+            ]
+            .concat(),
             _ => [declared(&[Predicate, Fact]), connectives()].concat(),
         }
     }
@@ -257,9 +290,25 @@ impl<'t> Form<'t> {
             Role::File => Role::Define,
             Role::Define if is_first => Role::Header,
             Role::Define => Role::Section,
+            Role::Section if is_first && head == ":derived" => Role::Binder,
             Role::Section => field_role(&self.keyword),
             _ if is_first && matches!(&*head, "forall" | "exists" | ":forall") => Role::Binder,
             Role::Formula | Role::Theory if self.is_in_modality() => Role::Agents,
+            _ if self.awaits_count() => Role::Arithmetic,
+            _ if self.items.len() == 2 && COUNTERS.contains(&&*head) => Role::Binder,
+            Role::Theory if head == ":unknown" => Role::Atoms,
+            Role::Observed if !head.starts_with(':') => Role::Formula,
+            Role::Formula
+            | Role::Guard
+            | Role::Theory
+            | Role::Effects
+            | Role::Atoms
+            | Role::Calls
+                if !self.items.is_empty() && !self.takes_forms() =>
+            {
+                Role::Arithmetic
+            }
+            Role::Arithmetic | Role::Fact | Role::Call => Role::Arithmetic,
             Role::Effects if is_first && matches!(&*head, "when" | "iff") => Role::Formula,
             Role::Theory if !head.starts_with(':') => Role::Formula,
             Role::Observers if !head.starts_with(':') => Role::Choice,
@@ -272,8 +321,10 @@ impl<'t> Form<'t> {
             Role::Labels => Role::Atoms,
             Role::Conditions => Role::Demands,
             Role::Formula | Role::Guard | Role::Theory | Role::Effects | Role::Atoms => self.role,
-            Role::Calls | Role::Observers | Role::Agents | Role::Points => self.role,
-            Role::Header | Role::Fact | Role::Call | Role::Union => Role::Unknown,
+            Role::Calls | Role::Observed | Role::Observers | Role::Agents | Role::Points => {
+                self.role
+            }
+            Role::Header | Role::Range | Role::Union => Role::Unknown,
             Role::Demands | Role::Events | Role::Unknown => Role::Unknown,
         }
     }
@@ -284,7 +335,10 @@ fn field_role(keyword: &str) -> Role {
     match keyword {
         ":predicates" => Role::Signature,
         ":parameters" => Role::Binder,
-        ":precondition" | ":goal" => Role::Formula,
+        ":precondition" | ":goal" | ":derived" => Role::Formula,
+        ":observes" => Role::Observed,
+        ":cost" => Role::Arithmetic,
+        ":objects" | ":constants" | ":agents" => Role::Range,
         ":effects" => Role::Effects,
         ":action-type" => Role::Instance,
         ":outcomes" | ":alternatives" => Role::Calls,

@@ -3,14 +3,21 @@
 //! What could not be read has been reported already. It is left out, or stands as a hole, and the
 //! node around it is marked `damaged`, so that later checks do not report the same mistake again.
 
+pub(crate) use super::operators::{Comparator, Counter, Operator};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-/// A name, a variable with its `?`, or a keyword with its `:`.
+/// A name, a number, a variable with its `?`, or a keyword with its `:`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Name {
     pub(crate) text: String,
     pub(crate) span: Span,
+}
+
+impl Name {
+    pub(crate) fn is_number(&self) -> bool {
+        self.text.starts_with(|first: char| first.is_ascii_digit())
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -21,6 +28,8 @@ pub(crate) struct File {
     pub(crate) damaged: bool,
     /// The words of declarations that could not be read. Any of them may be declared.
     pub(crate) unread: Vec<String>,
+    /// Whether it has a number, arithmetic or an ordering anywhere.
+    pub(crate) has_numbers: bool,
     /// Where the parser had to guess what was meant.
     pub(crate) guesses: super::Guesses,
 }
@@ -61,6 +70,7 @@ pub(crate) struct Sections {
     pub(crate) types: Vec<Section<TypedList>>,
     pub(crate) entities: Vec<Entities>,
     pub(crate) predicates: Vec<Predicate>,
+    pub(crate) derived: Vec<Derived>,
     pub(crate) beliefs: Vec<Section<Name>>,
     pub(crate) events: Vec<Event>,
     pub(crate) actions: Vec<Action>,
@@ -93,6 +103,8 @@ pub(crate) struct TypedList {
 #[derive(Clone, Debug)]
 pub(crate) struct Typed {
     pub(crate) names: Vec<Name>,
+    /// The first and the last of each range. A single number is both.
+    pub(crate) numbers: Vec<[Name; 2]>,
     pub(crate) annotation: Option<Type>,
 }
 
@@ -128,14 +140,27 @@ pub(crate) struct Predicate {
     pub(crate) span: Span,
 }
 
+/// A name for a formula.
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub(crate) head: Predicate,
+    pub(crate) formula: Formula,
+    pub(crate) span: Span,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
     pub(crate) name: Name,
     pub(crate) parameters: TypedList,
-    pub(crate) precondition: Option<Formula>,
-    pub(crate) effects: Option<Section<List<Effect>>>,
+    pub(crate) body: EventBody,
     pub(crate) span: Span,
     pub(crate) damaged: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct EventBody {
+    pub(crate) precondition: Option<Formula>,
+    pub(crate) effects: Option<Section<List<Effect>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -155,11 +180,14 @@ pub(crate) struct Action {
     pub(crate) name: Name,
     pub(crate) parameters: Option<Binder>,
     pub(crate) owner: Option<Section<Name>>,
-    pub(crate) cost: Option<Section<Name>>,
+    pub(crate) cost: Option<Section<Term>>,
+    /// Present if the action is its own event, with the keyword that shows it.
+    pub(crate) own_event: Option<Section<EventBody>>,
     pub(crate) action_type: Option<Instance>,
     pub(crate) outcomes: Option<Section<List<Atom>>>,
-    pub(crate) alternatives: Option<List<Atom>>,
+    pub(crate) alternatives: Option<Section<List<Atom>>>,
     pub(crate) observers: Option<Section<List<Observer>>>,
+    pub(crate) observed: Option<Section<List<(Index, Formula)>>>,
     pub(crate) span: Span,
     pub(crate) damaged: bool,
 }
@@ -215,7 +243,14 @@ pub(crate) enum Demand {
 #[derive(Clone, Debug)]
 pub(crate) enum Init {
     Explicit(ExplicitState),
-    Theory(List<Formula>),
+    Theory(List<TheoryItem>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum TheoryItem {
+    Formula(Formula),
+    ClosedWorld(Span),
+    Unknown(Section<List<Atom>>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -251,11 +286,40 @@ pub(crate) struct Binder {
     pub(crate) span: Span,
 }
 
-/// A predicate or an event, applied to names and variables.
+/// A predicate or an event, applied to terms.
 #[derive(Clone, Debug)]
 pub(crate) struct Atom {
     pub(crate) name: Name,
-    pub(crate) arguments: Vec<Name>,
+    pub(crate) arguments: Vec<Term>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    Name(Name),
+    Arithmetic(Box<Arithmetic>),
+}
+
+impl Term {
+    pub(crate) fn name(&self) -> Option<&Name> {
+        match self {
+            Self::Name(name) => Some(name),
+            Self::Arithmetic(_) => None,
+        }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        match self {
+            Self::Name(name) => name.span,
+            Self::Arithmetic(arithmetic) => arithmetic.span,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arithmetic {
+    pub(crate) operator: Operator,
+    pub(crate) operands: Vec<Term>,
     pub(crate) span: Span,
 }
 
@@ -272,11 +336,14 @@ pub(crate) enum FormulaKind {
     Hole,
     Constant(bool),
     Atom(Atom),
-    Comparison { equal: bool, terms: Box<[Name; 2]> },
+    Comparison(Comparator, Box<[Term; 2]>),
     Not(Box<Formula>),
     And(Vec<Formula>),
     Or(Vec<Formula>),
     Imply(Box<[Formula; 2]>),
+    Iff(Box<[Formula; 2]>),
+    Xor(Vec<Formula>),
+    Count(Counter, Box<(Term, Binder, Formula)>),
     Quantified(Quantifier, Box<(Binder, Formula)>),
     Modal(Modality, Box<(Index, Formula)>),
 }

@@ -36,7 +36,7 @@ mod tests {
         let fields = SECTIONS.iter().flat_map(|section| section.fields);
         let sections = SECTIONS.iter().map(|section| &section.construct);
         let mut keywords: Vec<_> = sections.chain(fields).map(|it: &Construct| it.head).collect();
-        keywords.extend([":fact", ":and", ":forall"]);
+        keywords.extend([":fact", ":and", ":forall", ":closed-world", ":unknown"]);
         keywords.sort_unstable();
         keywords.dedup();
         let mut spelt: Vec<_> = grammar.split('"').filter(|it| it.starts_with(':')).collect();

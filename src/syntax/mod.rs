@@ -10,6 +10,7 @@ mod draft;
 mod explain;
 mod grammar;
 mod mend;
+mod operators;
 mod tokens;
 pub(crate) mod vocabulary;
 
@@ -22,7 +23,7 @@ use crate::diagnostic::{Diagnostic, codes};
 use crate::source::{FileId, Sources, Span};
 
 /// The deepest nesting of parentheses. Every later phase recurses no deeper than this.
-const MAX_NESTING: usize = 256;
+pub(crate) const MAX_NESTING: usize = 256;
 
 /// Parses any text. After a mistake the tree still holds everything else that could be read.
 pub(crate) fn parse(sources: &Sources, file: FileId) -> ast::File {

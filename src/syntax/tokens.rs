@@ -13,7 +13,7 @@ pub(crate) enum TokenKind {
     Open,
     /// `)`
     Close,
-    /// One of `[ ] < > - = /= | C. Kw.`
+    /// One of `[ ] < > <= >= + - * = /= | C. Kw.`
     Punctuation,
     /// A name or a reserved word.
     Word,

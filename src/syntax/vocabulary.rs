@@ -71,12 +71,15 @@ pub(super) const ACTION: SectionKind = SectionKind {
         construct(":parameters", ":parameters (?VARIABLE - TYPE … | GUARD)"),
         construct(":owner", ":owner AGENT"),
         construct(":cost", ":cost NUMBER"),
+        construct(":precondition", ":precondition FORMULA"),
+        construct(":effects", ":effects (:and EFFECT …)"),
         construct(":action-type", ":action-type (TYPE (EVENT ARGUMENT …) …)"),
         construct(":outcomes", ":outcomes (:and (EVENT ARGUMENT …) …)"),
         construct(":alternatives", ":alternatives (:and (EVENT ARGUMENT …) …)"),
         construct(":observability-conditions", ":observability-conditions (:and (AGENT TYPE) …)"),
+        construct(":observes", ":observes (:and (AGENT FORMULA) …)"),
     ],
-    ..section(&[Domain], ":action", "(:action NAME :parameters (…) :action-type (…))")
+    ..section(&[Domain], ":action", "(:action NAME :parameters (…) :precondition … :effects …)")
 };
 
 pub(super) const ACTION_TYPE: SectionKind = SectionKind {
@@ -106,6 +109,7 @@ pub(crate) const SECTIONS: &[SectionKind] = &[
     section(&[Domain], ":types", "(:types NAME … - PARENT …)"),
     section(&[Domain], ":constants", "(:constants NAME … - TYPE …)"),
     section(&[Domain], ":predicates", "(:predicates (NAME ?VARIABLE - TYPE …) …)"),
+    section(&[Domain], ":derived", "(:derived (NAME ?VARIABLE - TYPE …) FORMULA)"),
     section(&[Domain], ":beliefs", "(:beliefs MODE)"),
     EVENT,
     ACTION,
@@ -128,10 +132,40 @@ pub(crate) const CONNECTIVES: &[Construct] = &[
     construct("exists", "(exists (?VARIABLE - TYPE …) FORMULA)"),
     construct("=", "(= TERM TERM)"),
     construct("/=", "(/= TERM TERM)"),
+    construct("<=", "(<= NUMBER NUMBER)"),
+    construct(">", "(> NUMBER NUMBER)"),
+    construct(">=", "(>= NUMBER NUMBER)"),
+    construct("iff", "(iff FORMULA FORMULA)"),
+    construct("xor", "(xor FORMULA …)"),
+    construct("exactly", "(exactly NUMBER (?VARIABLE - TYPE …) FORMULA)"),
+    construct("at-most", "(at-most NUMBER (?VARIABLE - TYPE …) FORMULA)"),
+    construct("at-least", "(at-least NUMBER (?VARIABLE - TYPE …) FORMULA)"),
     construct("true", "(true)"),
     construct("false", "(false)"),
     construct("[", "([AGENT] FORMULA)"),
     construct("<", "(<AGENT> FORMULA)"),
+];
+
+/// Apart from [`CONNECTIVES`], where the same sign opens a modality.
+pub(crate) const LESS: &[Construct] = &[construct("<", "(< NUMBER NUMBER)")];
+
+/// The words that head a count. Like those of [`ARITHMETIC`] and `xor`, they are not reserved.
+pub(crate) const COUNTERS: [&str; 3] = ["exactly", "at-most", "at-least"];
+
+pub(crate) const ARITHMETIC: &[Construct] = &[
+    construct("+", "(+ NUMBER …)"),
+    construct("-", "(- NUMBER NUMBER)"),
+    construct("*", "(* NUMBER …)"),
+    construct("div", "(div NUMBER NUMBER)"),
+    construct("mod", "(mod NUMBER NUMBER)"),
+];
+
+pub(crate) const RANGE: &[Construct] = &[construct("range", "(range FIRST LAST)")];
+
+/// The items of a theory that are no formulas.
+pub(crate) const THEORY_ITEMS: &[Construct] = &[
+    construct(":closed-world", "(:closed-world)"),
+    construct(":unknown", "(:unknown (:and ATOM …))"),
 ];
 
 pub(crate) const EFFECTS: &[Construct] = &[

@@ -9,6 +9,8 @@ super::codes! {
     Error NO_DESIGNATED_WORLD = "E0405";
     Error NAME_COLLISION = "E0406";
     Error TOO_LARGE = "E0407";
+    Error OUTSIDE_TYPE = "E0408";
+    Error UNDEFINED_ARITHMETIC = "E0409";
     Advice NEVER_APPLIES = "W0401";
     Warning HOPELESS_GOAL = "W0402";
     Warning OPEN_ATOM = "W0403";

@@ -15,6 +15,7 @@ super::codes! {
     Error DECLARED_TWICE = "E0211";
     Error SECOND_DEFINE = "E0212";
     Error UNKNOWN_BELIEFS = "E0213";
+    Error DERIVED_TOO_EARLY = "E0214";
     Error TYPE_MISMATCH = "E0301";
     Error TYPE_OUT_OF_PLACE = "E0302";
     Error ARITY = "E0303";
@@ -32,6 +33,7 @@ super::codes! {
     Error THEORY_SHAPE = "E0315";
     Error BAD_COST = "E0316";
     Error NO_ALTERNATIVES = "E0317";
+    Error BAD_NUMBER = "E0318";
     Advice NAME_CASE = "W0201";
     Advice UNUSED = "W0202";
     Advice MISSING_REQUIREMENTS = "W0203";
@@ -43,4 +45,6 @@ super::codes! {
     Warning PLANK_EMPTY_BINDER = "W0304";
     Warning PLANK_ELSE_IF = "W0305";
     Warning PLANK_BASIC_EFFECTS = "W0306";
+    Warning PLANK_REPEATED_EVENT = "W0307";
+    Advice PLANK_SHARED_NAME = "W0308";
 }

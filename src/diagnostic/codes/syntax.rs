@@ -15,5 +15,7 @@ super::codes! {
     Error CLASSICAL_PDDL = "E0111";
     Error NOT_EPDDL = "E0112";
     Error TOO_DEEP = "E0113";
+    Error NUMERIC_FLUENTS = "E0114";
+    Error OTHER_DIALECT = "E0115";
     Advice KEYWORD_CASE = "W0101";
 }

@@ -26,6 +26,10 @@ fn section<'t>(form: &'t Form<'t>) -> Part<'t> {
         ":event" | ":action" | ":action-type" => with_fields(form, 2),
         ":init" if body.first().is_some_and(Node::is_word) => with_fields(form, 1),
         ":init" => under_keyword(each(body, Gap::Line, theory)),
+        ":derived" => {
+            let (head, body) = split(&form.items, 2);
+            hanging(form, each(head, Gap::Space, binder), filled(body))
+        }
         ":requirements" => aligned(form),
         ":types" | ":constants" | ":objects" | ":agents" => under_keyword(typed(body, Gap::Line)),
         ":predicates" => under_keyword(each(body, Gap::Line, binder)),
@@ -74,11 +78,29 @@ fn expression<'t>(form: &'t Form<'t>) -> Part<'t> {
         ":and" if is_plain => aligned(form),
         "forall" | "exists" | ":forall" => hang(2, binder),
         "when" | "iff" => hang(2, expression),
+        _ if is_computed(form) => list(form),
+        "xor" => aligned(form),
+        "exactly" | "at-most" | "at-least" => {
+            let (head, body) = split(&form.items, 3);
+            let (number, variables) = split(head, 2);
+            let head = joined(
+                each(number, Gap::Space, list),
+                Gap::Space,
+                each(variables, Gap::Space, binder),
+            );
+            hanging(form, head, filled(body))
+        }
         "[" | "<" => modal(form),
         "if" => choice(form),
         _ if form.items.iter().all(Node::is_word) => list(form),
         _ => hang(if form.items[1..].iter().any(|it| it.is(&["-"])) { 3 } else { 1 }, list),
     }
+}
+
+/// Whether it is an atom or a comparison, with or without arithmetic.
+fn is_computed(form: &Form<'_>) -> bool {
+    let is_modal = form.items.iter().skip(1).any(|item| item.is(&["]", ">"]));
+    !is_modal && !heading(form).starts_with(':') && form.items.iter().all(Node::is_term)
 }
 
 fn modal<'t>(form: &'t Form<'t>) -> Part<'t> {

@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use crate::syntax::vocabulary::{ARITHMETIC, find};
 use crate::syntax::{TokenKind, tokens};
 
 pub(super) struct Tree<'t> {
@@ -87,12 +88,19 @@ impl Node<'_> {
         matches!(self, Self::Word(_))
     }
 
-    /// Whether it is a word, a form of words such as an atom, or the negation of one.
+    /// Whether it is a word, or arithmetic.
+    pub(super) fn is_term(&self) -> bool {
+        let Self::Form(form) = self else { return true };
+        let is_operator = |head: &Self| find(ARITHMETIC, head.text()).is_some();
+        form.items.first().is_some_and(is_operator) && form.items.iter().all(Self::is_term)
+    }
+
+    /// Whether it is a word, a form of terms such as an atom, or the negation of one.
     pub(super) fn is_plain(&self) -> bool {
         let Self::Form(form) = self else { return true };
         match &form.items[..] {
-            [not, Self::Form(atom)] if not.is(&["not"]) => atom.items.iter().all(Self::is_word),
-            items => items.iter().all(Self::is_word),
+            [not, Self::Form(atom)] if not.is(&["not"]) => atom.items.iter().all(Self::is_term),
+            items => items.iter().all(Self::is_term),
         }
     }
 }

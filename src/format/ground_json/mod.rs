@@ -10,7 +10,9 @@ mod write;
 mod write_formula;
 
 pub(crate) use read::read;
+pub(crate) use read_formula::read_formulas;
 pub(crate) use write::{Export, stop_of};
+pub(crate) use write_formula::FormulaWriter;
 
 use crate::del::Modality;
 

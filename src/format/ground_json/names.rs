@@ -42,6 +42,11 @@ impl<'a> Names<'a> {
         Ok(Self { kind, places: places.collect::<Result<_, Diagnostic>>()? })
     }
 
+    /// Distinct names that are declared elsewhere than in the file that refers to them at `place`.
+    pub(super) fn given(kind: &'static str, names: Vec<String>, place: Span) -> Self {
+        Self { kind, places: names.into_iter().map(|name| (name.into(), place)).collect() }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.places.len()
     }

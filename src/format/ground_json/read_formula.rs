@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::modality_name;
 use super::names::Names;
 use crate::budget::Budget;
-use crate::del::{AgentId, Conjunct, FormulaId, Formulas, Modality};
+use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Formulas, Modality, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::format::json::{Json, Object};
@@ -15,6 +15,30 @@ use crate::ground::Halt;
 /// Well above what the deepest EPDDL grounds to, so that every export can be read back.
 const DEEPEST: usize = 1000;
 const CONNECTIVES: [&str; 4] = ["not", "and", "or", "imply"];
+
+/// Reads formulas over the atoms and agents of a task, into a graph of their own.
+pub(crate) fn read_formulas(
+    task: &Task,
+    written: &[Json<'_>],
+    budget: &Budget,
+) -> Result<(Formulas, Vec<FormulaId>), Halt> {
+    let mut formulas = Formulas::default();
+    let Some(place) = written.first().map(|it| it.span()) else {
+        return Ok((formulas, Vec::new()));
+    };
+    let atoms = AtomId::range(task.atoms.len()).map(|it| (task.atom_name(it), formulas.atom(it)));
+    let facts = task.facts.iter();
+    let facts = facts.map(|it| (task.symbols.joined(&it.name), FormulaId::constant(it.holds)));
+    let meanings: indexmap::IndexMap<_, _> = atoms.chain(facts).collect();
+    let (atoms, meanings) = meanings.into_iter().unzip();
+    let agents = task.agent_ids().map(|agent| task.agent_name(agent).to_owned()).collect();
+    let (agents, atoms) =
+        (&Names::given("agent", agents, place), &Names::given("atom", atoms, place));
+    let known = FxHashMap::default();
+    let mut reader = FormulaReader { agents, atoms, meanings, formulas, budget, known };
+    let read = written.iter().map(|&json| reader.formula(json)).collect::<Result<_, _>>()?;
+    Ok((reader.formulas, read))
+}
 
 pub(super) struct FormulaReader<'a, 'n> {
     pub(super) agents: &'n Names<'a>,
@@ -30,7 +54,12 @@ pub(super) struct FormulaReader<'a, 'n> {
 impl<'a> FormulaReader<'a, '_> {
     /// Reads a formula, with or without the wrapper `{"formula": …}`.
     pub(super) fn formula(&mut self, json: Json<'a>) -> Result<FormulaId, Halt> {
-        self.nested(json, 0)
+        // Each level is taken apart by itself, so finding this out on the way costs levels × size.
+        if json.text().len() > DEEPEST && object_depth(json.text()) > DEEPEST + 1 {
+            let message = format!("a formula is nested more than {DEEPEST} deep");
+            return Err(Diagnostic::new(codes::JSON_TOO_DEEP, message).at(json.span(), "").into());
+        }
+        self.nested(json)
     }
 
     /// Reads a formula, and also its conjuncts with their places.
@@ -39,17 +68,17 @@ impl<'a> FormulaReader<'a, '_> {
         let mut conjuncts = Vec::new();
         let mut open = vec![json];
         while let Some(json) = open.pop() {
-            let formula = self.formula(json)?;
+            let formula = self.nested(json)?;
             match conjoined(json)? {
                 _ if formula == FormulaId::TRUE => {}
                 Some(parts) => open.extend(parts.into_iter().rev()),
-                None => conjuncts.push(Conjunct { formula, span: Some(json.span()) }),
+                None => conjuncts.push(Conjunct::at(formula, json.span())),
             }
         }
         Ok((formula, conjuncts))
     }
 
-    fn nested(&mut self, json: Json<'a>, depth: usize) -> Result<FormulaId, Halt> {
+    fn nested(&mut self, json: Json<'a>) -> Result<FormulaId, Halt> {
         self.budget.spend(json.text().len())?;
         if !json.is_object() {
             return Ok(self.leaf(json)?);
@@ -57,21 +86,17 @@ impl<'a> FormulaReader<'a, '_> {
         if let Some(&known) = self.known.get(json.text()) {
             return Ok(known);
         }
-        if depth > DEEPEST {
-            let message = format!("a formula is nested more than {DEEPEST} deep");
-            return Err(Diagnostic::new(codes::JSON_TOO_DEEP, message).at(json.span(), "").into());
-        }
         let object = json.object()?;
         let has = |key| object.get(key).is_some();
         let formula = if has("connective") || has("formulas") {
-            self.connective(&object, depth + 1)?
+            self.connective(&object)?
         } else if has("modality-name") || has("modality-index") {
-            self.modal(&object, depth + 1)?
+            self.modal(&object)?
         } else {
             // With its other keys misspelt, a negation or a modality looks like a wrapper.
             object.optional("connective")?;
             object.optional("modality-name")?;
-            self.nested(object.require("formula", "the formula")?, depth + 1)?
+            self.nested(object.require("formula", "the formula")?)?
         };
         self.known.insert(json.text(), formula);
         Ok(formula)
@@ -86,17 +111,17 @@ impl<'a> FormulaReader<'a, '_> {
         }
     }
 
-    fn connective(&mut self, object: &Object<'a>, depth: usize) -> Result<FormulaId, Halt> {
+    fn connective(&mut self, object: &Object<'a>) -> Result<FormulaId, Halt> {
         let name = object.require("connective", "the formula")?;
         let connective = CONNECTIVES[one_of(name, "connective", &CONNECTIVES)?];
         if connective == "not" {
-            let operand = self.nested(object.require("formula", "the negation")?, depth)?;
+            let operand = self.nested(object.require("formula", "the negation")?)?;
             return Ok(self.formulas.not(operand));
         }
         let list = object.require("formulas", &format!("the `{connective}`"))?;
         let mut operands = Vec::new();
         for operand in list.array()? {
-            operands.push(self.nested(operand, depth)?);
+            operands.push(self.nested(operand)?);
         }
         match (connective, &operands[..]) {
             ("and", _) => Ok(self.formulas.and(operands)),
@@ -109,13 +134,29 @@ impl<'a> FormulaReader<'a, '_> {
         }
     }
 
-    fn modal(&mut self, object: &Object<'a>, depth: usize) -> Result<FormulaId, Halt> {
+    fn modal(&mut self, object: &Object<'a>) -> Result<FormulaId, Halt> {
         let name = object.require("modality-name", "the modality")?;
         let modality = Modality::ALL[one_of(name, "modality", &Modality::ALL.map(modality_name))?];
         let group = self.agents.find_all(object.require("modality-index", "the modality")?)?;
-        let operand = self.nested(object.require("formula", "the modality")?, depth)?;
+        let operand = self.nested(object.require("formula", "the modality")?)?;
         Ok(self.formulas.modal(modality, group.into_iter().map(AgentId::new), operand))
     }
+}
+
+/// How deep the objects of a well-formed value are nested.
+fn object_depth(text: &str) -> usize {
+    let (mut depth, mut deepest, mut in_string) = (0, 0, false);
+    let mut bytes = text.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' => _ = bytes.next(),
+            b'{' if !in_string => (depth, deepest) = (depth + 1, deepest.max(depth + 1)),
+            b'}' if !in_string => depth -= 1,
+            _ => {}
+        }
+    }
+    deepest
 }
 
 /// The operands of an `and`, or the content of a wrapper.

@@ -4,7 +4,7 @@
 use bytesize::ByteSize;
 
 use super::write_formula::FormulaWriter;
-use crate::del::{Action, Formula, FormulaId, GroundName, Relation, Task};
+use crate::del::{Action, ActionId, Formula, FormulaId, GroundName, Relation, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, grouped};
 
@@ -49,6 +49,14 @@ pub(super) fn check(task: &Task, names: &FormulaWriter) -> Result<u64, Diagnosti
     Err(Diagnostic::new(codes::EXPORT_TOO_LARGE, message).at(span, label).help(
         "ground JSON lists every edge and repeats every subformula; `epddl solve` needs no export",
     ))
+}
+
+pub(super) fn too_many_parts(task: &Task, action: ActionId) -> Diagnostic {
+    let message =
+        format!("`{}` observes too many formulas to be exported", task.action_term(action));
+    Diagnostic::new(codes::EXPORT_TOO_LARGE, message)
+        .at(task.action(action).span, "each combination of their values needs an event")
+        .help("`epddl solve` needs no export, and follows only the combinations that occur")
 }
 
 fn size(bytes: f64) -> String {

@@ -1,5 +1,6 @@
 //! A task as ground JSON, written as a stream: one line for each world and each action.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde_json::json;
@@ -15,27 +16,38 @@ use crate::format::json_text::{json_text, quoted};
 
 /// A task that is small enough to be written.
 pub(crate) struct Export<'a> {
-    task: &'a Task,
+    /// With events in place of observations.
+    task: Cow<'a, Task>,
     provenance: &'a Provenance,
-    formulas: FormulaWriter<'a>,
     goal_size: u64,
-    /// Whether every state that the task can reach has one designated world.
-    is_single_pointed: bool,
 }
 
 impl<'a> Export<'a> {
     /// Refuses a task whose export would pass the limit, before anything is written.
     pub(crate) fn new(task: &'a Task, provenance: &'a Provenance) -> Result<Self, Diagnostic> {
-        let formulas = FormulaWriter::new(task);
-        let goal_size = size::check(task, &formulas)?;
-        let is_single_pointed = task.initial.designated().len() == 1
-            && !task.has_owners()
-            && task.actions.iter().all(|action| action.frame.designated().count() <= 1);
-        Ok(Self { task, provenance, formulas, goal_size, is_single_pointed })
+        let plain =
+            task.without_observations().map_err(|it| size::too_many_parts(task, it.action))?;
+        let goal_size = size::check(&plain, &FormulaWriter::new(&plain))?;
+        Ok(Self { task: plain, provenance, goal_size })
     }
 
     /// Writes the task. If the budget ends first, the error holds the [`Stop`].
     pub(crate) fn write(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+        let (task, provenance, goal_size) = (&*self.task, self.provenance, self.goal_size);
+        Writer { task, provenance, formulas: FormulaWriter::new(task), goal_size }
+            .write(out, budget)
+    }
+}
+
+struct Writer<'a> {
+    task: &'a Task,
+    provenance: &'a Provenance,
+    formulas: FormulaWriter<'a>,
+    goal_size: u64,
+}
+
+impl Writer<'_> {
+    fn write(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
         let out = &mut io::BufWriter::with_capacity(1 << 16, Budgeted { out, budget });
         let task = self.task;
         let facts: Vec<_> = task
@@ -45,7 +57,8 @@ impl<'a> Export<'a> {
             .collect();
         let true_facts: Vec<_> = facts.iter().filter(|fact| fact.1).map(|fact| &fact.0).collect();
         write!(out, "{{\n\"planning-task-info\": {},\n", json_text(&self.info(true_facts.len())))?;
-        if task.beliefs != Beliefs::Standard {
+        // Revision is in the events already.
+        if task.beliefs == Beliefs::Consistent {
             writeln!(out, "\"beliefs\": {},", quoted(task.beliefs.name()))?;
         }
         out.write_all(b"\"language\": {\n  \"atoms\": ")?;
@@ -159,9 +172,9 @@ impl<'a> Export<'a> {
         })
     }
 
-    /// Where conditions may overlap, each excludes the earlier ones. That would change which holds
-    /// first in a state whose designated worlds disagree on an earlier one, so where there can be
-    /// such states, only the order of the keys says which is meant.
+    /// Where conditions overlap, only the order of the keys says which is meant. If each excluded
+    /// the earlier ones, another would hold first in a state whose designated worlds disagree on an
+    /// earlier one, and any agent's view may be such a state. A last one for the fallback is safe.
     fn write_observability<W: Write>(
         &self,
         out: &mut W,
@@ -180,8 +193,7 @@ impl<'a> Export<'a> {
             let earlier = cases[..position].iter().map(|case| case.1);
             let overlapping =
                 earlier.filter(|&earlier| !self.formulas.are_disjoint(earlier, condition));
-            let excluded: Vec<_> =
-                overlapping.filter(|_| self.is_single_pointed || is_fallback).collect();
+            let excluded: Vec<_> = overlapping.filter(|_| is_fallback).collect();
             self.formulas.write_wrapped(out, condition, &excluded)
         })
     }

@@ -6,7 +6,7 @@ use super::modality_name;
 use crate::del::{AtomId, Formula, FormulaId, Formulas, Task};
 use crate::format::json_text::quoted;
 
-pub(super) struct FormulaWriter<'a> {
+pub(crate) struct FormulaWriter<'a> {
     formulas: &'a Formulas,
     /// The names of the atoms and of the agents, quoted.
     pub(super) atoms: Vec<String>,
@@ -18,6 +18,11 @@ impl<'a> FormulaWriter<'a> {
         let atoms = AtomId::range(task.atoms.len()).map(|atom| quoted(&task.atom_name(atom)));
         let agents = task.agent_ids().map(|agent| quoted(task.agent_name(agent)));
         Self { formulas: &task.formulas, atoms: atoms.collect(), agents: agents.collect() }
+    }
+
+    /// For formulas over the task's atoms and agents that are kept apart from its own.
+    pub(crate) fn for_others(task: &'a Task, formulas: &'a Formulas) -> Self {
+        Self { formulas, ..Self::new(task) }
     }
 
     /// Writes `{"formula": …}`, for the formula and the negations of those `excluded`.
@@ -41,7 +46,7 @@ impl<'a> FormulaWriter<'a> {
         out.write_all(b"]}}")
     }
 
-    fn write(&self, out: &mut impl Write, formula: FormulaId) -> io::Result<()> {
+    pub(crate) fn write(&self, out: &mut impl Write, formula: FormulaId) -> io::Result<()> {
         self.write_top(out, self.formulas.get(formula))
     }
 

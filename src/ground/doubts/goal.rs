@@ -26,12 +26,10 @@ pub(super) fn check(
         {
             continue;
         }
+        let text = shortened(&task.conjunct_text(*conjunct));
         let label = match formula {
-            FormulaId::FALSE => "false whatever happens, given the facts".to_owned(),
-            _ => {
-                let text = shortened(&task.formula_text(formula));
-                format!("`{text}` fails at the start, and no action can make it true")
-            }
+            FormulaId::FALSE => format!("`{text}` is false whatever happens, given the facts"),
+            _ => format!("`{text}` fails at the start, and no action can make it true"),
         };
         let warning = Diagnostic::new(codes::HOPELESS_GOAL, "this part of the goal can never hold");
         findings.add(warning.at(conjunct.span, label));

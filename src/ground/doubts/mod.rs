@@ -6,8 +6,8 @@ mod never_applies;
 use super::{Findings, Warnings};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    Action, ActionId, AgentId, Checker, Memo, Observability, ObservabilityId, Relation, Task,
-    WorldId, bits,
+    Action, ActionId, AgentId, Checker, FormulaId, Memo, Observability, ObservabilityId, Relation,
+    Task, WorldId, bits,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::grounding as codes;
@@ -150,10 +150,17 @@ pub(crate) fn undecided_agent(
 
 /// The warning for such an agent. `when` completes the message, as in `at step 2`.
 pub(crate) fn no_type_holds(task: &Task, id: ActionId, agent: AgentId, when: &str) -> Diagnostic {
+    let conditions = task.action(id).observability[agent.index()].conditions().next();
+    let condition = task.formula_text(conditions.unwrap_or(FormulaId::FALSE));
     let (action, agent, term) = (task.action(id), task.agent_name(agent), task.action_term(id));
     let message = format!("no observability condition of `{agent}` holds for `{term}` {when}");
-    let first = action.frame.get(ObservabilityId::default()).name();
+    let first = action.frame.get(ObservabilityId::default()).written_name();
     Diagnostic::new(codes::NO_TYPE_HOLDS, message)
         .at(action.span, format!("`{agent}` gets the first type, `{first}`"))
-        .help("a condition has to hold in all designated worlds, and so has an `else`")
+        .help(format!("a type is chosen once for all designated worlds, and they disagree on `{condition}`"))
+        .help(format!("settle it with the item `{condition}` or `(not {condition})` in `:init`, or make it a precondition"))
+        .help(format!(
+            "for `{agent}` to learn φ only where it holds, write `:observes ({agent} (and {condition} φ))` \
+             in an action that has no `:action-type`"
+        ))
 }

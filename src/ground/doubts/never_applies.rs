@@ -150,11 +150,8 @@ impl<'a> Reach<'a> {
         let Some(culprit) = conjuncts.iter().find(|it| !self.can_hold(it.formula)) else {
             return warning.help(format!("the precondition of `{term}` contradicts itself"));
         };
-        let needed = match culprit.formula {
-            FormulaId::FALSE => "this".to_owned(),
-            formula => format!("`{}`", shortened(&self.task.formula_text(formula))),
-        };
-        warning.also(culprit.span, format!("`{term}` needs {needed}, which never holds"))
+        let needed = shortened(&self.task.conjunct_text(*culprit));
+        warning.also(culprit.span, format!("`{term}` needs `{needed}`, which never holds"))
     }
 }
 

@@ -230,11 +230,8 @@ impl<'a> Lowerer<'a> {
         names: impl Iterator<Item = (&'a str, Option<Span>)>,
     ) -> Vec<EntityId> {
         let first = self.entities.len();
-        self.entities.extend(names.enumerate().map(|(position, (name, span))| Entity {
-            name: name.into(),
-            span,
-            kind: EntityKind::Event(position),
-            type_id: EVENT,
+        self.entities.extend(names.enumerate().map(|(position, (name, span))| {
+            Entity::new(name, span, EntityKind::Event(position), EVENT)
         }));
         (first..self.entities.len()).map(EntityId::new).collect()
     }

@@ -1,19 +1,24 @@
 //! Actions, and their calls of events.
 
+use rustc_hash::FxHashMap;
+
+use super::formulas::Place;
 use super::names::Declaration;
+use super::numbers::constant;
 use super::scope::{Bound, signature};
 use super::terms::Wanted;
 use super::{Lowerer, Space};
 use crate::diagnostic::codes::lowering::{
-    BAD_COST, EVENT_CONDITION, EVENT_COUNT, PLANK_BASIC_EFFECTS, PLANK_BINDS_BY_NAME, SOME_OWNERS,
-    UNKNOWN_BELIEFS, UNKNOWN_EVENT,
+    EVENT_CONDITION, EVENT_COUNT, PLANK_BASIC_EFFECTS, PLANK_BINDS_BY_NAME, PLANK_REPEATED_EVENT,
+    SOME_OWNERS, UNKNOWN_BELIEFS, UNKNOWN_EVENT,
 };
-use crate::diagnostic::{Diagnostic, closest, count, grouped, listed};
+use crate::diagnostic::{Diagnostic, closest, count, listed};
 use crate::ir::built_in::BASIC;
 use crate::ir::{
-    Action, ActionTypeId, BELIEF_MODES, Binder, Call, EventId, EventModel, List, MOST_COST,
-    SymbolKind,
+    Action, ActionTypeId, BELIEF_MODES, Binder, Call, EventId, EventModel, Expression, List,
+    Observed, SymbolKind, checked_cost,
 };
+use crate::source::Span;
 use crate::syntax::ast::{self, Define, TypedList};
 use crate::syntax::other_case;
 
@@ -59,35 +64,44 @@ impl<'a> Lowerer<'a> {
         };
         let wanted = Wanted::agent("an owner is the one agent who performs the action");
         let owner = action.owner.as_ref().map(|owner| self.term(&owner.content, wanted));
-        let cost = action.cost.as_ref().map_or(1, |cost| self.cost(cost));
-        let in_place = action.outcomes.as_ref().map(|outcomes| {
+        let cost = action.cost.as_ref().map(|cost| self.cost(cost));
+        let own = action.own_event.as_ref().map(|own| {
+            self.extend("action-events", own.keyword);
+            List::One(self.own_event(&action.name, &parameters, &own.content))
+        });
+        let called = action.outcomes.as_ref().map(|outcomes| {
             self.extend("outcomes", outcomes.keyword);
-            let alternatives = action.alternatives.as_ref().map(|list| self.calls(list));
-            EventModel::InPlace {
-                outcomes: self.calls(&outcomes.content),
-                alternatives: alternatives.unwrap_or_default(),
-            }
+            self.calls(&outcomes.content)
+        });
+        let in_place = own.or(called).map(|outcomes| {
+            let alternatives = action.alternatives.as_ref().map(|it| self.calls(&it.content));
+            EventModel::InPlace { outcomes, alternatives: alternatives.unwrap_or_default() }
         });
         let model =
             action.action_type.as_ref().map_or(in_place, |instance| self.instance(instance));
         let observability = self.observability(action, model.as_ref());
-        Some(Action {
-            name: action.name.clone(),
-            parameters,
-            owner,
-            cost,
-            model: model?,
-            observability,
-        })
+        let observed = action.observed.as_ref().map(|it| self.observed(it)).unwrap_or_default();
+        let name = action.name.clone();
+        Some(Action { name, parameters, owner, cost, model: model?, observability, observed })
     }
 
-    fn cost(&mut self, cost: &ast::Section<ast::Name>) -> usize {
+    fn cost(&mut self, cost: &ast::Section<ast::Term>) -> (Expression, Span) {
         self.extend("action-costs", cost.keyword);
-        let number = cost.content.text.parse().ok().filter(|it| (1..=MOST_COST).contains(it));
-        number.unwrap_or_else(|| {
-            let message = format!("a cost is a whole number from 1 to {}", grouped(MOST_COST));
-            self.report.add(Diagnostic::new(BAD_COST, message).at(cost.content.span, ""));
-            1
+        let (number, span) = (self.integer(&cost.content), cost.content.span());
+        if let Some(error) = constant(&number).and_then(|it| checked_cost(it, span).err()) {
+            self.report.add(error);
+        }
+        (number, span)
+    }
+
+    fn observed(
+        &mut self,
+        list: &'a ast::Section<ast::List<(ast::Index, ast::Formula)>>,
+    ) -> List<Observed> {
+        self.extend("observations", list.keyword);
+        self.list(&list.content, Bound::VARIABLE, &mut |this, (observers, formula)| {
+            let observers = this.index(observers, false);
+            Some(Observed { observers, formula: this.formula(formula, Place::Observed) })
         })
     }
 
@@ -154,6 +168,7 @@ impl<'a> Lowerer<'a> {
         for (written, call) in instance.calls.iter().zip(&calls) {
             call.iter().for_each(|call| self.compare_with_plank(written, call, action_type));
         }
+        self.find_repeated_event(instance);
         Some(EventModel::Typed { action_type, calls: calls.into_iter().flatten().collect() })
     }
 
@@ -193,13 +208,26 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    fn find_repeated_event(&mut self, instance: &ast::Instance) {
+        let mut seen = FxHashMap::default();
+        let mut names = instance.calls.iter().map(|call| &call.name);
+        let repeat = names.find_map(|name| Some((name, seen.insert(&name.text, name.span)?)));
+        let Some((name, first)) = repeat else { return };
+        let message = format!("plank's export merges the two calls of `{}`", name.text);
+        let diagnostic = Diagnostic::new(PLANK_REPEATED_EVENT, message)
+            .at(name.span, "here this is an event of its own")
+            .also(first, "plank gives this one the same name, and loses its edges")
+            .help("for plank to agree, declare a copy of the event under another name");
+        self.report.plank_differs(diagnostic);
+    }
+
     fn compare_with_plank(&mut self, written: &ast::Atom, call: &Call, action_type: ActionTypeId) {
         let checked = &self.events[call.event.index()];
         let pairs = checked.event.parameters.iter().zip(&written.arguments).zip(&checked.uses);
         let mut pairs = pairs.filter(|(_, is_used)| **is_used).map(|(pair, _)| pair);
-        if let Some((parameter, argument)) =
-            pairs.find(|(parameter, it)| parameter.name.text != it.text)
-        {
+        if let Some((parameter, argument)) = pairs.find_map(|(parameter, it)| {
+            Some((parameter, it.name().filter(|it| parameter.name.text != it.text)?))
+        }) {
             let name = &parameter.name.text;
             let label = match self.names.exact(Space::Variable, name) {
                 Some(_) => format!("plank passes the action's `{name}` instead"),

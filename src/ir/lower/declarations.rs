@@ -2,12 +2,13 @@
 
 use super::defines::Defines;
 use super::names::Declaration;
+use super::numbers::Numbers;
 use super::scope::{Bound, signature};
 use super::{Lowerer, Space};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::lowering::{TYPE_OUT_OF_PLACE, UNKNOWN_TYPE};
 use crate::ir::types::{self, AGENT, ENTITY, GROUP, Hierarchy, OBJECT, Sort, UNKNOWN};
-use crate::ir::{Entity, EntityId, EntityKind, Name, Predicate, SymbolKind, Task, TypeId};
+use crate::ir::{Derived, Entity, EntityId, EntityKind, Name, Predicate, SymbolKind, Task, TypeId};
 use crate::source::Span;
 use crate::syntax::ast::{self, Define, Entities, TypedList};
 
@@ -45,7 +46,7 @@ impl<'a> Lowerer<'a> {
         for (group, list) in groups {
             let first = UNKNOWN.index() + 1 + declared.len();
             let parent = match &group.annotation {
-                Some(parent) => self.parent(&parent.names[0], first),
+                Some(parent) => self.parent(&parent.names[0], first, &group.names),
                 None if list.damaged => UNKNOWN,
                 None => OBJECT,
             };
@@ -55,11 +56,18 @@ impl<'a> Lowerer<'a> {
         sections.iter().for_each(|section| self.need("typing", section.keyword));
     }
 
-    /// The parent of the types from position `first` on.
-    fn parent(&mut self, name: &Name, first: usize) -> TypeId {
+    /// The parent of some `types`, which have the positions from `first` on.
+    fn parent(&mut self, name: &Name, first: usize, types: &[Name]) -> TypeId {
         let id = self.type_named(name);
         let error = |message: String| Diagnostic::new(TYPE_OUT_OF_PLACE, message).at(name.span, "");
-        let diagnostic = if id.index() >= first {
+        let diagnostic = if let Some(own) =
+            id.index().checked_sub(first).and_then(|it| types.get(it))
+        {
+            error(format!("the type `{}` is its own parent", name.text))
+                .also(own.span, "all the names before a dash get the type after it, on any line")
+                .help(format!("give it a parent of its own: `{} - object`", name.text))
+                .fix((types.len() > 1 && own == &types[0]).then(|| own.span.after()), " - object")
+        } else if id.index() >= first {
             let declared =
                 self.names.exact(Space::Type, &name.text).and_then(|it| self.names[it].span);
             error(format!("the type `{}` is a parent before it is declared", name.text))
@@ -126,14 +134,19 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn declare_entities(&mut self, defines: &Defines<'a>) -> Members<'a> {
-        let mut members = Members::default();
-        for entities in
-            defines.domain.into_iter().chain(defines.problem).flat_map(|it| &it.sections.entities)
+        let (mut members, mut numbers) = (Members::default(), Numbers::default());
+        let mut list = |this: &mut Self, list, bound, members: &mut _| {
+            this.entity_list(list, bound, members, &mut numbers);
+        };
+        let defines = defines.domain.into_iter().chain(defines.problem);
+        for (define, entities) in
+            defines.flat_map(|it| it.sections.entities.iter().map(move |entities| (it, entities)))
         {
+            self.enter(define);
             match entities {
-                Entities::Constants(list) => self.entity_list(list, CONSTANTS, &mut members),
-                Entities::Objects(list) => self.entity_list(list, OBJECTS, &mut members),
-                Entities::Agents(list) => self.entity_list(list, AGENTS, &mut members),
+                Entities::Constants(it) => list(self, it, CONSTANTS, &mut members),
+                Entities::Objects(it) => list(self, it, OBJECTS, &mut members),
+                Entities::Agents(it) => list(self, it, AGENTS, &mut members),
                 Entities::Group(group) => {
                     let type_id = self.sort(group.annotation.as_ref(), GROUPS, false)[0];
                     self.entity(
@@ -146,9 +159,10 @@ impl<'a> Lowerer<'a> {
                 }
             }
         }
+        self.declare_numbers(numbers, &mut members.0);
         self.ranges.index(&self.entities, &self.types);
         let may_be_agent = |entity: &Entity| self.types.fits(&[entity.type_id], &[AGENT]);
-        self.lacks_agents = !self.entities.iter().any(may_be_agent);
+        self.lacks_agents = members.0.is_empty() && !self.entities.iter().any(may_be_agent);
         members
     }
 
@@ -157,9 +171,11 @@ impl<'a> Lowerer<'a> {
         list: &'a TypedList,
         bound: Bound,
         (agents, groups): &mut Members<'a>,
+        numbers: &mut Numbers,
     ) {
         for group in &list.groups {
             let type_id = self.sort(group.annotation.as_ref(), bound, list.damaged)[0];
+            group.numbers.iter().for_each(|range| self.gather_numbers(range, type_id, numbers));
             for name in &group.names {
                 let mut kind = EntityKind::Object;
                 if self.types.is_subtype(type_id, AGENT) {
@@ -185,12 +201,7 @@ impl<'a> Lowerer<'a> {
         let declaration = Declaration::new(name, symbol_kind(kind), id.index(), extent);
         let type_name = self.types.show(&[type_id]);
         self.declare(Space::Entity, declaration, || format!("{} - {type_name}", name.text));
-        self.entities.push(Entity {
-            name: name.text.clone(),
-            span: Some(name.span),
-            kind,
-            type_id,
-        });
+        self.entities.push(Entity::new(&name.text, Some(name.span), kind, type_id));
         id
     }
 
@@ -227,7 +238,7 @@ impl<'a> Lowerer<'a> {
             self.declare(Space::Type, declaration, String::new);
         }
         for (index, entity) in task.entities.iter().enumerate() {
-            if task.types.is_subtype(entity.type_id, ENTITY) {
+            if task.types.is_subtype(entity.type_id, ENTITY) && entity.number.is_none() {
                 let declaration =
                     Declaration::built_in(&entity.name, symbol_kind(entity.kind), index);
                 self.declare(
@@ -241,6 +252,12 @@ impl<'a> Lowerer<'a> {
             let declaration = Declaration::new(name, predicate_kind(*is_fact), index, name.span);
             self.declare(Space::Predicate, declaration, String::new);
         }
+        for (index, Derived { name, .. }) in task.derived.iter().enumerate() {
+            let index = task.predicates.len() + index;
+            let declaration = Declaration::new(name, SymbolKind::Predicate, index, name.span);
+            self.declare(Space::Predicate, declaration, String::new);
+        }
+        self.derived = task.derived.clone();
         self.types = task.types.clone();
         self.entities = task.entities.clone();
         self.predicates = task.predicates.clone();

@@ -3,7 +3,7 @@
 use super::names::Declaration;
 use super::{Lowerer, Space};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::lowering::{SECOND_DEFINE, UNKNOWN_DOMAIN};
+use crate::diagnostic::codes::lowering::{PLANK_SHARED_NAME, SECOND_DEFINE, UNKNOWN_DOMAIN};
 use crate::ir::{Name, SymbolKind};
 use crate::syntax::ast::{self, Define, DefineKind};
 
@@ -31,6 +31,7 @@ impl<'a> Lowerer<'a> {
             self.add_define(define, &mut defines);
         }
         (self.has_domain, self.has_problem) = (defines.domain.is_some(), defines.problem.is_some());
+        self.compare_names_with_plank(&defines);
         let wanted = defines.problem.and_then(|problem| problem.domain.as_ref());
         if let Some(name) = wanted.filter(|_| self.has_domain || !is_damaged)
             && self.resolve(Space::Domain, name).is_none()
@@ -38,6 +39,18 @@ impl<'a> Lowerer<'a> {
             self.report.add(unknown_domain(name, defines.domain));
         }
         defines
+    }
+
+    fn compare_names_with_plank(&mut self, defines: &Defines<'a>) {
+        let Some(domain) = defines.domain else { return };
+        for library in defines.libraries.iter().filter(|it| it.name.text == domain.name.text) {
+            let message = "plank crashes on a library that has the name of the domain";
+            let diagnostic = Diagnostic::new(PLANK_SHARED_NAME, message)
+                .at(library.name.span, "")
+                .also(domain.name.span, "the domain")
+                .help("for plank to read the task, give the library another name");
+            self.report.plank_differs(diagnostic);
+        }
     }
 
     fn add_define(&mut self, define: &'a Define, defines: &mut Defines<'a>) {

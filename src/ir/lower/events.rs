@@ -6,7 +6,10 @@ use super::scope::{Bound, signature};
 use super::{Lowerer, Space};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::lowering::EVENT_CONDITION;
-use crate::ir::{Call, Effect, Event, FormulaKind, Literal, SymbolKind};
+use crate::ir::{
+    Binder, Call, Effect, Event, EventId, Expression, FormulaKind, Literal, Name, SymbolKind, Term,
+    Variable,
+};
 use crate::source::Span;
 use crate::syntax::ast::{self, Define, Demand, EventCondition, ListKind};
 
@@ -56,6 +59,37 @@ impl<'a> Lowerer<'a> {
     fn event(&mut self, event: &'a ast::Event) -> Checked {
         let (first_symbol, unbound) = (self.names.all().len(), self.seen.unbound);
         let parameters = self.bind(&event.parameters, Bound::PARAMETER);
+        let mut checked = self.event_body(&event.name, parameters, &event.body);
+        let symbols = &self.names.all()[first_symbol..][..checked.event.parameters.len()];
+        checked.uses = symbols.iter().map(|parameter| parameter.is_used).collect();
+        checked.has_unbound = self.seen.unbound > unbound;
+        checked.traits.take_if(|_| event.damaged);
+        checked
+    }
+
+    /// The call of the event that an action is by itself. The action's parameters are in scope.
+    pub(super) fn own_event(
+        &mut self,
+        name: &Name,
+        binder: &Binder,
+        body: &'a ast::EventBody,
+    ) -> Call {
+        let checked = self.event_body(name, binder.variables.clone(), body);
+        self.events.push(checked);
+        let arguments = binder.variables.iter().map(|it| Expression::Term(Term::Variable(it.slot)));
+        Call {
+            event: EventId::new(self.events.len() - 1),
+            arguments: arguments.collect(),
+            span: name.span,
+        }
+    }
+
+    fn event_body(
+        &mut self,
+        name: &Name,
+        parameters: Vec<Variable>,
+        event: &'a ast::EventBody,
+    ) -> Checked {
         self.seen.modality = None;
         let precondition =
             event.precondition.as_ref().map(|it| self.formula(it, Place::Precondition));
@@ -79,17 +113,16 @@ impl<'a> Lowerer<'a> {
             modality: self.seen.modality.take(),
         };
 
-        let symbols = &self.names.all()[first_symbol..][..parameters.len()];
         Checked {
-            uses: symbols.iter().map(|parameter| parameter.is_used).collect(),
+            uses: vec![],
             event: Event {
-                name: event.name.clone(),
+                name: name.clone(),
                 parameters,
                 precondition,
                 effects: effects.unwrap_or_default(),
             },
-            has_unbound: self.seen.unbound > unbound,
-            traits: (!event.damaged).then_some([before, after]),
+            has_unbound: false,
+            traits: Some([before, after]),
         }
     }
 

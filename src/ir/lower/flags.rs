@@ -5,7 +5,7 @@ use super::defines::Defines;
 use crate::diagnostic::codes::lowering::{MISSING_REQUIREMENTS, UNKNOWN_REQUIREMENT};
 use crate::diagnostic::{Diagnostic, closest, listed};
 use crate::ir::Name;
-use crate::ir::requirements::{Flag, requirement_flags};
+use crate::ir::requirements::{EXTENSIONS, Flag, requirement_flags};
 use crate::source::Span;
 use crate::syntax::ast::Define;
 use crate::syntax::other_case;
@@ -39,13 +39,15 @@ impl<'a> Lowerer<'a> {
         let declared: Vec<_> = defines.all().map(|it| (it, self.declared_flags(it))).collect();
         let mut all = vec![];
         for (define, declared) in declared {
-            if self.report.errors() == 0 {
+            // Flags serve other tools, which cannot read a task with an extension anyway.
+            let does_without = self.uses_extension && define.sections.requirements.is_empty();
+            if self.report.errors() == 0 && !does_without {
                 self.find_missing_flags(define, &declared);
             }
             declared.into_iter().for_each(|flag| add_once(&mut all, flag));
         }
         self.uses_extension |=
-            all.iter().any(|it| matches!(it.0, Flag::Plain("owners" | "outcomes")));
+            all.iter().any(|it| matches!(it.0, Flag::Plain(name) if EXTENSIONS.contains(&name)));
         all
     }
 

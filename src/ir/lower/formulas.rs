@@ -12,8 +12,8 @@ use crate::diagnostic::{Diagnostic, closest};
 use crate::ir::requirements::Flag;
 use crate::ir::types::AGENT;
 use crate::ir::{
-    Atom, EntityId, Formula, FormulaKind, Index, List, Modality, Name, PredicateId, Quantifier,
-    SymbolId, Term,
+    Atom, Count, EntityId, Formula, FormulaKind, Index, List, Modality, Name, PredicateId,
+    Quantifier, SymbolId, Term,
 };
 use crate::source::Span;
 use crate::syntax::{ast, other_case};
@@ -27,12 +27,14 @@ pub(super) enum Place {
     Goal,
     Guard,
     Theory,
+    /// The formula that a derived predicate names.
+    Derived,
+    Observed,
 }
 
 /// Which predicates an atom may have.
 #[derive(Clone, Copy)]
 pub(super) enum Allowed {
-    Any,
     /// With the name of the place.
     Facts(&'static str),
     /// With what the place would do to a fact.
@@ -51,7 +53,7 @@ pub(super) struct Seen {
     /// How many unknown variables.
     pub(super) unbound: usize,
     /// How many atoms that are not facts.
-    fluents: usize,
+    pub(super) fluents: usize,
 }
 
 impl<'a> Lowerer<'a> {
@@ -72,14 +74,18 @@ impl<'a> Lowerer<'a> {
             }
             ast::FormulaKind::And(operands) => FormulaKind::And(self.operands(operands, place)),
             ast::FormulaKind::Or(operands) => FormulaKind::Or(self.operands(operands, place)),
-            ast::FormulaKind::Comparison { equal, terms } => {
-                let [left, right] = terms.each_ref().map(|term| self.term(term, Wanted::ANY));
-                let kind = FormulaKind::Equal(left, right);
-                if *equal {
-                    kind
-                } else {
-                    FormulaKind::Not(Box::new(Formula { kind, span: formula.span }))
-                }
+            ast::FormulaKind::Iff(pair) => FormulaKind::Iff(operand(&pair[0]), operand(&pair[1])),
+            ast::FormulaKind::Xor(operands) => FormulaKind::Xor(self.operands(operands, place)),
+            ast::FormulaKind::Comparison(comparator, terms) => {
+                self.comparison(*comparator, terms, formula.span)
+            }
+            ast::FormulaKind::Count(counter, inside) => {
+                let number = self.integer(&inside.0);
+                self.scoped(formula.span, |this| {
+                    let binder = this.binder(&inside.1, Bound::VARIABLE);
+                    let body = this.formula(&inside.2, place);
+                    FormulaKind::Count(Box::new(Count { counter: *counter, number, binder, body }))
+                })
             }
             ast::FormulaKind::Quantified(quantifier, inside) => self.scoped(formula.span, |this| {
                 let binder = this.binder(&inside.0, Bound::VARIABLE);
@@ -107,7 +113,11 @@ impl<'a> Lowerer<'a> {
             | ast::FormulaKind::Constant(_)
             | ast::FormulaKind::Atom(_)
             | ast::FormulaKind::And(_) => return,
-            ast::FormulaKind::Comparison { .. } => return self.need("equality", head),
+            ast::FormulaKind::Comparison(comparator, _) if comparator.is_ordering() => return,
+            ast::FormulaKind::Comparison(..) => return self.need("equality", head),
+            ast::FormulaKind::Iff(_) | ast::FormulaKind::Xor(_) | ast::FormulaKind::Count(..) => {
+                return self.extend("counting", head);
+            }
             ast::FormulaKind::Not(_) | ast::FormulaKind::Imply(_) => "negative",
             ast::FormulaKind::Or(_) => "disjunctive",
             ast::FormulaKind::Quantified(Quantifier::Exists, _) => "existential",
@@ -120,7 +130,7 @@ impl<'a> Lowerer<'a> {
             Place::Observability => "obs-conditions",
             Place::Goal => "goals",
             Place::Guard => "list-formulas",
-            Place::Theory => return,
+            Place::Theory | Place::Derived | Place::Observed => return,
         };
         self.need_flag(Flag::Formula { kind, place }, head);
     }
@@ -153,16 +163,34 @@ impl<'a> Lowerer<'a> {
 
     fn atomic(&mut self, atom: &ast::Atom, place: Place) -> FormulaKind {
         for (word, value) in [("true", true), ("false", false)] {
-            let may_be_constant = atom.arguments.is_empty() && place != Place::Theory;
-            if may_be_constant && self.is_reserved(&atom.name, word, Space::Predicate) {
+            if atom.arguments.is_empty() && self.is_reserved(&atom.name, word, Space::Predicate) {
                 return FormulaKind::Constant(value);
             }
         }
-        let allowed = if place == Place::Guard { Allowed::Facts("a guard") } else { Allowed::Any };
-        self.atom(atom, allowed).map_or(FormulaKind::Constant(true), FormulaKind::Atom)
+        let kind = self.predicate_of(atom).and_then(|symbol| match self.derived_index(symbol) {
+            Some(_) => self.derived_atom(atom, symbol, place),
+            None => {
+                let allowed = (place == Place::Guard).then_some(Allowed::Facts("a guard"));
+                Some(FormulaKind::Atom(self.plain_atom(atom, symbol, allowed)))
+            }
+        });
+        kind.unwrap_or(FormulaKind::Constant(true))
     }
 
+    /// An atom outside of formulas, where no derived predicate may stand.
     pub(super) fn atom(&mut self, atom: &ast::Atom, allowed: Allowed) -> Option<Atom> {
+        let symbol = self.predicate_of(atom)?;
+        match (self.derived_index(symbol), allowed) {
+            (None, _) => return Some(self.plain_atom(atom, symbol, Some(allowed))),
+            (Some(_), Allowed::Fluents(deed)) => self.misplaced_derived(atom, symbol, deed),
+            (Some(_), Allowed::Facts(place)) => {
+                self.misplaced_derived(atom, symbol, &format!("{place} cannot list"));
+            }
+        }
+        None
+    }
+
+    fn predicate_of(&mut self, atom: &ast::Atom) -> Option<SymbolId> {
         let name = &atom.name;
         let symbol =
             self.look_up((Space::Predicate, UNKNOWN_PREDICATE), name, "predicate", |names| {
@@ -180,20 +208,24 @@ impl<'a> Lowerer<'a> {
                         name.text,
                         names[other].kind.noun()
                     ),
+                    None if name.text == "closed-world" => "did you mean `:closed-world`?".into(),
                     None => format!("declare it in the domain: `(:predicates ({} …))`", name.text),
                 }
             });
-        let Some(symbol) = symbol else {
+        if symbol.is_none() {
             self.arguments(atom, None, &[]);
-            return None;
-        };
+        }
+        symbol
+    }
+
+    fn plain_atom(&mut self, atom: &ast::Atom, symbol: SymbolId, allowed: Option<Allowed>) -> Atom {
         let index = self.names[symbol].index;
         self.seen.fluents += usize::from(!self.predicates[index].is_fact);
-        self.check_allowed(name, symbol, allowed);
+        allowed.into_iter().for_each(|allowed| self.check_allowed(&atom.name, symbol, allowed));
         let parameters = std::mem::take(&mut self.predicates[index].parameters);
         let arguments = self.arguments(atom, Some(symbol), &parameters);
         self.predicates[index].parameters = parameters;
-        Some(Atom { predicate: PredicateId::new(index), arguments, span: atom.span })
+        Atom { predicate: PredicateId::new(index), arguments, span: atom.span }
     }
 
     fn check_allowed(&mut self, name: &Name, symbol: SymbolId, allowed: Allowed) {
@@ -216,7 +248,7 @@ impl<'a> Lowerer<'a> {
                     .also(declaration.span, "declared as a fact here")
                     .help("a fact is set once, in `:facts-init`; to let it vary, remove `:fact`")
             }
-            (Allowed::Any, _) | (Allowed::Facts(_), true) | (Allowed::Fluents(_), false) => return,
+            (Allowed::Facts(_), true) | (Allowed::Fluents(_), false) => return,
         };
         let cause = (declaration.span, String::new());
         self.report.once(diagnostic.code, name.span, cause, || diagnostic.at(name.span, ""));
@@ -259,7 +291,7 @@ impl<'a> Lowerer<'a> {
         FormulaKind::Modal(modality, index, body)
     }
 
-    fn index(&mut self, index: &'a ast::Index, is_common: bool) -> Index {
+    pub(super) fn index(&mut self, index: &'a ast::Index, is_common: bool) -> Index {
         let name = match index {
             ast::Index::All => return Index::All,
             ast::Index::List(list) => return Index::List(self.agents(list)),

@@ -73,7 +73,7 @@ impl Lowerer<'_> {
     fn swapped<'w>(&self, wanted: Wanted<'w>) -> Option<[&'w Name; 2]> {
         let (atom, parameters) = wanted.call?;
         let fits = |argument: usize, parameter: usize| {
-            let argument = &atom.arguments[argument];
+            let Some(argument) = atom.arguments[argument].name() else { return false };
             let id = self.names.exact(space_of(argument), &argument.text);
             id.is_some_and(|id| {
                 self.types.fits(&self.meaning(&self.names[id]).1, &parameters[parameter].sort)
@@ -81,8 +81,8 @@ impl Lowerer<'_> {
         };
         let wrong: Vec<_> = (0..parameters.len()).filter(|&it| !fits(it, it)).take(3).collect();
         let [first, second] = wrong[..] else { return None };
-        (fits(first, second) && fits(second, first))
-            .then(|| [&atom.arguments[first], &atom.arguments[second]])
+        let names = [atom.arguments[first].name()?, atom.arguments[second].name()?];
+        (fits(first, second) && fits(second, first)).then_some(names)
     }
 
     /// A name such as `?i-agent`, split at the dash before the name of a type.

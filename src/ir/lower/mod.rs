@@ -6,11 +6,13 @@ mod action_types;
 mod actions;
 mod declarations;
 mod defines;
+mod derived;
 mod events;
 mod flags;
 mod formulas;
 mod mismatch;
 mod names;
+mod numbers;
 mod observability;
 mod problem;
 mod remainder;
@@ -28,7 +30,7 @@ use rustc_hash::FxHashMap;
 
 use super::requirements::Flag;
 use super::types::Hierarchy;
-use super::{Entity, Formula, Lowered, Predicate, SymbolId, SymbolIndex, Task};
+use super::{Derived, Entity, Formula, Lowered, Predicate, SymbolId, SymbolIndex, Task};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{self, Define};
@@ -47,6 +49,7 @@ struct Lowerer<'a> {
     entities: Vec<Entity>,
     ranges: scope::Ranges,
     predicates: Vec<Predicate>,
+    derived: Vec<Derived>,
     events: Vec<events::Checked>,
     library: Library<'a>,
     /// The flags that each `define` needs, with the first place that does. Keyed by its name.
@@ -55,6 +58,8 @@ struct Lowerer<'a> {
     define: Option<Span>,
     seen: formulas::Seen,
     uses_extension: bool,
+    /// Whether the text has numbers, so that an absent problem may fill any type with them.
+    has_numbers: bool,
     /// Quantified variables that nothing mentions.
     idle_variables: Vec<SymbolId>,
 }
@@ -101,12 +106,14 @@ impl<'a> Lowerer<'a> {
             entities: vec![],
             ranges: scope::Ranges::default(),
             predicates: vec![],
+            derived: vec![],
             events: vec![],
             library: Library::default(),
             needs: FxHashMap::default(),
             define: None,
             seen: formulas::Seen::default(),
             uses_extension: false,
+            has_numbers: files.iter().any(|file| file.has_numbers),
             idle_variables: vec![],
         }
     }
@@ -122,6 +129,7 @@ impl<'a> Lowerer<'a> {
         let (agents, groups) = self.declare_entities(defines);
         if let Some(domain) = defines.domain {
             self.declare_predicates(domain);
+            self.declare_derived(domain);
         }
         let beliefs = defines.domain.and_then(|domain| self.beliefs(domain));
         let libraries = self.load_libraries(defines);
@@ -146,6 +154,7 @@ impl<'a> Lowerer<'a> {
             agents,
             groups: problem.groups,
             predicates: std::mem::take(&mut self.predicates),
+            derived: std::mem::take(&mut self.derived),
             facts: problem.facts,
             events: self.events.drain(..).map(|checked| checked.event).collect(),
             action_types: self.library.take_action_types(),

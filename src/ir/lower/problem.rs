@@ -82,22 +82,26 @@ impl<'a> Lowerer<'a> {
 
     fn facts(&mut self, section: &'a Section<Vec<ast::Atom>>) -> Vec<Fact> {
         self.need("facts", section.keyword);
-        let entity = |term| if let Term::Entity(id) = term { Some(id) } else { None };
-        let atoms =
-            section.content.iter().filter_map(|it| self.atom(it, Allowed::Facts("`:facts-init`")));
-        atoms
-            .map(|it| Fact {
-                predicate: it.predicate,
-                arguments: it.arguments.into_iter().filter_map(entity).collect(),
-            })
-            .collect()
+        let mut facts = Vec::with_capacity(section.content.len());
+        for written in &section.content {
+            let Some(atom) = self.atom(written, Allowed::Facts("`:facts-init`")) else { continue };
+            let parameters =
+                std::mem::take(&mut self.predicates[atom.predicate.index()].parameters);
+            let arguments = atom.arguments.iter().zip(&parameters).zip(&written.arguments);
+            let arguments = arguments.filter_map(|((argument, parameter), written)| {
+                self.fixed_argument(argument, &parameter.sort, written.span())
+            });
+            facts.push(Fact { predicate: atom.predicate, arguments: arguments.collect() });
+            self.predicates[atom.predicate.index()].parameters = parameters;
+        }
+        facts
     }
 
     fn init(&mut self, init: &'a Section<ast::Init>, agents: &[EntityId]) -> Init {
         let state = match &init.content {
             ast::Init::Theory(items) => {
                 self.need("finitary-S5-theories", init.keyword);
-                State::Theory(self.list(items, Bound::VARIABLE, &mut Self::theory_item))
+                State::Theory(self.theory(items))
             }
             ast::Init::Explicit(state) => {
                 let (names, has_problem) = (self.names.len(Space::Entity), self.has_problem);
@@ -171,7 +175,11 @@ impl<'a> Lowerer<'a> {
         let id = self.fixed_term(name, wanted)?;
         let entity = &self.entities[id.index()];
         match entity.kind {
-            _ if !self.types.is_subtype(entity.type_id, wanted.sort[0]) => None,
+            _ if entity.number.is_none()
+                && !self.types.is_subtype(entity.type_id, wanted.sort[0]) =>
+            {
+                None
+            }
             EntityKind::Agent(it) | EntityKind::World(it) | EntityKind::Event(it) => Some(it),
             EntityKind::Object | EntityKind::Group(_) => None,
         }

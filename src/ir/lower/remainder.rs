@@ -82,12 +82,7 @@ fn every<T>(list: &List<T>, holds: &impl Fn(&T) -> bool) -> bool {
 /// A state that says nothing.
 fn one_world(task: &mut Task) -> State {
     let world = EntityId::new(task.entities.len());
-    task.entities.push(Entity {
-        name: "w0".into(),
-        span: None,
-        kind: EntityKind::World(0),
-        type_id: WORLD,
-    });
+    task.entities.push(Entity::new("w0", None, EntityKind::World(0), WORLD));
     let relation = Relation { edges: List::default(), span: task.init.span };
     State::Explicit(ExplicitState {
         worlds: vec![world],

@@ -2,13 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::codes::syntax::{CLASSICAL_PDDL, RESERVED_WORD};
+use crate::diagnostic::codes::syntax::{
+    CLASSICAL_PDDL, NUMERIC_FLUENTS, OTHER_DIALECT, RESERVED_WORD,
+};
 use crate::diagnostic::{Code, Diagnostic, MOST_ERRORS, count};
 use crate::source::{Sources, Span};
 use crate::syntax::{Guesses, ast};
 
 /// How many further places of one mistake are shown.
 const ALSO_SHOWN: usize = 3;
+
+/// Syntax errors that are one mistake, in however many places and files they show.
+const TOLD_ONCE: [Code; 4] = [RESERVED_WORD, CLASSICAL_PDDL, NUMERIC_FLUENTS, OTHER_DIALECT];
 
 /// The mistake behind a diagnostic: the declaration at fault, if any, and a name or a detail.
 pub(super) type Cause = (Option<Span>, String);
@@ -48,7 +53,7 @@ impl<'a> Report<'a> {
                 word if diagnostic.is_error() && reserved.contains(word) => (RESERVED_WORD, word),
                 _ => (diagnostic.code, ""),
             };
-            match diagnostic.span().filter(|_| [RESERVED_WORD, CLASSICAL_PDDL].contains(&code)) {
+            match diagnostic.span().filter(|_| TOLD_ONCE.contains(&code)) {
                 Some(span) => report.once(code, span, (None, detail.into()), || diagnostic.clone()),
                 None => report.add(diagnostic.clone()),
             }

@@ -64,8 +64,11 @@ pub(super) struct Ranges {
 
 impl Ranges {
     pub(super) fn index(&mut self, entities: &[Entity], types: &Hierarchy) {
-        let numbers = entities.iter().map(|entity| types.subtypes(entity.type_id).start);
-        self.by_type = numbers.zip(EntityId::range(entities.len())).collect();
+        self.by_type.clear();
+        for (id, entity) in EntityId::range(entities.len()).zip(entities) {
+            let own = [&entity.type_id].into_iter().chain(&entity.other_types);
+            self.by_type.extend(own.map(|&it| (types.subtypes(it).start, id)));
+        }
         self.by_type.sort_unstable();
     }
 
@@ -74,11 +77,11 @@ impl Ranges {
         self.known.values().flat_map(|range| range.iter().copied())
     }
 
-    fn of(&mut self, sort: &Sort, types: &Hierarchy) -> Arc<[EntityId]> {
+    pub(super) fn of(&mut self, sort: &[TypeId], types: &Hierarchy) -> Arc<[EntityId]> {
         if sort.contains(&WORLD) || sort.contains(&EVENT) {
             return self.local.clone();
         }
-        let range = self.known.entry(sort.clone()).or_insert_with(|| {
+        let range = self.known.entry(sort.into()).or_insert_with(|| {
             let before = |number| self.by_type.partition_point(|&(it, _)| it < number);
             let slices = sort
                 .iter()

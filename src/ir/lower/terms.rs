@@ -5,7 +5,7 @@ use super::{Lowerer, Space};
 use crate::diagnostic::codes::lowering::{ARITY, UNBOUND_VARIABLE, UNKNOWN_ENTITY};
 use crate::diagnostic::{Diagnostic, closest, count, listed};
 use crate::ir::types::{self, AGENT, EVENT, GROUP, Sort, UNKNOWN, WORLD};
-use crate::ir::{EntityId, Name, SymbolId, SymbolKind, Term, TypeId, Variable};
+use crate::ir::{EntityId, Expression, Name, SymbolId, SymbolKind, Term, TypeId, Variable};
 use crate::syntax::ast;
 
 /// What a place takes.
@@ -25,6 +25,7 @@ pub(super) struct Wanted<'w> {
 impl<'w> Wanted<'w> {
     pub(super) const ANY: Self =
         Self { sort: &[UNKNOWN], reason: "", parameter: None, call: None, word: None };
+    pub(super) const ENTITY: Self = Self { sort: &[types::ENTITY], ..Self::ANY };
     pub(super) const WORLD: Self = Self { sort: &[WORLD], ..Self::ANY };
     pub(super) const EVENT: Self = Self { sort: &[EVENT], ..Self::ANY };
     pub(super) const INDEX: Self = Self {
@@ -54,6 +55,9 @@ impl<'w> Wanted<'w> {
 impl<'a> Lowerer<'a> {
     /// A term, or nothing after an error or where only an absent problem could declare it.
     pub(super) fn try_term(&mut self, name: &Name, wanted: Wanted<'_>) -> Option<(Term, Sort)> {
+        if name.is_number() {
+            return Some((self.numbered(name, wanted)?, wanted.sort[..1].into()));
+        }
         let space = space_of(name);
         let Some(id) = self.resolve(space, name) else {
             match space {
@@ -88,22 +92,23 @@ impl<'a> Lowerer<'a> {
         atom: &ast::Atom,
         callee: Option<SymbolId>,
         parameters: &[Variable],
-    ) -> Vec<Term> {
+    ) -> Vec<Expression> {
         let callee = callee.filter(|&id| !self.names[id].is_damaged);
         if callee.is_some() && parameters.len() == atom.arguments.len() {
             let pairs = atom.arguments.iter().zip(parameters);
             let wanted =
                 |it| Wanted { call: Some((atom, parameters)), ..Wanted::for_parameter(it) };
             return pairs
-                .map(|(argument, parameter)| self.term(argument, wanted(parameter)))
+                .map(|(argument, parameter)| self.argument(argument, wanted(parameter)))
                 .collect();
         }
         let Some(callee) = callee else {
-            return atom.arguments.iter().map(|it| self.term(it, Wanted::ANY)).collect();
+            return atom.arguments.iter().map(|it| self.argument(it, Wanted::ANY)).collect();
         };
         // An argument too many may be anything, so these are only recorded as uses.
         self.wrong_arity(atom, callee, parameters);
-        atom.arguments.iter().for_each(|argument| _ = self.resolve(space_of(argument), argument));
+        let names = atom.arguments.iter().filter_map(ast::Term::name);
+        names.for_each(|argument| _ = self.resolve(space_of(argument), argument));
         vec![]
     }
 

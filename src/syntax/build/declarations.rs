@@ -2,11 +2,12 @@
 
 use super::fields::Field;
 use super::{Builder, Parts};
-use crate::diagnostic::codes::syntax::{MISPLACED, UNKNOWN_KEYWORD};
+use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART, PDDL_HABIT, UNKNOWN_KEYWORD};
 use crate::diagnostic::{Diagnostic, closest, shortened};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Action, ActionType, Conditions, Event, ExplicitState, Instance, Name, Section, TypedList,
+    Action, ActionType, Conditions, Event, EventBody, ExplicitState, Instance, Name, Section,
+    TypedList,
 };
 use crate::syntax::explain::{Expected, Within};
 use crate::syntax::grammar::{self, Pair, Rule};
@@ -15,73 +16,72 @@ use crate::syntax::vocabulary::{ACTION, ACTION_TYPE, EVENT, EVENT_CONDITIONS, IN
 impl Builder<'_> {
     pub(super) fn event(&mut self, mut parts: Parts<'_>, span: Span) -> Event {
         let (name, faults) = (self.name(parts.next()), self.faults);
-        let (mut parameters, mut precondition, mut effects) = (None, None, None);
+        let (mut parameters, mut body) = (None, EventBody::default());
         let is_whole = self.fields(parts, (&EVENT, name.span), &[], |this, mut field| {
             let value = field.parts.next();
-            match field.rule {
-                Rule::PARAMETERS => {
-                    let list = this.typed_list(value);
-                    let damaged = !this.close(field.parts, Within::Variables { guard: false });
-                    parameters = Some(TypedList { damaged, ..list });
-                }
-                Rule::PRECONDITION => precondition = Some(this.formula(value)),
-                _ => {
-                    effects = Some(Section { keyword: field.keyword, content: this.effects(value) })
-                }
+            if field.rule != Rule::PARAMETERS {
+                return this.add_to_body(&mut body, field.keyword, value);
             }
+            let list = this.typed_list(value);
+            let damaged = !this.close(field.parts, Within::Variables { guard: false });
+            parameters = Some(TypedList { damaged, ..list });
         });
         let parameters = parameters.unwrap_or(TypedList { groups: vec![], damaged: !is_whole });
-        Event { name, parameters, precondition, effects, span, damaged: self.faults > faults }
+        Event { name, parameters, body, span, damaged: self.faults > faults }
+    }
+
+    fn add_to_body(&mut self, body: &mut EventBody, keyword: Span, value: Pair<'_>) {
+        match value.as_rule() {
+            Rule::formula => body.precondition = Some(self.formula(value)),
+            _ => body.effects = Some(Section { keyword, content: self.effects(value) }),
+        }
     }
 
     pub(super) fn action(&mut self, mut parts: Parts<'_>, span: Span) -> Action {
         let (name, faults) = (self.name(parts.next()), self.faults);
-        let (mut parameters, mut owner, mut cost, mut action_type) = (None, None, None, None);
-        let (mut outcomes, mut alternatives, mut observers) = (None, None, None);
-        let is_whole = self.fields(parts, (&ACTION, name.span), &[], |this, mut field| {
-            let (keyword, value) = (field.keyword, field.parts.next());
-            match field.rule {
-                Rule::PARAMETERS => parameters = Some(this.binder(value)),
-                Rule::OWNER => owner = Some(Section { keyword, content: this.name(value) }),
-                Rule::COST => cost = Some(Section { keyword, content: this.name(value) }),
-                Rule::ACTION_TYPE => action_type = Some(this.instance(value, field)),
-                Rule::OUTCOMES => {
-                    outcomes =
-                        Some(Section { keyword, content: this.atoms(value, Expected::Calls) });
-                }
-                Rule::ALTERNATIVES => {
-                    alternatives = Some((keyword, this.atoms(value, Expected::Calls)))
-                }
-                _ => observers = Some(Section { keyword, content: this.observers(value) }),
-            }
+        let mut action = Action {
+            name,
+            parameters: None,
+            owner: None,
+            cost: None,
+            own_event: None,
+            action_type: None,
+            outcomes: None,
+            alternatives: None,
+            observers: None,
+            observed: None,
+            span,
+            damaged: false,
+        };
+        let is_whole = self.fields(parts, (&ACTION, action.name.span), &[], |this, field| {
+            this.add_to_action(&mut action, field);
         });
         // What has the fields of an event may be called as one.
-        self.file.unread.extend((!is_whole).then(|| name.text.clone()));
-        let in_place =
-            outcomes.as_ref().map(|it| it.keyword).or(alternatives.as_ref().map(|it| it.0));
-        match (&action_type, in_place) {
-            (Some(instance), Some(keyword)) => {
-                self.faults += 1;
-                self.file.diagnostics.push(two_event_models(keyword, instance));
-            }
-            (None, _) if is_whole && outcomes.is_none() => {
-                self.faults += 1;
-                self.incomplete(name.span, &ACTION, &[&ACTION.fields[3], &ACTION.fields[4]], "or");
-            }
-            _ => {}
+        self.file.unread.extend((!is_whole).then(|| action.name.text.clone()));
+        if let Some(diagnostic) = settle_events(&mut action, is_whole) {
+            self.faults += 1;
+            self.file.diagnostics.push(diagnostic);
         }
-        let (alternatives, damaged) = (alternatives.map(|it| it.1), self.faults > faults);
-        Action {
-            name,
-            parameters,
-            owner,
-            cost,
-            action_type,
-            outcomes,
-            alternatives,
-            observers,
-            span,
-            damaged,
+        Action { damaged: self.faults > faults, ..action }
+    }
+
+    fn add_to_action(&mut self, action: &mut Action, mut field: Field<'_>) {
+        let (keyword, value) = (field.keyword, field.parts.next());
+        match field.rule {
+            Rule::PARAMETERS => action.parameters = Some(self.binder(value)),
+            Rule::OWNER => action.owner = at(keyword, self.name(value)),
+            Rule::COST => action.cost = at(keyword, self.argument(value)),
+            Rule::PRECONDITION | Rule::EFFECTS => {
+                let own = Section { keyword, content: EventBody::default() };
+                self.add_to_body(&mut action.own_event.get_or_insert(own).content, keyword, value);
+            }
+            Rule::ACTION_TYPE => action.action_type = Some(self.instance(value, field)),
+            Rule::OUTCOMES => action.outcomes = at(keyword, self.atoms(value, Expected::Calls)),
+            Rule::ALTERNATIVES => {
+                action.alternatives = at(keyword, self.atoms(value, Expected::Calls));
+            }
+            Rule::OBSERVES => action.observed = at(keyword, self.observed(value)),
+            _ => action.observers = at(keyword, self.observers(value)),
         }
     }
 
@@ -187,9 +187,45 @@ impl Builder<'_> {
     }
 }
 
-fn two_event_models(keyword: Span, instance: &Instance) -> Diagnostic {
-    Diagnostic::new(MISPLACED, "an action with an `:action-type` cannot list events of its own")
-        .at(keyword, "")
-        .also(instance.name.span, "this already gives the events")
-        .help("use either `:action-type`, or `:outcomes` and `:alternatives`")
+fn at<T>(keyword: Span, content: T) -> Option<Section<T>> {
+    Some(Section { keyword, content })
+}
+
+fn keyword<T>(section: &Option<Section<T>>) -> Option<Span> {
+    section.as_ref().map(|section| section.keyword)
+}
+
+/// Leaves an action with one way of giving its events. Returns the error if it has two, or none.
+fn settle_events(action: &mut Action, is_whole: bool) -> Option<Diagnostic> {
+    let typed = action.action_type.as_ref().map(|instance| instance.name.span);
+    let Some(given) = typed.or(keyword(&action.outcomes)) else {
+        let observing = keyword(&action.observed).and_then(|it| at(it, EventBody::default()));
+        action.own_event = action.own_event.take().or(observing);
+        return (is_whole && action.own_event.is_none()).then(|| {
+            Diagnostic::new(MISSING_PART, "this `:action` does not say what happens")
+                .at(action.name.span, "")
+                .help("give it a `:precondition`, `:effects` or `:observes` of its own")
+                .help(
+                    "or call events, with `:outcomes (EVENT …)` or `:action-type (TYPE (EVENT …))`",
+                )
+        });
+    };
+    let error = |code, message, keyword, help| {
+        let diagnostic = Diagnostic::new(code, message).at(keyword, "");
+        diagnostic.also(given, "this already gives the events").help(help)
+    };
+    if let Some(own) = action.own_event.take() {
+        let message = "an action that calls events has no precondition or effects of its own";
+        let help = "move this to an event that the action calls, or else call none";
+        return Some(error(PDDL_HABIT, message, own.keyword, help));
+    }
+    typed?;
+    if let Some(keyword) = keyword(&action.outcomes).or(keyword(&action.alternatives)) {
+        let message = "an action with an `:action-type` cannot list events of its own";
+        let help = "use either `:action-type`, or `:outcomes` and `:alternatives`";
+        return Some(error(MISPLACED, message, keyword, help));
+    }
+    let message = "an action with an `:action-type` cannot have `:observes`";
+    let help = "list its events with `:outcomes` instead";
+    keyword(&action.observed).map(|keyword| error(MISPLACED, message, keyword, help))
 }

@@ -5,8 +5,8 @@ use super::{Builder, Parts};
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::source::Span;
-use crate::syntax::explain::{self, Expected, Within};
-use crate::syntax::grammar::{self, Rule};
+use crate::syntax::explain::{Expected, Within};
+use crate::syntax::grammar::{self, Pair, Rule};
 use crate::syntax::vocabulary::{Construct, SectionKind};
 
 pub(super) struct Field<'i> {
@@ -33,18 +33,13 @@ impl Builder<'_> {
         mut read: impl FnMut(&mut Self, Field<'i>),
     ) -> bool {
         let mut seen: Vec<Option<Span>> = vec![None; kind.fields.len()];
-        let (mut is_whole, mut is_ordered, mut is_pddl) = (true, true, false);
+        let (mut is_whole, mut is_ordered) = (true, true);
         for pair in parts.0 {
             let mut parts = Parts::of(pair);
             let word = parts.next();
             if word.as_rule() == Rule::stray {
                 is_whole = false;
-                // An action in the style of PDDL is one mistake, however many fields it has.
-                let is_habit = explain::is_event_field_in_action(kind, word.as_str());
-                if !(is_habit && is_pddl) {
-                    self.mistake(&word, Expected::Field(kind));
-                }
-                is_pddl |= is_habit;
+                self.mistake(&word, Expected::Field(kind));
                 continue;
             }
             let keyword = self.keyword(&word);
@@ -55,8 +50,8 @@ impl Builder<'_> {
                 self.report(grammar::range(&word), repeated(word.as_str(), keyword, first));
                 continue;
             }
-            if let Some(later) = (position..seen.len()).find(|&it| is_ordered && seen[it].is_some())
-            {
+            let is_later = |&it: &usize| seen[it].is_some() && !excludes(&kind.fields[it], &word);
+            if let Some(later) = (position..seen.len()).find(is_later).filter(|_| is_ordered) {
                 is_ordered = false;
                 let diagnostic = out_of_order(kind, position, later).at(keyword, "move this up");
                 self.report(grammar::range(&word), diagnostic.also(seen[later], "before this"));
@@ -69,25 +64,25 @@ impl Builder<'_> {
         let missing: Vec<_> =
             absent.map(|it| it.0).filter(|it| needed.contains(&it.head)).collect();
         if is_whole && !missing.is_empty() {
-            self.incomplete(owner, kind, &missing, "and");
+            self.incomplete(owner, kind, &missing);
         }
         is_whole && missing.is_empty()
     }
 
     /// Reports that the declaration at `owner` lacks fields.
-    pub(super) fn incomplete(
-        &mut self,
-        owner: Span,
-        kind: &SectionKind,
-        missing: &[&Construct],
-        conjunction: &str,
-    ) {
-        let heads = listed(missing.iter().map(|field| field.head), conjunction);
-        let shapes = listed(missing.iter().map(|field| field.shape), conjunction);
+    fn incomplete(&mut self, owner: Span, kind: &SectionKind, missing: &[&Construct]) {
+        let heads = listed(missing.iter().map(|field| field.head), "and");
+        let shapes = listed(missing.iter().map(|field| field.shape), "and");
         let message = format!("this `{}` needs {heads}", kind.construct.head);
         let diagnostic = Diagnostic::new(MISSING_PART, message).at(owner, "");
         self.file.diagnostics.push(diagnostic.help(format!("add {shapes}")));
     }
+}
+
+/// Whether the two cannot stand in one action at all, so that their order is beside the point.
+fn excludes(field: &Construct, word: &Pair<'_>) -> bool {
+    matches!(word.as_rule(), Rule::PRECONDITION | Rule::EFFECTS)
+        && matches!(field.head, ":action-type" | ":outcomes")
 }
 
 pub(super) fn repeated(written: &str, again: Span, first: Span) -> Diagnostic {
@@ -96,7 +91,7 @@ pub(super) fn repeated(written: &str, again: Span, first: Span) -> Diagnostic {
         .also(first, "first here");
     match written.to_ascii_lowercase().as_str() {
         ":precondition" => diagnostic.help("join the two formulas with `(and …)`"),
-        ":effects" | ":outcomes" | ":alternatives" | ":observability-conditions" => {
+        ":effects" | ":outcomes" | ":alternatives" | ":observability-conditions" | ":observes" => {
             diagnostic.help("join the two lists with `(:and …)`")
         }
         _ => diagnostic.help("keep one of them"),
@@ -105,7 +100,7 @@ pub(super) fn repeated(written: &str, again: Span, first: Span) -> Diagnostic {
 
 fn out_of_order(kind: &SectionKind, position: usize, later: usize) -> Diagnostic {
     let (field, later) = (kind.fields[position].head, kind.fields[later].head);
-    let order = listed(kind.fields.iter().map(|field| field.head), "then");
+    let order: Vec<_> = kind.fields.iter().map(|field| format!("`{}`", field.head)).collect();
     Diagnostic::new(MISPLACED, format!("`{field}` must come before `{later}`"))
-        .help(format!("the order is {order}"))
+        .help(format!("the order is {}", order.join(", ")))
 }

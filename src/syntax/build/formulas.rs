@@ -1,13 +1,13 @@
-//! Formulas, atoms, binders and typed lists.
+//! Formulas, atoms and binders.
 
 use super::{Builder, Parts};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Atom, Binder, Formula, FormulaKind, Index, Modality, Quantifier, Type, Typed, TypedList,
+    Atom, Binder, Comparator, Counter, Formula, FormulaKind, Index, Modality, Quantifier,
 };
 use crate::syntax::explain::{Expected, Within};
 use crate::syntax::grammar::{self, Pair, Pairs, Rule};
-use crate::syntax::vocabulary::CONNECTIVES;
+use crate::syntax::vocabulary::{CONNECTIVES, LESS};
 
 pub(in crate::syntax) fn lone_formula(
     builder: &mut Builder<'_>,
@@ -46,18 +46,37 @@ impl Builder<'_> {
             Rule::OR => FormulaKind::Or(self.operands(&mut parts)),
             Rule::FORALL => self.quantified(Quantifier::Forall, &mut parts),
             Rule::EXISTS => self.quantified(Quantifier::Exists, &mut parts),
-            rule @ (Rule::EQUAL | Rule::UNEQUAL) => {
-                let terms = Box::new([self.name(parts.next()), self.name(parts.next())]);
-                FormulaKind::Comparison { equal: rule == Rule::EQUAL, terms }
-            }
+            Rule::IFF => FormulaKind::Iff(Box::new([operand(self), operand(self)])),
+            Rule::XOR => FormulaKind::Xor(self.operands(&mut parts)),
+            Rule::EXACTLY => self.count(Counter::Exactly, &mut parts),
+            Rule::AT_MOST => self.count(Counter::AtMost, &mut parts),
+            Rule::AT_LEAST => self.count(Counter::AtLeast, &mut parts),
+            Rule::EQUAL => self.comparison(Comparator::Equal, &mut parts),
+            Rule::UNEQUAL => self.comparison(Comparator::Unequal, &mut parts),
+            Rule::LESS => self.comparison(Comparator::Less, &mut parts),
+            Rule::NOT_GREATER => self.comparison(Comparator::NotGreater, &mut parts),
+            Rule::GREATER => self.comparison(Comparator::Greater, &mut parts),
+            Rule::NOT_LESS => self.comparison(Comparator::NotLess, &mut parts),
             rule => FormulaKind::Constant(rule == Rule::TRUE),
         };
-        self.close(parts, Within::Form(CONNECTIVES, word.as_str()));
+        let constructs = if word.as_rule() == Rule::LESS { LESS } else { CONNECTIVES };
+        self.close(parts, Within::Form(constructs, word.as_str()));
         Some(Formula { kind, head, span })
     }
 
     fn operands(&mut self, parts: &mut Parts<'_>) -> Vec<Formula> {
         parts.all(Rule::formula).map(|operand| self.formula(operand)).collect()
+    }
+
+    fn comparison(&mut self, comparator: Comparator, parts: &mut Parts<'_>) -> FormulaKind {
+        self.file.has_numbers |= comparator.is_ordering();
+        let terms = [self.argument(parts.next()), self.argument(parts.next())];
+        FormulaKind::Comparison(comparator, Box::new(terms))
+    }
+
+    fn count(&mut self, counter: Counter, parts: &mut Parts<'_>) -> FormulaKind {
+        let (number, binder) = (self.argument(parts.next()), self.binder(parts.next()));
+        FormulaKind::Count(counter, Box::new((number, binder, self.formula(parts.next()))))
     }
 
     fn quantified(&mut self, quantifier: Quantifier, parts: &mut Parts<'_>) -> FormulaKind {
@@ -79,15 +98,18 @@ impl Builder<'_> {
                 (Some(_), true) => Modality::KwBox,
                 (Some(_), false) => Modality::KwDiamond,
             };
-        let index = inside.next();
-        let index = match index.as_rule() {
-            Rule::ALL => Index::All,
-            Rule::agents => Index::List(self.agents(index)),
-            _ => Index::Term(self.name(index)),
-        };
+        let index = self.index(inside.next());
         let kind = FormulaKind::Modal(modality, Box::new((index, self.formula(body))));
-        self.close(parts, Within::Form(CONNECTIVES, if is_box { "[" } else { "<" }));
+        self.close(parts, Within::Modality);
         Formula { kind, head: brackets, span }
+    }
+
+    pub(super) fn index(&mut self, pair: Pair<'_>) -> Index {
+        match pair.as_rule() {
+            Rule::ALL => Index::All,
+            Rule::agents => Index::List(self.agents(pair)),
+            _ => Index::Term(self.name(pair)),
+        }
     }
 
     /// The place of a modality with its brackets, and whether they are square.
@@ -105,8 +127,8 @@ impl Builder<'_> {
     /// An atom and its closing parenthesis.
     pub(super) fn atom(&mut self, mut parts: Parts<'_>, span: Span) -> Option<Atom> {
         let mut inside = Parts::of(parts.next());
-        let atom =
-            Atom { name: self.name(inside.next()), arguments: self.terms(&mut inside), span };
+        let name = self.name(inside.next());
+        let atom = Atom { name, arguments: inside.0.map(|it| self.argument(it)).collect(), span };
         self.close(parts, Within::Atom(&atom)).then_some(atom)
     }
 
@@ -125,24 +147,5 @@ impl Builder<'_> {
             if guard.is_some() { Within::Guard } else { Within::Variables { guard: true } };
         variables.damaged = !self.close(parts, within);
         Binder { variables, guard, span }
-    }
-
-    pub(super) fn typed_list(&mut self, pair: Pair<'_>) -> TypedList {
-        let mut parts = Parts::of(pair);
-        let mut groups = vec![];
-        while parts.rule().is_some() {
-            let names = self.terms(&mut parts);
-            groups.push(Typed { names, annotation: parts.0.next().map(|it| self.annotation(it)) });
-        }
-        TypedList { groups, damaged: false }
-    }
-
-    fn annotation(&mut self, pair: Pair<'_>) -> Type {
-        let span = self.span(&pair);
-        let mut parts = Parts::of(pair);
-        if let Some(either) = parts.take(Rule::EITHER) {
-            self.keyword(&either);
-        }
-        Type { names: self.terms(&mut parts), span }
     }
 }

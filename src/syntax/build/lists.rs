@@ -2,10 +2,12 @@
 
 use super::{Builder, Parts};
 use crate::source::Span;
-use crate::syntax::ast::{Atom, Effect, Formula, List, ListKind, Literal, Name, Observer, Section};
+use crate::syntax::ast::{
+    Atom, Effect, Formula, Index, List, ListKind, Literal, Name, Observer, Section, TheoryItem,
+};
 use crate::syntax::explain::{self, Expected, Within};
 use crate::syntax::grammar::{self, Pair, Rule};
-use crate::syntax::vocabulary::{EFFECTS, LISTS};
+use crate::syntax::vocabulary::{EFFECTS, LISTS, THEORY_ITEMS};
 
 /// Reads an element, its closing parenthesis included.
 type Element<'d, T> = fn(&mut Builder<'d>, Parts<'_>, Span) -> Option<T>;
@@ -37,8 +39,27 @@ impl<'d> Builder<'d> {
         })
     }
 
-    pub(super) fn theory(&mut self, pair: Pair<'_>) -> List<Formula> {
-        self.list(pair, Expected::TheoryItem, Self::form)
+    pub(super) fn theory(&mut self, pair: Pair<'_>) -> List<TheoryItem> {
+        self.list(pair, Expected::TheoryItem, |this, mut parts, span| {
+            let Some(word) = parts.take(Rule::CLOSED_WORLD).or_else(|| parts.take(Rule::UNKNOWN))
+            else {
+                return this.form(parts, span).map(TheoryItem::Formula);
+            };
+            let keyword = this.keyword(&word);
+            let item = match parts.take(Rule::atoms).map(|it| this.atoms(it, Expected::Unknown)) {
+                Some(content) => TheoryItem::Unknown(Section { keyword, content }),
+                None => TheoryItem::ClosedWorld(span),
+            };
+            this.close(parts, Within::Form(THEORY_ITEMS, word.as_str()));
+            Some(item)
+        })
+    }
+
+    pub(super) fn observed(&mut self, pair: Pair<'_>) -> List<(Index, Formula)> {
+        self.list(pair, Expected::Observed, |this, mut parts, _| {
+            let observed = (this.index(parts.next()), this.formula(parts.next()));
+            this.close(parts, Within::Element(Expected::Observed)).then_some(observed)
+        })
     }
 
     fn list<T>(&mut self, pair: Pair<'_>, expected: Expected, element: Element<'d, T>) -> List<T> {

@@ -5,6 +5,7 @@ mod fields;
 mod formulas;
 mod lists;
 mod sections;
+mod terms;
 
 use std::ops::Range;
 
@@ -56,7 +57,7 @@ impl<'i> Parts<'i> {
 
     fn terms(&mut self) -> impl Iterator<Item = Pair<'i>> {
         std::iter::from_fn(|| {
-            self.0.next_if(|it| matches!(it.as_rule(), Rule::name | Rule::variable))
+            self.0.next_if(|it| matches!(it.as_rule(), Rule::name | Rule::variable | Rule::number))
         })
     }
 }

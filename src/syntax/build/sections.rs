@@ -6,8 +6,8 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Define, DefineKind, Entities, Group, Init, List, ListKind, Predicate, Section, Sections, Type,
-    TypedList,
+    Define, DefineKind, Derived, Entities, Group, Init, List, ListKind, Predicate, Section,
+    Sections, Type, TypedList,
 };
 use crate::syntax::explain::{Expected, Within};
 use crate::syntax::grammar::{Pair, Pairs, Rule};
@@ -116,6 +116,7 @@ impl Builder<'_> {
                 let content = parts.all(Rule::keyword).map(|flag| self.name(flag)).collect();
                 sections.requirements.push(Section { keyword, content });
             }
+            Rule::DERIVED => sections.derived.extend(self.derived(&mut parts, span)),
             Rule::BELIEFS => {
                 sections.beliefs.push(Section { keyword, content: self.name(parts.next()) });
             }
@@ -166,6 +167,17 @@ impl Builder<'_> {
         let (name, list) = (self.name(parts.next()), self.typed_list(parts.next()));
         let damaged = !self.close(parts, Within::Variables { guard: false });
         Some(Predicate { name, fact, parameters: TypedList { damaged, ..list }, span })
+    }
+
+    fn derived(&mut self, parts: &mut Parts<'_>, span: Span) -> Option<Derived> {
+        let (head, formula) = (self.predicate(parts.next())?, self.formula(parts.next()));
+        if let Some(fact) = head.fact {
+            let diagnostic = Diagnostic::new(MISPLACED, "a derived predicate takes no `:fact`")
+                .at(fact, "")
+                .help("remove it: a name for a formula over facts is usable wherever a fact is");
+            self.file.diagnostics.push(diagnostic.fix(fact, ""));
+        }
+        Some(Derived { head, formula, span })
     }
 
     fn group(&mut self, pair: Pair<'_>) -> Option<Group> {

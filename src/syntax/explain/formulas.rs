@@ -1,6 +1,6 @@
 //! Formulas written as in other logics and languages, and modalities that are not well formed.
 
-use super::{Expected, Found, written};
+use super::{Expected, Found, numbers, written};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::{BAD_MODALITY, MISSING_PART, PDDL_HABIT, UNEXPECTED};
 use crate::source::Span;
@@ -40,19 +40,28 @@ pub(super) fn formula(
         "=" | "-" if rest.first().is_some_and(|next| next.first().is(">")) => {
             Some(head.instead_of("a formula").help("write `(imply FORMULA FORMULA)`"))
         }
-        "[" | "<" => Some(modality(head, rest)),
-        "iff" => refuse("write `(and (imply A B) (imply B A))`; `iff` is a conditional effect"),
-        "xor" => refuse("write `(and (or A B) (not (and A B)))`"),
+        "<" if !is_comparison(rest) => Some(modality(head, rest)),
+        "[" => Some(modality(head, rest)),
+        "=" | "/=" | "<" | "<=" | ">" | ">=" => Some(comparison(head, rest)),
+        "exactly" | "at-most" | "at-least" => Some(count(head.span(), &word)),
+        "equiv" => Some(head.instead_of("a formula").suggest(Some("iff"))),
+        "oneof" => refuse("write `(exactly 1 (?x - TYPE) FORMULA)`, or for two, `(xor A B)`"),
+        "unknown" if matches!(expected, Expected::TheoryItem) => {
+            Some(head.instead_of("a formula").suggest(Some(":unknown")))
+        }
+        ":closed-world" | ":unknown" if matches!(expected, Expected::Formula) => {
+            let message = format!("`{}` is an item of a theory, not a formula", head.text());
+            Some(
+                head.error(UNEXPECTED, message, "")
+                    .help("put it directly in the `:and` of `:init`"),
+            )
+        }
         "implies" => Some(head.instead_of("a formula").suggest(Some("imply"))),
         "when" | "if" => refuse("write `(imply FORMULA FORMULA)`"),
         ":and" | ":forall" if matches!(expected, Expected::Formula) => {
             let message = format!("`{}` makes a list, not a formula", head.text());
             Some(head.error(UNEXPECTED, message, "").suggest(Some(&word[1..])))
         }
-        "=" | "/=" => rest.iter().take(2).find(|it| !is_term(**it)).map(|other| {
-            let help = format!("`{word}` compares two entities, not formulas or numbers");
-            other.instead_of("a name or a variable").help(help)
-        }),
         "and" | "or" if rest.is_empty() => {
             let neutral = if word == "and" { "true" } else { "false" };
             let message = format!("`{}` needs at least one formula", head.text());
@@ -72,8 +81,35 @@ pub(super) fn formula(
     }
 }
 
-fn is_term(found: Found<'_>) -> bool {
-    matches!(found.first().kind, TokenKind::Word | TokenKind::Variable)
+/// Whether what follows a `<` looks more like two terms than like a modality without its `>`.
+fn is_comparison(rest: &[Found<'_>]) -> bool {
+    let is_closed = rest.iter().any(|it| it.first().is("]") || it.first().is(">"));
+    !is_closed && rest.last().is_some_and(|&last| !last.is_group() || numbers::is_arithmetic(last))
+}
+
+fn comparison(head: Found<'_>, terms: &[Found<'_>]) -> Diagnostic {
+    let is_call = |it: &&Found<'_>| {
+        let is_named = |head: &Found<'_>| head.first().kind == TokenKind::Word;
+        it.children().first().is_some_and(is_named) && !numbers::is_arithmetic(**it)
+    };
+    let is_number = |it: &Found<'_>| it.first().kind == TokenKind::Number;
+    match (terms.iter().find(is_call), head.first().text) {
+        (Some(&call), "=" | "/=") if !terms.iter().any(is_number) => call
+            .instead_of("a name, a variable or a number")
+            .help("two formulas are compared with `(iff A B)` or `(xor A B)`"),
+        (Some(&call), _) => numbers::numeric_fluents(call),
+        (None, sign) => numbers::fault(terms).unwrap_or_else(|| {
+            head.error(MISSING_PART, format!("`{sign}` compares two terms"), "")
+                .help(written(&format!("({sign} TERM TERM)")))
+        }),
+    }
+}
+
+/// The error for a count that lacks its number, its binder or its formula.
+pub(super) fn count(span: Span, word: &str) -> Diagnostic {
+    Diagnostic::new(MISSING_PART, format!("`{word}` takes a number, variables and one formula"))
+        .at(span, "")
+        .help(written(&format!("({word} NUMBER (?VARIABLE - TYPE …) FORMULA)")))
 }
 
 /// The error for `(knows a φ)` and its like.
@@ -106,9 +142,13 @@ pub(super) fn argument(name: &str, found: Found<'_>) -> Diagnostic {
             .instead_of(&expected)
             .help(format!("write `(forall (?i - agent) ({name} ?i))`"));
     }
+    if let Some(fault) = numbers::fault(&[found]).filter(|_| numbers::is_arithmetic(found)) {
+        return fault;
+    }
     let diagnostic = found.not_a_name(&expected);
     match found.first().text {
-        "(" => diagnostic.help("an argument is a name or a variable, without parentheses"),
+        "(" => diagnostic
+            .help("an argument is a name, a variable, a number, or arithmetic such as `(+ ?x 1)`"),
         "-" => diagnostic.help("a type is given only where a variable is declared"),
         _ => diagnostic,
     }
@@ -147,7 +187,7 @@ fn modality(opener: Found<'_>, rest: &[Found<'_>]) -> Diagnostic {
             error("knowledge and belief need no letter")
                 .help(format!("write `{open}{}{wanted}`", agent.text()))
         }
-        [first, .., last] if rest[..end].iter().skip(1).all(|it| is_term(*it)) => {
+        [first, .., last] if rest[..end].iter().skip(1).all(|it| numbers::is_simple(*it)) => {
             let span = first.span().to(last.span());
             let agents = crate::diagnostic::shortened(
                 &first.draft.text()[first.range().start..last.range().end],

@@ -1,13 +1,15 @@
 //! Something stands where a formula, a list or one of their elements should.
 
-use super::{CHOICE, Expected, Found, formulas, sections, written};
+use super::{CHOICE, Expected, Found, formulas, numbers, sections, written};
 use crate::diagnostic::codes::syntax::{MISSING_PART, PDDL_HABIT, UNEXPECTED};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::source::Span;
 use crate::syntax::TokenKind;
 use crate::syntax::draft::Draft;
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::{CONNECTIVES, Construct, EFFECTS, LISTS, RESERVED, find};
+use crate::syntax::vocabulary::{
+    CONNECTIVES, Construct, EFFECTS, LISTS, RESERVED, THEORY_ITEMS, find,
+};
 
 pub(in crate::syntax) fn mistake(
     draft: &Draft<'_>,
@@ -69,6 +71,21 @@ fn particular(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option
     let refuse = |message: &str, help: &str| Some(head.error(UNEXPECTED, message, "").help(help));
     match (expected, word.as_str()) {
         (Expected::Formula | Expected::TheoryItem, _) => formulas::formula(head, rest, expected),
+        (Expected::Effect | Expected::Literal, _) if numbers::ASSIGNMENTS.contains(&&*word) => {
+            Some(numbers::numeric_fluents(head))
+        }
+        (Expected::Fact, "=") => Some(numbers::numeric_fluents(head)),
+        (Expected::Unknown, "not" | "or" | "[" | "<") => {
+            refuse("`:unknown` lists only atoms", "write the atom alone: it may take both values")
+        }
+        (Expected::Observed, _)
+            if rest.is_empty() && !head.is_group() && !word.starts_with(':') =>
+        {
+            refuse(
+                "an observation names who observes, and then a formula",
+                "write `(AGENT FORMULA)`, or `(All FORMULA)`",
+            )
+        }
         (Expected::Literal, "when" | "iff") => refuse(
             &format!("`{word}` cannot stand inside another conditional effect"),
             "join the two conditions: `(when (and FORMULA FORMULA) …)`",
@@ -150,7 +167,8 @@ fn constructs(expected: Expected) -> impl Iterator<Item = &'static Construct> {
         Expected::Literal => &EFFECTS[..1],
         _ => &[],
     };
-    own.iter().chain(if expected.is_list() { LISTS } else { &[] })
+    let items = if matches!(expected, Expected::TheoryItem) { THEORY_ITEMS } else { &[] };
+    own.iter().chain(items).chain(if expected.is_list() { LISTS } else { &[] })
 }
 
 fn misspelt(head: Found<'_>, expected: Expected) -> Option<&'static str> {

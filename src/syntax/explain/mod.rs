@@ -3,11 +3,11 @@
 
 mod formulas;
 mod mistakes;
+mod numbers;
 mod sections;
 mod surplus;
 
 pub(super) use mistakes::{list_without_colon, mistake};
-pub(super) use sections::is_event_field_in_action;
 pub(super) use surplus::{Within, surplus};
 
 use super::TokenKind;
@@ -40,6 +40,9 @@ pub(super) enum Expected {
     Atom,
     Fact,
     Label,
+    /// What `:unknown` mentions.
+    Unknown,
+    Observed,
     Call,
     Calls,
     Observer,
@@ -60,7 +63,8 @@ impl Expected {
             Self::Formula | Self::TheoryItem => ("a formula", "(PREDICATE ARGUMENT …)"),
             Self::Effect => ("an effect", "(PREDICATE ARGUMENT …)"),
             Self::Literal => ("an atom or its negation", "(PREDICATE ARGUMENT …)"),
-            Self::Atom | Self::Label => ("an atom", "(PREDICATE ARGUMENT …)"),
+            Self::Observed => ("an agent and what it observes", "(AGENT FORMULA)"),
+            Self::Atom | Self::Label | Self::Unknown => ("an atom", "(PREDICATE ARGUMENT …)"),
             Self::Fact => ("a fact", "(PREDICATE ARGUMENT …)"),
             Self::Call | Self::Calls => ("an event", "(EVENT ARGUMENT …)"),
             Self::Observer => ("an agent and its observability type", "(AGENT TYPE)"),
@@ -77,6 +81,7 @@ impl Expected {
     fn is_list(self) -> bool {
         use Expected::{Agents, Calls, Edge, Effect, Label, Literal, Observer, TheoryItem};
         matches!(self, TheoryItem | Effect | Literal | Label | Calls | Observer | Edge | Agents)
+            || matches!(self, Self::Unknown | Self::Observed)
     }
 }
 
@@ -163,6 +168,9 @@ impl<'a> Found<'a> {
                 .instead_of(expected)
                 .help(format!("only a variable has a `?`: write `{}`", &word[1..]))
                 .fix(self.span(), &word[1..]),
+            TokenKind::Number => {
+                self.instead_of(expected).help("a name begins with a letter or `_`, as in `n1`")
+            }
             _ => self.instead_of(expected),
         }
     }

@@ -1,6 +1,6 @@
 //! Something stands where a `define`, a section or a field should.
 
-use super::{Found, written};
+use super::{Found, numbers, written};
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART, PDDL_HABIT, UNKNOWN_KEYWORD};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::syntax::TokenKind;
@@ -10,11 +10,8 @@ use crate::syntax::vocabulary::{
 };
 
 /// Sections of PDDL that EPDDL lacks, and what to do instead.
-const PDDL_SECTIONS: [(&str, &str); 5] = [
-    (":functions", "there are no numbers: use a predicate over named values"),
-    (":metric", "a plan's cost is always its length"),
-    (":derived", "write the formula where it is needed"),
-    (":durative-action", "actions take no time: use `:event` and `:action`"),
+const PDDL_SECTIONS: [(&str, &str); 2] = [
+    (":durative-action", "actions take no time: write an `:action`, with its duration as `:cost`"),
     (":constraints", "put the constraint into preconditions or the goal"),
 ];
 
@@ -56,6 +53,13 @@ pub(super) fn section(found: Found<'_>, kind: DefineKind) -> Diagnostic {
     if let Some(section) = find_section(word.text) {
         return known_section(head, rest, section, kind);
     }
+    if word.is(":functions") || word.is(":metric") {
+        return numbers::numeric_fluents(head);
+    }
+    if word.is(":closed-world") || word.is(":unknown") {
+        let error = head.error(MISPLACED, format!("`{}` is an item of a theory", word.text), "");
+        return error.help(format!("move it into `(:init (:and {} …))`", found.text()));
+    }
     match PDDL_SECTIONS.iter().find(|(keyword, _)| word.is(keyword)) {
         Some((_, help)) => head
             .error(PDDL_HABIT, format!("EPDDL has no `{}`", word.text), "this is PDDL")
@@ -86,19 +90,13 @@ fn known_section(
         return head.error(MISPLACED, message, "").help(help);
     }
     match rest.first() {
-        Some(next) if construct.shape.contains(" NAME") => {
+        Some(next) if construct.head == ":derived" && next.is_group() => head.incomplete(construct),
+        Some(next) if construct.shape.contains(" NAME") || construct.head == ":beliefs" => {
             next.not_a_name("a name").help(written(construct.shape))
         }
         Some(next) => next.instead_of("`(`").help(written(construct.shape)),
         None => head.incomplete(construct),
     }
-}
-
-/// Whether a stray field of this kind of section is one that PDDL puts on an action.
-pub(in crate::syntax) fn is_event_field_in_action(kind: &SectionKind, field: &str) -> bool {
-    let starts_with =
-        |it: &str| field.get(..it.len()).is_some_and(|start| start.eq_ignore_ascii_case(it));
-    kind.construct.head == ":action" && (starts_with(":precondition") || starts_with(":effect"))
 }
 
 pub(super) fn field(found: Found<'_>, kind: &'static SectionKind) -> Diagnostic {
@@ -108,20 +106,6 @@ pub(super) fn field(found: Found<'_>, kind: &'static SectionKind) -> Diagnostic 
     let choices = format!("`{}` has {fields}", kind.construct.head);
     if let Some(construct) = find(kind.fields, word.text) {
         return malformed_field(head, trees.get(1).copied(), construct);
-    }
-    if is_event_field_in_action(kind, word.text) {
-        let own =
-            if word.text.len() < ":precondition".len() { ":effects" } else { ":precondition" };
-        let value = trees.get(1).map_or("…".into(), |value| value.text());
-        return head
-            .error(
-                PDDL_HABIT,
-                format!("an action has no `{}`", head.text()),
-                "this belongs to an event",
-            )
-            .help(format!(
-                "move it to an event that the action calls: `(:event NAME {own} {value})`"
-            ));
     }
     if kind.construct.head == ":event" && find(vocabulary::ACTION.fields, word.text).is_some() {
         let message = format!("an event has no `{}`", head.text());
@@ -152,7 +136,9 @@ fn malformed_field(head: Found<'_>, value: Option<Found<'_>>, construct: &Constr
     let inside = value.children();
     let diagnostic = match inside[..] {
         _ if construct.head == ":owner" => value.not_a_name("one agent"),
-        _ if construct.head == ":cost" => value.instead_of("a whole number"),
+        _ if construct.head == ":cost" => numbers::fault(&[value])
+            .filter(|_| numbers::is_arithmetic(value))
+            .unwrap_or_else(|| value.instead_of("a positive number, or arithmetic")),
         _ if !value.is_group() => value.instead_of(&format!("`(` after `{}`", construct.head)),
         [] => value.error(MISSING_PART, format!("`{}` cannot be empty", head.text()), ""),
         [first, ..] if construct.shape.contains("(?") => super::surplus::not_a_variable(first),

@@ -1,13 +1,13 @@
 //! Something is left over before a closing parenthesis.
 
-use super::{CHOICE, Expected, Found, formulas, written};
+use super::{CHOICE, Expected, Found, formulas, numbers, written};
 use crate::diagnostic::codes::syntax::{MISSING_PART, UNEXPECTED};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::syntax::TokenKind;
-use crate::syntax::ast::Atom;
+use crate::syntax::ast::{Atom, Term};
 use crate::syntax::draft::Draft;
 use crate::syntax::tokens::Lexeme;
-use crate::syntax::vocabulary::{Construct, INIT, find, find_section};
+use crate::syntax::vocabulary::{COUNTERS, Construct, INIT, RANGE, find, find_section};
 
 /// What was read up to there.
 #[derive(Clone, Copy)]
@@ -17,6 +17,7 @@ pub(in crate::syntax) enum Within<'a> {
     Field(&'static Construct),
     /// One of these constructs, with this head.
     Form(&'static [Construct], &'a str),
+    Modality,
     Element(Expected),
     Atom(&'a Atom),
     Names,
@@ -66,19 +67,29 @@ pub(in crate::syntax) fn surplus(
             not_a_variable(first)
         }
         Within::Field(construct) => in_construct(Some(construct)),
-        Within::Form(_, "[" | "<") => {
+        Within::Modality => {
             unexpected(" after a modality's formula").help("join formulas with `(and …)`")
         }
         Within::Form(constructs, head) => in_construct(find(constructs, head)),
         Within::Element(expected) => unexpected("").help(written(expected.description().1)),
+        Within::Atom(atom) if first.is_group() && COUNTERS.contains(&&*atom.name.text) => {
+            formulas::count(atom.name.span, &atom.name.text)
+        }
+        Within::Atom(_) if first.first().is("-") && next.is_some_and(is_number) => {
+            numbers::fault(&trees).expect("a dash is no term")
+        }
         Within::Atom(atom) => {
-            let mut agents: Vec<_> = atom.arguments.iter().map(|it| it.text.clone()).collect();
+            let names = atom.arguments.iter().filter_map(Term::name);
+            let mut agents: Vec<_> = names.map(|it| it.text.clone()).collect();
             agents.extend(trees[..trees.len() - 1].iter().map(|it| it.text()));
             let (name, body) = (&atom.name, trees[trees.len() - 1]);
             formulas::modal_word(&name.text, name.span, &agents.join(" "), body)
                 .unwrap_or_else(|| formulas::argument(&name.text, first))
         }
         Within::Names if first.first().is("-") => bad_type(first, next, false),
+        Within::Names if first.children().first().is_some_and(|it| it.first().is("range")) => first
+            .error(UNEXPECTED, "a range is two numbers, among objects, constants or agents", "")
+            .help(written(RANGE[0].shape)),
         Within::Names => first.not_a_name("a name"),
         Within::Variables { guard } => variables(first, next, guard),
         Within::Guard => unexpected(" after the guard").help("join conditions with `(and …)`"),
@@ -87,6 +98,10 @@ pub(in crate::syntax) fn surplus(
             unexpected(" after the formula").help("join formulas with `(and …)`")
         }
     }
+}
+
+fn is_number(found: Found<'_>) -> bool {
+    found.first().kind == TokenKind::Number
 }
 
 fn section(first: Found<'_>, keyword: &str) -> Option<Diagnostic> {
@@ -134,7 +149,7 @@ fn variables(first: Found<'_>, next: Option<Found<'_>>, may_have_guard: bool) ->
         "|" if may_have_guard => first.error(MISSING_PART, "`|` needs a guard after it", ""),
         "|" => first
             .error(UNEXPECTED, "these parameters cannot have a guard", "")
-            .help("only an action's parameters, `forall`, `exists` and `:forall` take one"),
+            .help("only an action's parameters, quantifiers, counts and `:forall` take one"),
         "(" if may_have_guard => {
             first.instead_of("a variable").help("a guard comes after a bar: `(?x - TYPE | GUARD)`")
         }

@@ -258,6 +258,6 @@ fn size(faults: &[Range<usize>]) -> usize {
 /// The grammar lets `and` stand for `:and`, which is no reason to prefer a repair.
 fn is_formula_as_list(pair: &grammar::Pair<'_>) -> bool {
     let head = || pair.clone().into_inner().next().map(|head| head.as_rule());
-    matches!(pair.as_rule(), Rule::effects | Rule::literals | Rule::atoms)
+    matches!(pair.as_rule(), Rule::effects | Rule::literals | Rule::atoms | Rule::observed)
         && matches!(head(), Some(Rule::AND | Rule::FORALL))
 }

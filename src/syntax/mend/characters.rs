@@ -41,6 +41,10 @@ const KNOWN: &[(&str, &str, &str, &str)] = &[
     ("∣│｜", "typographic bar", "|", "write `|`"),
     (".", "dot", "", "only `Kw.` and `C.` have a dot; in a name, write `-` or `_`"),
     ("≠", "sign", "/=", "write `/=`"),
+    ("≤", "sign", "<=", "write `<=`"),
+    ("≥", "sign", ">=", "write `>=`"),
+    ("×·", "sign", "*", "write `*`"),
+    ("↔⇔", "arrow", " iff ", "equivalence is written `(iff FORMULA FORMULA)`"),
     ("¬!~", "sign", " not ", "negation is written `(not FORMULA)`"),
     ("∧&", "sign", " and ", "conjunction is written `(and FORMULA …)`"),
     ("∨", "sign", " or ", "disjunction is written `(or FORMULA …)`"),
@@ -107,8 +111,25 @@ fn read(before: &str, token: &str, rest: &str) -> Reading {
     if token.contains(|it: char| it.is_ascii_digit()) {
         let (mark, word) = token.split_at(usize::from(token.starts_with('?')));
         let message = format!("`{}` begins with a digit", shortened(token));
-        let help = "EPDDL has no numbers, and a name begins with a letter or `_`, as in `n1`";
+        let help = "a name begins with a letter or `_`, as in `n1`, and a number has only digits";
         return reading(token.len(), &format!("{mark}_{word}"), message, help);
+    }
+    let is_digit = |it: char| it.is_ascii_digit();
+    if token == "."
+        && before.ends_with(is_digit)
+        && rest[1..].trim_start_matches('.').starts_with(is_digit)
+    {
+        let length = rest.len() - rest.trim_start_matches('.').trim_start_matches(is_digit).len();
+        let help = "numbers are whole, and a range of them is written `(range 1 9)`";
+        return Reading {
+            certain: false,
+            ..reading(length, "", "unexpected dot in a number".into(), help)
+        };
+    }
+    if before.ends_with('(') && matches!(token, "/" | "%" | "÷") {
+        let word = if token == "%" { "mod" } else { "div" };
+        let help = "division is written `(div A B)`, and the remainder `(mod A B)`";
+        return reading(token.len(), word, format!("unexpected `{token}`"), help);
     }
     if rest.starts_with("!=") {
         return reading(2, "/=", "unexpected `!=`".into(), "inequality is written `/=`");

@@ -6,11 +6,12 @@ use crate::syntax::TokenKind;
 use crate::syntax::draft::{Draft, Revision};
 use crate::syntax::tokens::Lexeme;
 use crate::syntax::vocabulary::{
-    DEFINE_KINDS, EVENT_CONDITIONS, LISTS, SECTIONS, SectionKind, find_section,
+    DEFINE_KINDS, EVENT_CONDITIONS, LISTS, SECTIONS, SectionKind, THEORY_ITEMS, find_section,
 };
 
 /// Natural guesses whose spelling is not close to the keyword.
-const SYNONYMS: [(&str, &str); 10] = [
+const SYNONYMS: [(&str, &str); 11] = [
+    (":observations", ":observes"),
     (":postcondition", ":effects"),
     (":postconditions", ":effects"),
     (":post", ":effects"),
@@ -107,6 +108,8 @@ fn keywords(section: Option<&SectionKind>, opens: bool) -> Vec<&'static str> {
     if opens {
         keywords.extend(SECTIONS.iter().map(|section| section.construct.head));
         keywords.extend(LISTS.iter().map(|list| list.head));
+        let is_init = section.is_some_and(|section| section.construct.head == ":init");
+        keywords.extend(THEORY_ITEMS.iter().filter(|_| is_init).map(|item| item.head));
     } else {
         keywords.extend(section.iter().flat_map(|it| it.fields).map(|field| field.head));
     }

@@ -13,7 +13,8 @@ pub(super) fn mend(draft: &Draft<'_>, tokens: &[Lexeme<'_>]) -> Revision {
         let is_bracket = |it: &Lexeme<'_>| ["(", ")", "[", "]", "<", ">"].contains(&it.text);
         let offset = tokens[index + 1..].iter().take(3).position(is_bracket)?;
         let [closer, next, ..] = &tokens[index + 1 + offset..] else { return None };
-        (closer.is(")") && next.is("(")).then_some((opener, closer, wanted))
+        let compares = opener.is("<") && offset == 2 && !tokens[index + 1].text.ends_with('.');
+        (closer.is(")") && next.is("(") && !compares).then_some((opener, closer, wanted))
     });
     for (opener, closer, wanted) in found.take(extra.try_into().unwrap_or(0)) {
         let span = draft.span(closer.range());
