@@ -20,15 +20,17 @@ struct Core {
 }
 
 impl Grounder<'_> {
-    /// Reports a theory that has no world, or `worlds` worlds of which none is designated.
+    /// Reports a theory that has no world, or else none that is designated.
     pub(super) fn report_contradiction(
         &mut self,
         theory: &Theory,
-        worlds: usize,
+        has_worlds: bool,
     ) -> Result<(), Halt> {
-        let (code, actual, message) = match worlds {
-            0 => (codes::NO_WORLD, &[][..], "no world: what is common knowledge is contradictory"),
-            _ => (
+        let (code, actual, message) = match has_worlds {
+            false => {
+                (codes::NO_WORLD, &[][..], "no world: what is common knowledge is contradictory")
+            }
+            true => (
                 codes::NO_DESIGNATED_WORLD,
                 &theory.actual[..],
                 "no designated world: what it says is actual holds in none",

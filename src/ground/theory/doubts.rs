@@ -1,21 +1,15 @@
 //! Doubts about a theory: an atom that it leaves open, and a claim that is false.
 
-use super::Item;
-use crate::del::{AgentId, AtomId, Checker, FormulaId, Memo, Modality, State, bits};
+use super::{Item, Theory};
+use crate::del::{AgentId, AtomId, Formula, FormulaId, Memo, Modality};
 use crate::diagnostic::codes::grounding as codes;
 use crate::diagnostic::{Diagnostic, count, listed};
+use crate::ground::initial::{Opening, Start};
 use crate::ground::{Grounder, Halt};
 use crate::ir::PredicateId;
 
 /// The most predicates that one warning points at.
 const SHOWN: usize = 8;
-
-pub(super) fn free_atoms(free: usize) -> String {
-    match free {
-        0 => "what is common knowledge leaves too much open".to_owned(),
-        _ => format!("nothing is common knowledge about {}", count(free, "atom")),
-    }
-}
 
 impl Grounder<'_> {
     /// ` for `a b` and `a c``, or nothing for an item outside every `:forall`.
@@ -32,7 +26,7 @@ impl Grounder<'_> {
     }
 
     /// Warns of the atoms that no item mentions, by the first of each predicate.
-    pub(super) fn report_open_atoms(&mut self) {
+    pub(super) fn report_open_atoms(&mut self, theory: &Theory) {
         let mut open = Vec::new();
         for (id, predicate) in self.lifted.predicates.iter().enumerate() {
             let atoms = self.language.atoms_of(PredicateId::new(id));
@@ -60,19 +54,54 @@ impl Grounder<'_> {
             warning = warning
                 .also(predicate.name.span, format!("{} not mentioned", count(atoms, "atom")));
         }
-        let agent = self.agent_name(AgentId::default());
-        self.findings.add(
-            warning
-                .help(format!("to make it false, add `([C. All] (not {first}))`"))
-                .help(format!("if nobody knows, say so with `([C. All] (<Kw. {agent}> {first}))`")),
-        );
+        let all = if total == 1 { "it" } else { "them all" };
+        warning = warning.help(format!("to make {all} false, add the item `(:closed-world)`"));
+        if let [first, rest @ ..] = &self.only_seen(theory)[..] {
+            let first = self.language.atom_term(self.lifted, *first);
+            let atoms = match rest.len() {
+                0 => format!("`{first}`"),
+                more => format!("`{first}` and {}", count(more, "other atom")),
+            };
+            warning = warning.help(format!(
+                "that leaves {atoms} open, which only `Kw.` items mention; say what is false of \
+                 those, as in `([C. All] (not {first}))`"
+            ));
+        }
+        self.findings
+            .add(warning.help(format!("if nobody knows, say so with `(:unknown {first})`")));
+    }
+
+    /// The atoms of which the theory only says who knows them.
+    fn only_seen(&self, theory: &Theory) -> Vec<AtomId> {
+        let stated = theory.common.iter().chain(&theory.actual).map(|item| item.formula);
+        let stated = self.atoms_of_all(stated);
+        let mut seen = self.atoms_of_all(theory.sees.iter().flatten().copied());
+        seen.retain(|atom| stated.binary_search(atom).is_err());
+        seen
+    }
+
+    /// In increasing order.
+    fn atoms_of_all(&self, formulas: impl Iterator<Item = FormulaId>) -> Vec<AtomId> {
+        let (mut occurs, mut atoms) = (vec![false; self.formulas.len()], Vec::new());
+        formulas.for_each(|formula| occurs[formula.index()] = true);
+        for formula in FormulaId::range(occurs.len()).rev() {
+            match self.formulas.get(formula) {
+                _ if !occurs[formula.index()] => {}
+                Formula::Atom(atom) => atoms.push(atom),
+                _ => {
+                    self.formulas.operands(formula).iter().for_each(|it| occurs[it.index()] = true)
+                }
+            }
+        }
+        atoms.sort_unstable();
+        atoms
     }
 
     /// Warns of the `<Kw.>` items that are false in the state that the other items describe.
     pub(super) fn check_claims(
         &mut self,
         claims: &[(AgentId, Item)],
-        state: &State,
+        state: &Start,
     ) -> Result<(), Halt> {
         let everyone = AgentId::range(self.lifted.agents.len());
         let claim = |(agent, item): &(_, Item)| {
@@ -82,12 +111,11 @@ impl Grounder<'_> {
         let common = |formula| self.formulas.modal(Modality::CommonBox, everyone.clone(), formula);
         let common: Vec<_> = unsure.iter().copied().map(common).collect();
         let mut memo = Memo::default();
-        let mut checker = Checker::new(self.formulas, state.model(), self.budget, &mut memo);
-        let worlds = state.model().world_count();
+        let mut opening = Opening::new(self.formulas, state.as_ref(), self.budget, &mut memo);
         for (((agent, item), unsure), common) in claims.iter().zip(unsure).zip(common) {
             if !self.findings.wants(codes::FALSE_CLAIM, item.span)
-                || bits::is_full(checker.truth(unsure)?, worlds)
-                || checker.holds(common, state.designated().words())?
+                || opening.holds_everywhere(unsure)?
+                || opening.holds(common)?
             {
                 continue;
             }

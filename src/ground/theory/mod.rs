@@ -7,16 +7,30 @@ mod doubts;
 mod valuations;
 
 use rustc_hash::FxHashMap;
-use valuations::{Search, Valuations};
+use valuations::Search;
 
+use super::initial::Start;
 use super::language::Tuple;
 use super::{Grounder, Halt, limits};
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::del::{
     AgentId, AtomId, Checker, FormulaId, Formulas, Memo, Model, Relation, State, WorldId, bits,
 };
 use crate::ir::{self, List, Role};
 use crate::source::Span;
+use crate::symbolic::{self, Count, FEW_WORLDS, Valuations};
+
+/// The nodes that diagrams may take, in all, before the search gets its turn: a fraction of a second.
+const MODERATE_NODES: usize = 1 << 22;
+/// A theory that is long to write may take more.
+const NODES_PER_FORMULA: usize = 64;
+/// What they may take once the search has failed too.
+const MOST_NODES: usize = 1 << 27;
+
+enum Worlds {
+    Listed(Valuations),
+    Compiled(symbolic::State),
+}
 
 /// One instance of an item.
 struct Item {
@@ -37,38 +51,74 @@ struct Theory {
 }
 
 impl<'a> Grounder<'a> {
-    /// The state, unless the items contradict each other, which is then reported.
+    /// The state, unless the items contradict each other, which is then reported. `asked` is what
+    /// the rest of the task will ask of it.
     pub(super) fn theory(
         &mut self,
         items: &'a List<ir::TheoryItem>,
-    ) -> Result<Option<State>, Halt> {
+        asked: (&Formulas, &[FormulaId]),
+    ) -> Result<Option<Start>, Halt> {
         let theory = self.items(items)?;
-        self.report_open_atoms();
-        let (atoms, span) = (self.language.atoms(), self.lifted.init.span);
-        let common: Vec<_> = theory.common.iter().map(|item| item.formula).collect();
-        let search = Search::new(self.formulas, &common, self.budget, span);
-        let free = atoms - search.atoms().len();
-        let limit = limits::worlds(atoms, self.lifted.agents.len());
-        let Some(valuations) = Valuations::enumerate(search, atoms, limit.most)? else {
-            return Err(limit.refusal("the theory", span, doubts::free_atoms(free)).into());
+        self.report_open_atoms(&theory);
+        let state = match self.worlds(&theory, asked)? {
+            Worlds::Listed(valuations) => match self.explicit_state(&theory, &valuations)? {
+                Some(state) => Start::Listed(state),
+                None => return Ok(None),
+            },
+            Worlds::Compiled(state) if state.designated().is_empty() => {
+                self.report_contradiction(&theory, true)?;
+                return Ok(None);
+            }
+            Worlds::Compiled(state) => Start::Unlisted(state),
         };
-        let worlds = valuations.rows().len();
-        self.budget.reserve(worlds * (atoms / 4 + self.lifted.agents.len() * 8))?;
+        self.check_claims(&theory.unsure, &state)?;
+        Ok(Some(state))
+    }
 
+    /// By a diagram of moderate size, or else by a search, or else by a large diagram.
+    fn worlds(&self, theory: &Theory, asked: (&Formulas, &[FormulaId])) -> Result<Worlds, Halt> {
+        let (atoms, span) = (self.language.atoms(), self.lifted.init.span);
+        let limit = limits::worlds(atoms, self.lifted.agents.len());
+        let [common, actual] = [&theory.common, &theory.actual]
+            .map(|items| items.iter().map(|item| item.formula).collect::<Vec<_>>());
+        let (formulas, sees) = (&*self.formulas, &theory.sees[..]);
+        let whole = symbolic::Theory { formulas, atoms, common: &common, actual: &actual, sees };
+        let compile = |allowance| compiled(whole, asked, allowance, limit.most, self.budget);
+        if let Some(worlds) = compile(MODERATE_NODES + NODES_PER_FORMULA * formulas.len())? {
+            return Ok(worlds);
+        }
+        let search = Search::new(formulas, &common, self.budget, span);
+        let refusal = match valuations::enumerate(search, atoms, limit.most) {
+            Ok(Some(valuations)) => return Ok(Worlds::Listed(valuations)),
+            Ok(None) => {
+                let label = "too many to list, and too irregular for a decision diagram";
+                limit.refusal("the theory", span, label).into()
+            }
+            Err(refusal @ Halt::Refused(_)) => refusal,
+            Err(stopped) => return Err(stopped),
+        };
+        compile(MOST_NODES)?.ok_or(refusal)
+    }
+
+    fn explicit_state(
+        &mut self,
+        theory: &Theory,
+        valuations: &Valuations,
+    ) -> Result<Option<State>, Halt> {
+        let (atoms, worlds) = (self.language.atoms(), valuations.rows().len());
+        self.budget.reserve(worlds * (atoms / 4 + self.lifted.agents.len() * 8))?;
         let labels = valuations.rows().map(|row| bits::ones(row).map(AtomId::new));
         let actual = self.formulas.and(theory.actual.iter().map(|item| item.formula));
         let (unrelated, mut memo) = (Model::new(atoms, labels.clone(), []), Memo::default());
         let mut checker = Checker::new(self.formulas, &unrelated, self.budget, &mut memo);
         let designated = if worlds == 0 { Vec::new() } else { checker.truth(actual)?.to_vec() };
         if bits::is_empty(&designated) {
-            self.report_contradiction(&theory, worlds)?;
+            self.report_contradiction(theory, worlds > 0)?;
             return Ok(None);
         }
-        let relations = relations(&theory.sees, self.formulas, &valuations, &mut checker)?;
+        let relations = relations(&theory.sees, self.formulas, valuations, &mut checker)?;
         let model = Model::new(atoms, labels, relations);
-        let state = State::new(model, bits::ones(&designated).map(WorldId::new));
-        self.check_claims(&theory.unsure, &state)?;
-        Ok(Some(state))
+        Ok(Some(State::new(model, bits::ones(&designated).map(WorldId::new))))
     }
 
     fn items(&mut self, items: &'a List<ir::TheoryItem>) -> Result<Theory, Halt> {
@@ -91,6 +141,25 @@ impl<'a> Grounder<'a> {
         }
         Ok(theory)
     }
+}
+
+/// The worlds by way of a diagram, unless that takes more than `allowance` nodes. No more than `most`
+/// can be listed.
+fn compiled(
+    theory: symbolic::Theory<'_>,
+    asked: (&Formulas, &[FormulaId]),
+    allowance: usize,
+    most: usize,
+    budget: &Budget,
+) -> Result<Option<Worlds>, Stop> {
+    let Some(mut law) = theory.compile(asked, allowance, budget)? else { return Ok(None) };
+    let worlds = law.world_count(budget)?;
+    if worlds > Count::from(FEW_WORLDS.min(most))
+        && let Some(state) = law.state(budget)?
+    {
+        return Ok(Some(Worlds::Compiled(state)));
+    }
+    (worlds <= Count::from(most)).then(|| law.valuations(budget).map(Worlds::Listed)).transpose()
 }
 
 /// Each agent's relation. Agents that see the same formulas share the work.
@@ -122,15 +191,6 @@ fn partition(
     checker: &mut Checker,
 ) -> Result<Relation, Stop> {
     let worlds = valuations.rows().len();
-    let mut relation = None::<Relation>;
-    let mut refine = |values: &[u64]| {
-        relation = Some(match &relation {
-            None => Relation::from_classes(values),
-            Some(coarse) => {
-                Relation::from_classes((0..worlds).map(|it| (coarse.cell_of(it), values[it])))
-            }
-        });
-    };
     let mut mask = vec![0; bits::words(checker.model().atom_count())];
     let mut compound = Vec::new();
     for &formula in seen {
@@ -139,17 +199,14 @@ fn partition(
             None => compound.push(formula),
         }
     }
-    for (word, mask) in mask.iter().enumerate().filter(|(_, mask)| **mask != 0) {
-        refine(&valuations.rows().map(|row| row[word] & mask).collect::<Vec<_>>());
-        checker.budget().spend(worlds * 4)?;
-    }
+    let mut relation = valuations.agreeing(&mask, checker.budget())?;
     for formulas in compound.chunks(64) {
-        let mut values = vec![0; worlds];
+        let mut values = vec![0_u64; worlds];
         for (bit, &formula) in formulas.iter().enumerate() {
             bits::ones(checker.truth(formula)?).for_each(|world| values[world] |= 1 << bit);
             checker.budget().spend(worlds)?;
         }
-        refine(&values);
+        relation = Relation::from_classes((0..worlds).map(|it| (relation.cell_of(it), values[it])));
     }
-    Ok(relation.unwrap_or_else(|| Relation::from_classes((0..worlds).map(drop))))
+    Ok(relation)
 }

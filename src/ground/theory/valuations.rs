@@ -1,4 +1,7 @@
 //! The valuations that satisfy propositional formulas, by backtracking with propagation.
+//!
+//! Diagrams do this for most theories. But constraints that tie everything to everything, as in a
+//! sudoku, have a huge diagram on the way to a few worlds, and propagation finds those at once.
 
 use std::collections::BTreeSet;
 
@@ -7,6 +10,7 @@ use crate::budget::Budget;
 use crate::del::{AtomId, FormulaId, Formulas, bits};
 use crate::ground::{Halt, limits};
 use crate::source::Span;
+use crate::symbolic::Valuations;
 
 /// Runs through the valuations of the atoms that occur in some formulas.
 pub(super) struct Search<'a> {
@@ -115,58 +119,30 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Valuations of all atoms, as rows of bits.
-pub(super) struct Valuations {
-    /// At least 1, so that a task without atoms still has rows.
-    width: usize,
-    words: Vec<u64>,
-}
-
-impl Valuations {
-    /// Every valuation of `atoms` atoms that the search allows, in the order of binary counting with
-    /// the last atom least significant; or `None` if there are more than `most`.
-    pub(super) fn enumerate(
-        mut search: Search,
-        atoms: usize,
-        most: usize,
-    ) -> Result<Option<Self>, Halt> {
-        let width = bits::words(atoms).max(1);
-        let mut is_free = vec![true; atoms];
-        search.atoms().for_each(|atom| is_free[atom.index()] = false);
-        let free: Vec<_> = (0..atoms).filter(|&atom| is_free[atom]).collect();
-        let most =
-            u32::try_from(free.len()).ok().and_then(|free| most.checked_shr(free)).unwrap_or(0);
-        let mut words = Vec::new();
-        while search.advance()? {
-            if search.found > most {
-                return Ok(None);
-            }
-            let start = words.len();
-            words.resize(start + width, 0);
-            for &(atom, literal) in &search.clauses.atoms {
-                bits::assign(&mut words[start..], atom.index(), search.clauses.holds(literal));
-            }
-            search.budget.spend(width + search.atoms().len())?;
+/// Every valuation of `atoms` atoms that the search allows, sorted; or `None` if there are more than
+/// `most`.
+pub(super) fn enumerate(
+    mut search: Search,
+    atoms: usize,
+    most: usize,
+) -> Result<Option<Valuations>, Halt> {
+    let mut is_free = vec![true; atoms];
+    search.atoms().for_each(|atom| is_free[atom.index()] = false);
+    let free: Vec<_> = (0..atoms).filter(|&atom| is_free[atom]).collect();
+    let most = u32::try_from(free.len()).ok().and_then(|free| most.checked_shr(free)).unwrap_or(0);
+    let mut valuations = Valuations::new(atoms);
+    while search.advance()? {
+        if search.found > most {
+            return Ok(None);
         }
-        for atom in free {
-            let start = words.len();
-            search.budget.reserve(start * 16)?;
-            words.extend_from_within(..);
-            words[start..].chunks_exact_mut(width).for_each(|row| bits::insert(row, atom));
+        let row = valuations.push();
+        for &(atom, literal) in &search.clauses.atoms {
+            bits::assign(row, atom.index(), search.clauses.holds(literal));
         }
-        Ok(Some(Self { width, words }.sorted()))
+        search.budget.spend(row.len() + search.atoms().len())?;
     }
-
-    pub(super) fn rows(&self) -> impl ExactSizeIterator<Item = &[u64]> + Clone {
-        self.words.chunks_exact(self.width)
+    for atom in free {
+        valuations.double(atom, search.budget)?;
     }
-
-    fn sorted(self) -> Self {
-        fn digits(row: &[u64]) -> impl Iterator<Item = u64> {
-            row.iter().map(|word| word.reverse_bits())
-        }
-        let mut rows: Vec<_> = self.rows().collect();
-        rows.sort_unstable_by(|left, right| digits(left).cmp(digits(right)));
-        Self { width: self.width, words: rows.concat() }
-    }
+    Ok(Some(valuations.sorted()))
 }
