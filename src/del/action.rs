@@ -76,6 +76,8 @@ pub(crate) struct EventFrame {
     idle: Option<EventId>,
     /// The events from this one on are the copies that belief revision adds.
     written: usize,
+    /// Whether its events are the parts of those that were written.
+    pub(super) is_split: bool,
 }
 
 impl EventFrame {
@@ -94,7 +96,14 @@ impl EventFrame {
             .collect();
         assert!(!types.is_empty(), "a frame has an observability type");
         let action_type = action_type.into();
-        Self { action_type, designated: is_designated, types, idle: None, written: events }
+        Self {
+            action_type,
+            designated: is_designated,
+            types,
+            idle: None,
+            written: events,
+            is_split: false,
+        }
     }
 
     /// Marks the event in which nothing happens, which observations do not split. It leads to
@@ -123,7 +132,18 @@ impl EventFrame {
             ..ObservabilityType::new(name, relation, &designated)
         };
         let types = types.map(vary).collect();
-        Self { action_type: self.action_type.clone(), designated, types, idle: None, written }
+        Self {
+            action_type: self.action_type.clone(),
+            designated,
+            types,
+            idle: None,
+            written,
+            ..*self
+        }
+    }
+
+    pub(crate) fn is_split(&self) -> bool {
+        self.is_split
     }
 
     pub(crate) fn has_copies(&self) -> bool {

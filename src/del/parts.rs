@@ -185,6 +185,17 @@ impl Task {
         fits.then(|| Part { event, held: held.collect() })
     }
 
+    /// The action's parts in the order of the events of [`Task::without_observations`], unless
+    /// they are too many.
+    pub(crate) fn listed_parts(&self, action: ActionId) -> Option<Vec<Part>> {
+        let action = self.action(action);
+        if action.observed.is_empty() {
+            return Some(EventId::range(action.events.len()).map(Part::from).collect());
+        }
+        let parts = possible_parts(&mut self.formulas.clone(), action, MOST_PARTS)?;
+        Some(parts.into_iter().map(|(part, _)| part).collect())
+    }
+
     /// The same task with an event for each part, so that no action observes anything.
     pub(crate) fn without_observations(&self) -> Result<Cow<'_, Self>, TooManyParts> {
         if self.actions.iter().all(|action| action.observed.is_empty()) {

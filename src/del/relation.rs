@@ -169,6 +169,25 @@ impl Relation {
         relation
     }
 
+    /// The relation on pairs that relates two of them if both components are related. The pair
+    /// (u, v) is the point `u * other.points() + v`.
+    pub(crate) fn product(&self, other: &Self) -> Self {
+        let (points, cells) = (other.points() as u32, other.cells.len() as u32);
+        let mut product =
+            Self { is_partition: self.is_partition && other.is_partition, ..Self::default() };
+        for &major in &self.cell_of {
+            product.cell_of.extend(other.cell_of.iter().map(|minor| major * cells + minor));
+        }
+        for major in self.cells.iter() {
+            for minor in other.cells.iter() {
+                product
+                    .cells
+                    .add(major.iter().flat_map(|u| minor.iter().map(move |v| u * points + v)));
+            }
+        }
+        product
+    }
+
     /// This relation beside `other`, whose points come after its own.
     pub(super) fn disjoint_union(&self, other: &Self) -> Self {
         let (points, cells) = (self.points() as u32, self.cells.len() as u32);

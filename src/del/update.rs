@@ -238,6 +238,12 @@ impl Updater {
         self.pairs.items()
     }
 
+    /// The world of the last product that is made of these two.
+    pub(crate) fn pair(&self, world: WorldId, event: EventId) -> usize {
+        let found = self.pairs.get(world.index()).iter().position(|pair| pair.1 == event);
+        self.pairs.range(world.index()).start + found.expect("the event is possible there")
+    }
+
     /// The worlds of the last product that a designated event makes of the given old worlds.
     #[inline]
     pub(crate) fn outcomes<'a>(

@@ -86,7 +86,9 @@ impl<'a> Variants<'a> {
     /// The frame in which each new event is designated if its origin is.
     pub(super) fn into_split_frame(self) -> EventFrame {
         let written = self.origins.len();
-        self.into_frame(written)
+        let mut frame = self.into_frame(written);
+        frame.is_split = true;
+        frame
     }
 
     /// The frame in which the events from `written` on are copies, which never really occur.

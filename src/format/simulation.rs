@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::solution::world_text;
+use super::solution::{extent_text, world_text};
 use crate::budget::Stop;
 use crate::del::{AgentId, AtomId, State, Task};
 use crate::diagnostic::{count, paragraph};
@@ -111,6 +111,7 @@ pub(crate) fn json(task: &Task, run: &Run) -> Value {
         "seed": run.seed,
         "ending": ending_name(run.ending),
         "repeats": repeats,
+        "cost": cost(task, run),
         "plans": plans_json(task, &run.plans),
         "steps": Value::from_iter(run.steps.iter().map(|step| step_json(task, step))),
         "expectations": Value::from_iter(expectations),
@@ -122,7 +123,8 @@ fn step_json(task: &Task, step: &Step) -> Value {
     json!({
         "agent": task.agent_name(step.agent),
         "action": task.action_name(step.action),
-        "event": task.event_names(step.action)[step.event.index()],
+        "event": task.part_name(step.action, &task.event_names(step.action), &step.part),
+        "cost": task.action(step.action).cost,
         "knows": atoms_json(task, holds),
         "unsure": atoms_json(task, unsure),
         "passed_over": Value::from_iter(step.passed_over.iter().map(|&it| task.agent_name(it))),
@@ -131,8 +133,9 @@ fn step_json(task: &Task, step: &Step) -> Value {
 }
 
 fn plans_json(task: &Task, plans: &[Planning]) -> Value {
-    Value::from_iter(plans.iter().map(|&Planning { agent, replanned, length }| {
-        json!({"agent": task.agent_name(agent), "replanned": replanned, "length": length})
+    Value::from_iter(plans.iter().map(|&Planning { agent, replanned, extent }| {
+        let (length, cost) = extent.map(|extent| (extent.length, extent.cost)).unzip();
+        json!({"agent": task.agent_name(agent), "replanned": replanned, "length": length, "cost": cost})
     }))
 }
 
@@ -155,7 +158,7 @@ pub(crate) fn text(task: &Task, run: &Run) -> String {
         let (agent, action) = (task.agent_name(agent), task.action_term(action));
         format!("     {agent} is waiting for {actor} to do {action}")
     }));
-    lines.push(ending_line(run));
+    lines.push(ending_line(task, run));
     paragraph(lines)
 }
 
@@ -166,10 +169,16 @@ fn action_line(task: &Task, step: &Step, number: usize) -> String {
         let _ = write!(line, " ahead of {}", agents(task, &step.passed_over));
     }
     if action.frame.designated().nth(1).is_some() {
-        let event = &action.events[step.event.index()].name;
+        let event = &action.events[step.part.event.index()].name;
         let _ = write!(line, ", with the outcome {}", task.symbols.term(event));
     }
-    line
+    let held =
+        step.part.held.iter().map(|&it| task.formula_text(action.observed[it as usize].formula));
+    match cut_short(held.collect(), " ") {
+        _ if !action.splits(step.part.event) => line,
+        held if held.is_empty() => line + ", and no observed formula held",
+        held => format!("{line}, and of the observed formulas just {held} held"),
+    }
 }
 
 fn knowledge_lines(task: &Task, step: &Step) -> impl Iterator<Item = String> {
@@ -187,8 +196,10 @@ fn knowledge_lines(task: &Task, step: &Step) -> impl Iterator<Item = String> {
 /// One line for all the agents whose searches went alike.
 fn plan_lines(task: &Task, plans: &[Planning], again: bool) -> Vec<String> {
     let mut plans = plans.to_vec();
-    plans.sort_by_key(|plan| (!plan.replanned, plan.length.is_none(), plan.length));
-    let alike = plans.chunk_by(|a, b| (a.replanned, a.length) == (b.replanned, b.length));
+    plans.sort_by_key(|plan| {
+        (!plan.replanned, plan.extent.is_none(), plan.extent.map(|it| (it.cost, it.length)))
+    });
+    let alike = plans.chunk_by(|a, b| (a.replanned, a.extent) == (b.replanned, b.extent));
     let line = |alike: &[Planning]| {
         let verb = |one, many| if alike.len() == 1 { one } else { many };
         let search = match (alike[0].replanned, again) {
@@ -196,8 +207,10 @@ fn plan_lines(task: &Task, plans: &[Planning], again: bool) -> Vec<String> {
             (false, true) => verb("tries again", "try again"),
             (false, false) => verb("plans", "plan"),
         };
-        let found = match alike[0].length {
-            Some(length) => format!("and {} a policy of length {length}", verb("finds", "find")),
+        let found = match alike[0].extent {
+            Some(extent) => {
+                format!("and {} a policy of {}", verb("finds", "find"), extent_text(extent))
+            }
             None => {
                 format!("but {} no policy and {}", verb("finds", "find"), verb("waits", "wait"))
             }
@@ -208,8 +221,15 @@ fn plan_lines(task: &Task, plans: &[Planning], again: bool) -> Vec<String> {
     alike.map(line).collect()
 }
 
-fn ending_line(run: &Run) -> String {
-    let steps = count(run.steps.len(), "step");
+fn cost(task: &Task, run: &Run) -> usize {
+    run.steps.iter().map(|step| task.action(step.action).cost).sum()
+}
+
+fn ending_line(task: &Task, run: &Run) -> String {
+    let steps = match (count(run.steps.len(), "step"), cost(task, run)) {
+        (steps, cost) if cost == run.steps.len() => steps,
+        (steps, cost) => format!("{steps} at a cost of {cost}"),
+    };
     let why = match run.ending {
         Ending::Success => "the goal holds".to_owned(),
         Ending::Deadlock => "nobody wants to act".to_owned(),

@@ -5,10 +5,10 @@ use super::{Knowledge, Link, Situation, by_agents};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, FormulaId, State, Task, WorldId};
 use crate::diagnostic::{count, paragraph};
-use crate::format::solution::{Kind, explain, world_text};
+use crate::format::solution::{Kind, explain, lost_text, world_text};
 use crate::solution::{Coordination, Solution};
 use crate::source::Sources;
-use crate::validate::{Flaw, Verdict, validate};
+use crate::validate::{self, Flaw, Halt};
 
 /// A list shows so many entries, and counts the rest.
 const MOST_ENTRIES: usize = 30;
@@ -71,13 +71,18 @@ impl Inspector<'_> {
     ) -> Result<Option<Vec<String>>, Stop> {
         let (task, plan) = (self.task, Solution::Sequence(vec![action]));
         for coordination in [Coordination::Central, Coordination::Implicit] {
-            match validate(task, self.state(), coordination, &plan, self.budget) {
-                Verdict::Invalid(failure) if matches!(failure.flaw, Flaw::NotApplicable { .. }) => {
+            match validate::check(task, self.state(), coordination, &plan, self.budget) {
+                Err(Halt::Invalid(failure))
+                    if !matches!(
+                        failure.flaw,
+                        Flaw::GoalFails { .. } | Flaw::Unexplained { action: None, .. }
+                    ) =>
+                {
                     let explanation = explain(task, sources, Kind::Plan, &failure).unnumbered();
                     return Ok(Some(explanation.lines(sources)));
                 }
-                Verdict::Stopped(stop) => return Err(stop),
-                Verdict::Valid { .. } | Verdict::Invalid(_) | Verdict::Refused(_) => {}
+                Err(Halt::Stopped(stop)) => return Err(stop),
+                Ok(_) | Err(Halt::Invalid(_) | Halt::Refused(_)) => {}
             }
         }
         Ok(None)
@@ -112,6 +117,10 @@ impl Inspector<'_> {
     pub(crate) fn status(&self) -> String {
         let is_goal = self.state().satisfies(&self.task.formulas, self.task.goal);
         let mut lines = vec![self.heading() + if is_goal { "; the goal holds" } else { "" }];
+        let lost = self.state().model().lost_agent(self.state().designated().iter());
+        lines.extend(
+            lost.map(|it| format!("{}, and so believes everything", lost_text(self.task, &it))),
+        );
         let choices = self.situation.choices(self.task);
         if choices.len() > 1 {
             lines.push(format!("{} outcomes are possible; `outcome` keeps one:", choices.len()));
@@ -170,16 +179,14 @@ impl Inspector<'_> {
     pub(crate) fn goal(&self) -> Result<String, Stop> {
         let task = self.task;
         let mut values = Vec::new();
-        for conjunct in &task.goal_conjuncts {
+        for &conjunct in &task.goal_conjuncts {
             self.budget.check()?;
-            values
-                .push((self.state().satisfies(&task.formulas, conjunct.formula), conjunct.formula));
+            values.push((self.state().satisfies(&task.formulas, conjunct.formula), conjunct));
         }
         values.sort_by_key(|&(holds, _)| holds);
-        let chain = self.refute(values.first().map_or(task.goal, |&(_, formula)| formula))?;
+        let chain = self.refute(values.first().map_or(task.goal, |first| first.1.formula))?;
         let headline = if chain.is_empty() { "the goal holds" } else { "the goal does not hold" };
-        let entry =
-            |&(holds, formula): &(bool, _)| format!("  {holds:5} {}", task.formula_text(formula));
+        let entry = |&(holds, it): &(bool, _)| format!("  {holds:5} {}", task.conjunct_text(it));
         let lines =
             [headline.to_owned()].into_iter().chain(first_entries(values.iter().map(entry)));
         Ok(paragraph(lines.chain(self.chain(&chain))))

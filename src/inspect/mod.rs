@@ -18,7 +18,7 @@ pub(crate) use answers::Inspector;
 pub(crate) use falsity::Link;
 pub(crate) use knowledge::Knowledge;
 pub(crate) use session::Session;
-pub(crate) use situation::{Move, Situation};
+pub(crate) use situation::{Keep, Move, Situation};
 
 use crate::del::{AgentId, Model, Task, WorldId};
 

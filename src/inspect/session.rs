@@ -2,7 +2,7 @@
 
 use super::{Move, Situation};
 use crate::budget::{Budget, Stop};
-use crate::del::{EventId, Task};
+use crate::del::Task;
 
 pub(crate) struct Session {
     current: Situation,
@@ -35,7 +35,8 @@ impl Session {
     /// is impossible there.
     pub(crate) fn replayed(&self, old: &Task, new: &Task, budget: &Budget) -> Result<Self, Stop> {
         let mut session = Self::new(new);
-        for made in self.current.moves().iter().map_while(|&made| namesake(made, old, new)) {
+        for (from, &made) in self.earlier.iter().zip(self.current.moves()) {
+            let Some(made) = namesake(made, (old, from), (new, &session.current)) else { break };
             if !session.make(new, made, budget)? {
                 break;
             }
@@ -44,17 +45,20 @@ impl Session {
     }
 }
 
-fn namesake(made: Move, old: &Task, new: &Task) -> Option<Move> {
-    let action = |action| {
-        let name = old.action_name(action);
-        new.action_ids().find(|&other| new.action_name(other) == name)
-    };
+/// The move of the same name in another task, from the situation there.
+fn namesake(
+    made: Move,
+    (old, from): (&Task, &Situation),
+    (new, at): (&Task, &Situation),
+) -> Option<Move> {
     Some(match made {
-        Move::Perform(performed) => Move::Perform(action(performed)?),
-        Move::Choose(performed, event) => {
-            let (name, same) = (&old.event_names(performed)[event.index()], action(performed)?);
-            let event = new.event_names(same).iter().position(|other| other == name)?;
-            Move::Choose(same, EventId::new(event))
+        Move::Perform(performed) => {
+            let name = old.action_name(performed);
+            Move::Perform(new.action_ids().find(|&other| new.action_name(other) == name)?)
+        }
+        Move::Choose(..) => {
+            let (name, _) = from.choices(old).into_iter().find(|choice| choice.1 == made)?;
+            at.choices(new).into_iter().find(|choice| choice.0 == name)?.1
         }
         Move::Shift(agent) => Move::Shift(new.agent_named(old.agent_name(agent))?),
     })

@@ -1,18 +1,45 @@
 //! A state together with the way to it from the initial state.
 
+use std::sync::Arc;
+
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Checker, EventId, Memo, State, Task, Updater, WorldId, bits};
+use crate::del::{
+    ActionId, AgentId, Checker, EventId, FormulaId, Lost, Memo, State, Task, Updater, WorldId, bits,
+};
 use crate::diagnostic::count;
-use crate::solution::{Observation, perform};
+use crate::solution::{Observation, Outcome, Performer, Transition, perform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Move {
     /// The product update, with all of the action's outcomes designated.
     Perform(ActionId),
     /// Keeps one outcome of the action just performed.
-    Choose(ActionId, EventId),
+    Choose(ActionId, Choice),
     /// The perspective shift.
     Shift(AgentId),
+}
+
+/// One of the [`Situation::choices`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Choice {
+    event: EventId,
+    part: usize,
+}
+
+impl Choice {
+    /// That of its event.
+    pub(crate) fn index(self) -> usize {
+        self.event.index()
+    }
+}
+
+/// Which outcomes of an action to keep.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Keep<'a> {
+    /// Those of the event, or of the part of an event, with this name.
+    Event(&'a str),
+    /// Those that come from a world in which the formula held.
+    Where(FormulaId),
 }
 
 #[derive(Clone, Debug)]
@@ -20,13 +47,29 @@ pub(crate) struct Situation {
     /// As it was written until the first action, and contracted from then on.
     state: State,
     moves: Vec<Move>,
-    /// Right after an action, the state for each designated event that can occur.
-    outcomes: Vec<(EventId, State)>,
+    /// Whether the moves begin at the task's initial state.
+    is_traced: bool,
+    /// Right after an action, the state before it and what it made of that.
+    last: Option<Arc<(State, Transition)>>,
+    /// The worlds in which the last action changed an atom.
+    changed: Vec<WorldId>,
+    /// The first earlier state in which an agent had no world, with the number of its actions.
+    lost: Option<(usize, Lost)>,
 }
 
 impl Situation {
     pub(crate) fn initial(task: &Task) -> Self {
-        Self { state: task.initial.clone(), moves: Vec::new(), outcomes: Vec::new() }
+        Self::of(task.initial.clone(), Vec::new())
+    }
+
+    /// A state that these moves lead to from the initial one.
+    pub(crate) fn of(state: State, moves: Vec<Move>) -> Self {
+        Self { state, moves, is_traced: true, last: None, changed: Vec::new(), lost: None }
+    }
+
+    /// A state to which no way is known.
+    pub(crate) fn at(state: State) -> Self {
+        Self { is_traced: false, ..Self::of(state, Vec::new()) }
     }
 
     pub(crate) fn state(&self) -> &State {
@@ -37,6 +80,10 @@ impl Situation {
         &self.moves
     }
 
+    pub(crate) fn changed(&self) -> &[WorldId] {
+        &self.changed
+    }
+
     pub(crate) fn actions(&self) -> impl Iterator<Item = ActionId> + '_ {
         self.moves.iter().filter_map(|made| match made {
             Move::Perform(action) => Some(*action),
@@ -44,12 +91,37 @@ impl Situation {
         })
     }
 
-    /// Right after an action, the name of each event that can occur, and the move that chooses it.
+    /// The first agent who had no world, here or on the way here, and after how many actions.
+    pub(crate) fn first_lost(&self) -> Option<(usize, Lost)> {
+        self.lost.clone().or_else(|| {
+            let lost = self.state.model().lost_agent(self.state.designated().iter())?;
+            Some((self.actions().count(), lost))
+        })
+    }
+
+    /// Right after an action, the name of each part that can occur, and the move that chooses it.
     pub(crate) fn choices(&self, task: &Task) -> Vec<(String, Move)> {
-        let Some(&Move::Perform(action)) = self.moves.last() else { return Vec::new() };
-        let names = task.event_names(action);
-        let choice = |event: EventId| (names[event.index()].clone(), Move::Choose(action, event));
-        self.outcomes.iter().map(|&(event, _)| choice(event)).collect()
+        let (Some(&Move::Perform(action)), Some(last)) = (self.moves.last(), &self.last) else {
+            return Vec::new();
+        };
+        let events = task.event_names(action);
+        let choices = last.1.parts.iter().enumerate().map(|(position, part)| {
+            let choice = Choice { event: part.event, part: position };
+            (task.part_name(action, &events, part), Move::Choose(action, choice))
+        });
+        choices.collect()
+    }
+
+    /// A move from this situation as the explorer's command.
+    pub(crate) fn command(&self, task: &Task, made: Move) -> String {
+        match made {
+            Move::Perform(action) => format!("do {}", task.action_term(action)),
+            Move::Choose(..) => {
+                let chosen = self.choices(task).into_iter().find(|choice| choice.1 == made);
+                format!("outcome {}", chosen.map(|choice| choice.0).unwrap_or_default())
+            }
+            Move::Shift(agent) => format!("view {}", task.agent_name(agent)),
+        }
     }
 
     /// The situation after a move, unless the action is not applicable or the event cannot occur.
@@ -59,24 +131,82 @@ impl Situation {
         made: Move,
         budget: &Budget,
     ) -> Result<Option<Self>, Stop> {
-        let next = match made {
+        match made {
             Move::Perform(action) => {
                 let transition = perform(task, &self.state, action, Observation::PerState, budget)?;
-                transition.map(|transition| (transition.by_event(), transition.state))
+                Ok(transition.map(|transition| self.after_transition(made, transition)))
             }
-            Move::Choose(_, event) => {
-                let chosen = self.outcomes.iter().find(|(outcome, _)| *outcome == event);
-                chosen.map(|(_, state)| (Vec::new(), state.clone()))
+            Move::Choose(_, choice) => {
+                let state = self.outcomes(|outcome| outcome.part == choice.part);
+                Ok(state.map(|state| self.moved(made, state)))
             }
-            Move::Shift(agent) => return Ok(Some(self.seen_by(agent))),
+            Move::Shift(agent) => Ok(Some(self.seen_by(agent))),
+        }
+    }
+
+    /// Right after an action, the contracted situation with some of its outcomes, if any is left.
+    pub(crate) fn keep(
+        &self,
+        task: &Task,
+        keep: Keep<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Stop> {
+        let (Some(action), Some(last)) = (self.actions().last(), &self.last) else {
+            return Ok(None);
         };
-        let moves = [&self.moves[..], &[made]].concat();
-        Ok(next.map(|(outcomes, state)| Self { state, moves, outcomes }))
+        let state = match keep {
+            Keep::Event(name) => {
+                let events = task.event_names(action);
+                let is_named = |part| task.part_name(action, &events, part) == name;
+                let part = last.1.parts.iter().position(is_named);
+                let is_of_event = |event: EventId| {
+                    let own = &events[event.index()];
+                    // Revision has made each part an event, and named it as the part was named.
+                    let letters = own.strip_prefix(name).and_then(|rest| rest.strip_prefix('-'));
+                    own == name
+                        || task.action(action).frame.is_split()
+                            && letters.is_some_and(|it| it.chars().all(|it| "tf".contains(it)))
+                };
+                self.outcomes(|it| {
+                    part.map_or_else(|| is_of_event(it.event), |part| it.part == part)
+                })
+            }
+            Keep::Where(formula) => {
+                let mut memo = Memo::default();
+                let mut checker = Checker::new(&task.formulas, last.0.model(), budget, &mut memo);
+                let truth = checker.truth(formula)?;
+                self.outcomes(|outcome| bits::get(truth, outcome.before.index()))
+            }
+        };
+        let Some(state) = state else { return Ok(None) };
+        let (state, images) = state.contract_with_images(budget)?;
+        let changed = self.changed.iter().filter_map(|world| images[world.index()]).collect();
+        Ok(Some(Self { state, changed, last: None, ..self.clone() }))
     }
 
     pub(crate) fn seen_by(&self, agent: AgentId) -> Self {
-        let moves = [&self.moves[..], &[Move::Shift(agent)]].concat();
-        Self { state: self.state.view(agent), moves, outcomes: Vec::new() }
+        self.moved(Move::Shift(agent), self.state.view(agent))
+    }
+
+    /// The state with some outcomes of the last action designated, if there are such.
+    fn outcomes(&self, is_kept: impl Fn(&Outcome) -> bool) -> Option<State> {
+        let kept = self.last.as_ref()?.1.outcomes.iter().filter(|outcome| is_kept(outcome));
+        Some(self.state.at(kept.map(|outcome| outcome.after)))
+            .filter(|it| !it.designated().is_empty())
+    }
+
+    fn moved(&self, made: Move, state: State) -> Self {
+        let moves = [&self.moves[..], &[made]].concat();
+        let (changed, lost) = (self.changed.clone(), self.lost.clone());
+        Self { state, moves, is_traced: self.is_traced, last: None, changed, lost }
+    }
+
+    fn after_transition(&self, made: Move, transition: Transition) -> Self {
+        let (old, new) = (self.state.model(), transition.state.model());
+        let changed = transition.heirs.iter().filter(|it| old.label(it.0) != new.label(it.1));
+        let (changed, lost) = (changed.map(|&(_, heir)| heir).collect(), self.first_lost());
+        let moved = self.moved(made, transition.state.clone());
+        Self { last: Some(Arc::new((self.state.clone(), transition))), changed, lost, ..moved }
     }
 
     /// The applicable actions, each with whether it is applicable in its owner's view too.
@@ -88,14 +218,18 @@ impl Situation {
         let (mut memo, mut updater) = (Memo::default(), Updater::default());
         let mut checker = Checker::new(&task.formulas, self.state.model(), budget, &mut memo);
         let views: Vec<_> = task.agent_ids().map(|agent| self.state.view(agent)).collect();
+        let mut performer = Performer::new(task, budget);
         let mut applicable = Vec::new();
         for (id, action) in task.action_ids().zip(&task.actions) {
             updater.prepare(&mut checker, action, action.frame.designated())?;
-            let covers =
-                |state: &State| bits::is_subset(state.designated().words(), updater.applicable());
-            if covers(&self.state) {
+            let mut applies = |state: &State, observation| {
+                let is_possible = bits::is_subset(state.designated().words(), updater.applicable());
+                Ok(is_possible && performer.keeps_beliefs(state, id, observation)?)
+            };
+            if applies(&self.state, Observation::PerState)? {
+                let view = action.owner.map(|owner| &views[owner.index()]);
                 applicable
-                    .push((id, action.owner.is_none_or(|owner| covers(&views[owner.index()]))));
+                    .push((id, view.map_or(Ok(true), |it| applies(it, Observation::PerWorld))?));
             }
         }
         Ok(applicable)
@@ -104,8 +238,8 @@ impl Situation {
     /// Worlds have their written names until the first action, and are numbered from then on.
     pub(crate) fn world_name(&self, task: &Task, world: WorldId) -> String {
         match self.actions().next() {
-            None => task.world_name(world),
-            Some(_) => format!("w{}", world.index()),
+            None if self.is_traced => task.world_name(world),
+            None | Some(_) => format!("w{}", world.index()),
         }
     }
 
@@ -113,7 +247,8 @@ impl Situation {
     pub(crate) fn caption(&self, task: &Task) -> String {
         let actions: Vec<_> = self.actions().map(|action| task.action_term(action)).collect();
         let time = match &actions[..] {
-            [] => "the initial state".to_owned(),
+            [] if self.is_traced => "the initial state".to_owned(),
+            [] => "a later state".to_owned(),
             [_] | [_, _] => format!("after {}", actions.join(" ")),
             [.., last] => format!("after {}, the last {last}", count(actions.len(), "action")),
         };

@@ -6,10 +6,10 @@ use super::frame::{Frame, Observer};
 use super::text::{Font, Line, at_most};
 use super::{Arrangement, NOTE_COLUMNS, Node, Picture, Shape};
 use crate::del::{
-    Action, ActionId, Effect, Event, EventId, FormulaId, Observability, ObservabilityId, Relation,
-    Task,
+    Action, ActionId, Effect, Event, EventId, FormulaId, Observability, ObservabilityId, Observed,
+    Relation, Task,
 };
-use crate::inspect::by_agents;
+use crate::inspect::{agents_text, by_agents};
 
 const EVENT_COLUMNS: usize = 40;
 const PART_LINES: usize = 12;
@@ -17,9 +17,12 @@ const NOTE_LINES: usize = 24;
 
 impl Picture {
     pub(crate) fn of_action(task: &Task, id: ActionId) -> Self {
+        let task = &*task.without_copies();
         let action = task.action(id);
         let owner = action.owner.map(|it| format!(" of an action of {}", task.agent_name(it)));
-        let subtitle = format!("the event model{}", owner.unwrap_or_default());
+        let cost = (action.cost > 1).then(|| format!(", which costs {}", action.cost));
+        let subtitle =
+            format!("the event model{}{}", owner.unwrap_or_default(), cost.unwrap_or_default());
         let mut picture = Self::new(&task.action_term(id), &subtitle, Arrangement::Network);
         let observers = by_agents(task, |agent| &action.observability[agent.index()]);
         let texts = observers.iter().flat_map(|(names, observability)| {
@@ -27,6 +30,11 @@ impl Picture {
         });
         let lines = texts.flat_map(|text| Line::hanging(Font::Small, &text, NOTE_COLUMNS, 3));
         picture.note("Observability", at_most(lines.collect(), NOTE_LINES));
+        let observed = action.observed.iter().flat_map(|Observed { observers, formula }| {
+            let text = format!("{}: {}", agents_text(task, observers), task.formula_text(*formula));
+            Line::hanging(Font::Small, &text, NOTE_COLUMNS, 3)
+        });
+        picture.note("Who also learns whether", at_most(observed.collect(), NOTE_LINES));
 
         let relations = relations(task, action);
         let frame = Frame {
@@ -35,6 +43,7 @@ impl Picture {
             sizes: &[9, 6, 4],
             points: relevant_events(action, &relations),
             designated: action.frame.designated().map(EventId::index).collect(),
+            affected: Vec::new(),
             relations,
             distance: &|from, to| from.abs_diff(to) as u32,
         };
@@ -58,7 +67,7 @@ fn relations<'a>(task: &Task, action: &'a Action) -> Vec<(Observer<'a>, &'a Rela
             Observability::Cases(_) => observers.extend(
                 observability
                     .possible_types()
-                    .map(|id| (Observer::Type(action.frame.get(id).name()), id)),
+                    .map(|id| (Observer::Type(action.frame.get(id).written_name()), id)),
             ),
         }
     }
@@ -92,7 +101,7 @@ fn relevant_events(action: &Action, relations: &[(Observer<'_>, &Relation)]) -> 
 
 /// `Fully`, or `Fully if (near anne)` and so on.
 fn cases(task: &Task, action: &Action, observability: &Observability) -> Vec<String> {
-    let name = |id| action.frame.get(id).name();
+    let name = |id| action.frame.get(id).written_name();
     match observability {
         Observability::Always(id) => vec![name(*id).to_owned()],
         Observability::Cases(cases) => {
@@ -112,8 +121,7 @@ fn event_lines(task: &Task, event: &Event) -> Vec<Line> {
         let heading = (!texts.is_empty()).then(|| Line::new(Font::Prose, heading));
         heading.into_iter().chain(at_most(lines.collect(), PART_LINES))
     };
-    let conjuncts = task.formulas.conjuncts(&event.precondition);
-    let precondition = conjuncts.iter().map(|&conjunct| task.formula_text(conjunct)).collect();
+    let precondition = event.conjuncts.iter().map(|&it| task.conjunct_text(it)).collect();
     let effects = event.effects.iter().map(|effect| effect_text(task, effect)).collect();
     let mut lines = Line::hanging(Font::Strong, &task.symbols.term(&event.name), EVENT_COLUMNS, 2);
     lines.extend(part("precondition", precondition).chain(part("effects", effects)));

@@ -44,6 +44,8 @@ pub(super) struct Frame<'a> {
     pub(super) sizes: &'static [usize],
     pub(super) points: Vec<usize>,
     pub(super) designated: Vec<usize>,
+    /// The points that a part shows right after a designated one.
+    pub(super) affected: Vec<usize>,
     pub(super) relations: Vec<(Observer<'a>, &'a Relation)>,
     /// How unlike two points are. Like points are joined first.
     pub(super) distance: &'a dyn Fn(usize, usize) -> u32,
@@ -70,8 +72,12 @@ impl Frame<'_> {
         if shown.len() < self.points.len() {
             let (noun, total) = (self.noun, self.points.len());
             let heading = format!("Summary: {} of {total} {noun}s shown", shown.len());
-            let text =
-                format!("They lie around a designated {noun}. Edges to the rest are left out.");
+            let has_affected = self.affected.iter().any(|point| shown.contains(point));
+            let among =
+                if has_affected { ", with some that the action changes or rules out" } else { "" };
+            let text = format!(
+                "They lie around a designated {noun}{among}. Edges to the rest are left out."
+            );
             picture.remark(&heading, &text);
             picture.notes.rotate_right(1);
         }
@@ -89,6 +95,9 @@ impl Frame<'_> {
         let mut shown = IndexSet::new();
         let mut designated = self.designated.iter().copied();
         let mut seeds = self.designated.len().min(size / 3);
+        shown.extend(designated.next());
+        shown.extend(self.affected.iter().take(size / 2));
+        seeds = seeds.saturating_sub(shown.len());
         loop {
             let before = shown.len();
             shown.extend(designated.by_ref().take(std::mem::replace(&mut seeds, 1)));

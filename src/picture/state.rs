@@ -1,16 +1,19 @@
 //! The picture of an epistemic state.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::frame::{Frame, Observer};
 use super::text::{Font, Ink, Line, at_most};
 use super::{Arrangement, NOTE_COLUMNS, Node, Picture, Shape};
-use crate::del::{AgentId, AtomId, Model, State, Task, WorldId};
+use crate::del::{AgentId, AtomId, Model, State, Task, WorldId, WorldSet};
 use crate::diagnostic::count;
-use crate::inspect::{Situation, by_agents, distance};
+use crate::format::solution::lost_text;
+use crate::inspect::{Situation, agents_text, by_agents, distance};
 
 /// Where no more atoms than this tell the worlds apart, a world lists its false ones too.
 const MOST_NEGATED: usize = 4;
+/// A model of no more worlds than this is always drawn whole.
+pub(super) const SMALLEST_CUT: usize = 4;
 const WORLD_COLUMNS: usize = 28;
 const WORLD_LINES: usize = 9;
 const NOTE_LINES: usize = 14;
@@ -24,7 +27,7 @@ impl Picture {
             None => situation.caption(task),
         };
         let mut picture = Self::new(&task.problem, &subtitle, Arrangement::Network);
-        let shown = picture.draw_model(task, state);
+        let shown = picture.draw_model(task, state, situation.changed());
         for (node, &world) in picture.nodes.iter_mut().zip(&shown) {
             node.lines.insert(0, Line::new(Font::Small, &situation.world_name(task, world)));
         }
@@ -43,15 +46,26 @@ impl Picture {
         picture
     }
 
-    /// Draws as much of the model as can be read, and returns the world of each node.
-    pub(super) fn draw_model(&mut self, task: &Task, state: &State) -> Vec<WorldId> {
+    /// Draws as much of the model as can be read, and returns the world of each node. A part
+    /// shows the `affected` worlds first.
+    pub(super) fn draw_model(
+        &mut self,
+        task: &Task,
+        state: &State,
+        affected: &[WorldId],
+    ) -> Vec<WorldId> {
         let model = state.model();
+        let mut affected = affected.to_vec();
+        if let Some(first) = state.designated().iter().next() {
+            affected.sort_by_cached_key(|&world| distance(model, first, world));
+        }
         let frame = Frame {
             task,
             noun: "world",
-            sizes: &[20, 12, 8, 6, 4],
+            sizes: &[20, 12, 8, 6, SMALLEST_CUT],
             points: (0..model.world_count()).collect(),
             designated: state.designated().iter().map(WorldId::index).collect(),
+            affected: affected.into_iter().map(WorldId::index).collect(),
             relations: model.agents().map(|it| (Observer::Agent(it), model.relation(it))).collect(),
             distance: &|from, to| distance(model, WorldId::new(from), WorldId::new(to)),
         };
@@ -65,7 +79,17 @@ impl Picture {
         for &world in shown {
             let designated = state.designated().contains(world);
             let shape = if designated { Shape::Designated } else { Shape::Plain };
-            self.nodes.push(Node::new(shape, world_lines(task, state.model(), world, &telling)));
+            let mut lines = world_lines(task, state.model(), world, &telling);
+            let is_lost = |&agent: &AgentId| state.model().successors(agent, world).len() == 0;
+            let lost: Vec<_> = task.agent_ids().filter(is_lost).collect();
+            let mark =
+                (!lost.is_empty()).then(|| format!("no world for {}", agents_text(task, &lost)));
+            lines.extend(mark.map(|mark| Line::new(Font::Heading, &mark).inked(Ink::ALARM)));
+            self.nodes.push(Node::new(shape, lines));
+        }
+        if let Some(lost) = state.model().lost_agent(state.designated().iter()) {
+            let text = format!("Here {}, and so believes everything.", lost_text(task, &lost));
+            self.remark("Contradicted belief", &text);
         }
     }
 
@@ -127,13 +151,32 @@ fn words(task: &Task, atom: AtomId) -> Vec<&str> {
     task.symbols.words(&task.atoms[atom.index()]).collect()
 }
 
-/// The size of each agent's view, for a model that is not drawn whole.
+/// How many worlds each agent considers possible, for a model that is not drawn whole.
 fn possibilities(task: &Task, state: &State) -> Vec<Line> {
-    let sizes = by_agents(task, |agent| state.view(agent).designated().len());
-    let designated = format!("designated: {}", count(state.designated().len(), "world"));
-    let views = sizes.into_iter().map(|(names, size)| format!("{names}: {}", count(size, "world")));
-    let lines = [designated].into_iter().chain(views);
+    let model = state.model();
+    let possible = |agent| {
+        let relation = model.relation(agent);
+        let cells: IndexSet<_> =
+            state.designated().iter().map(|it| relation.cell_of(it.index())).collect();
+        let members = cells.into_iter().flat_map(|cell| relation.cells().get(cell));
+        WorldSet::new(model.world_count(), members.map(|&it| WorldId::new(it as usize))).len()
+    };
+    let views = by_agents(task, possible).into_iter().map(|(names, size)| {
+        let is_one = task.agent_named(&names).is_some();
+        let each = match names.strip_prefix("all") {
+            _ if is_one => names,
+            Some(rest) if rest.is_empty() || rest.starts_with(" but ") => {
+                format!("each agent{rest}")
+            }
+            Some(_) | None => format!("each of {names}"),
+        };
+        format!("{each} considers {size} possible")
+    });
+    let designated = state.designated().len();
+    let verb = if designated == 1 { "is" } else { "are" };
+    let lines = [format!("{designated} {verb} designated")].into_iter().chain(views);
     let lines = lines.flat_map(|text| Line::hanging(Font::Small, &text, NOTE_COLUMNS, 3));
-    let heading = Line::new(Font::Heading, "Sizes of the views");
+    let heading =
+        Line::new(Font::Heading, &format!("Of the {}", count(model.world_count(), "world")));
     at_most([heading].into_iter().chain(lines).collect(), NOTE_LINES)
 }

@@ -24,6 +24,8 @@ impl Ink {
     pub(super) const TEXT: Self = Self("#1c2433");
     pub(super) const MUTED: Self = Self("#667085");
     pub(super) const NEUTRAL: Self = Self("#475467");
+    pub(super) const FAINT: Self = Self("#c0c7d4");
+    pub(super) const ALARM: Self = Self("#b42318");
     pub(super) const GOAL: Self = Self("#15803d");
 
     pub(super) fn of(agent: AgentId) -> Self {

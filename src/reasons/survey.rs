@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, Checker, Conjunct, EventId, Memo, State, Task, Updater, bits};
 use crate::search::Options;
-use crate::solution::{Coordination, Observation, Transition, components, perform, view_of};
+use crate::solution::{Coordination, Observation, Performer, Transition, perform, view_of};
 
 /// The work of a walk is a unit for each precondition, and this much for each world of an update.
 const WORK_PER_WORLD: usize = 16;
@@ -121,7 +121,8 @@ impl Walk<'_> {
     }
 
     fn add_branches(&mut self, after: &Transition) -> Result<(), Stop> {
-        for (_, state) in after.by_event() {
+        for (_, outcomes) in after.by_part() {
+            let state = after.state.at(outcomes.iter().map(|outcome| outcome.after));
             self.spend(state.model().world_count())?;
             self.states.insert(state.contract(self.budget)?);
         }
@@ -133,8 +134,11 @@ impl Walk<'_> {
             self.states.insert(state);
             return Ok(());
         }
-        for (_, global) in components(&state, self.budget)? {
-            self.states.insert(global);
+        let worlds = state.designated().iter();
+        let pieces =
+            Performer::new(self.task, self.budget).components(state.model(), worlds.clone())?;
+        for (piece, world) in worlds.map(|world| pieces.place(world)) {
+            self.states.insert(pieces.states[piece].at([world]));
         }
         Ok(())
     }

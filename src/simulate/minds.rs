@@ -7,7 +7,7 @@ use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, State, Task, Update};
 use crate::id::id;
 use crate::search::{self, Outcome, Preference};
-use crate::solution::{Clock, Coordination, Policy, Solution};
+use crate::solution::{Clock, Coordination, Extent, Policy, Solution};
 
 id! {
     PolicyId
@@ -29,8 +29,7 @@ pub(super) struct Minds<'a> {
     task: &'a Task,
     options: &'a Options,
     budget: &'a Budget,
-    /// With their lengths.
-    policies: Vec<(Policy, usize)>,
+    policies: Vec<(Policy, Extent)>,
     by_view: FxHashMap<(AgentId, State), Mind>,
 }
 
@@ -51,8 +50,8 @@ impl<'a> Minds<'a> {
         }
         let options = self.search_options(agent);
         let mind = match (self.options.solve)(self.task, &key.1, &options, self.budget).outcome {
-            Outcome::Solved { solution: Solution::Policy(rules), length, .. } => {
-                self.policies.push((Policy::new(rules), length));
+            Outcome::Solved { solution: Solution::Policy(rules), length, cost } => {
+                self.policies.push((Policy::of(self.task, rules), Extent { length, cost }));
                 Mind::Following(PolicyId::new(self.policies.len() - 1), Clock::START)
             }
             Outcome::Solved {
@@ -76,6 +75,7 @@ impl<'a> Minds<'a> {
         search::Options {
             coordination: Coordination::Implicit,
             branching: true,
+            compact: false,
             preference: Some(preference(agent)),
             ..search.clone()
         }
@@ -86,8 +86,8 @@ impl<'a> Minds<'a> {
         Some((id, &self.policies[id.index()].0, clock))
     }
 
-    /// The length that the mind's policy had when it was found.
-    pub(super) fn length(&self, mind: Mind) -> Option<usize> {
+    /// The extent that the mind's policy had when it was found.
+    pub(super) fn extent(&self, mind: Mind) -> Option<Extent> {
         self.policy(mind).map(|(id, ..)| self.policies[id.index()].1)
     }
 
@@ -95,8 +95,7 @@ impl<'a> Minds<'a> {
     /// but that agent's view of it.
     pub(super) fn action(&self, mind: Mind, agent: AgentId, global: &State) -> Option<ActionId> {
         let (_, policy, clock) = self.policy(mind)?;
-        let mut rules = policy.matching(global, clock).into_iter().map(|it| &policy.rules()[it]);
-        rules.find(|rule| rule.agent == agent).map(|rule| rule.action)
+        policy.matching(global, clock).find(|rule| rule.agent == agent).map(|rule| rule.action)
     }
 
     /// The mind one step on, if its policy foresaw the action: it called for that action in every

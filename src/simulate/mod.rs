@@ -15,9 +15,9 @@ pub(crate) use scheduler::Scheduler;
 use situations::{SituationId, Situations, Successor};
 
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, EventId, State, Task, WorldId};
+use crate::del::{ActionId, AgentId, Part, State, Task, WorldId};
 use crate::search;
-use crate::solution::Refusal;
+use crate::solution::{Extent, Refusal};
 
 /// How many positions are tried in proving that a run cannot end. Past that, the run just goes on.
 const MOST_POSITIONS: usize = 1000;
@@ -60,7 +60,7 @@ pub(crate) struct Step {
     /// What the agent knew when it acted.
     pub(crate) view: State,
     pub(crate) action: ActionId,
-    pub(crate) event: EventId,
+    pub(crate) part: Part,
     /// The other agents who wanted to act.
     pub(crate) passed_over: Vec<AgentId>,
     /// The searches that the action caused.
@@ -73,8 +73,8 @@ pub(crate) struct Planning {
     pub(crate) agent: AgentId,
     /// Whether the agent had a policy, which did not foresee what happened.
     pub(crate) replanned: bool,
-    /// The length of the policy that it found, if it found one.
-    pub(crate) length: Option<usize>,
+    /// That of the policy that it found, if it found one.
+    pub(crate) extent: Option<Extent>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,10 +167,10 @@ impl<'a> Simulator<'a> {
             let volunteers = self.situations.volunteers(situation).to_vec();
             let (agent, action) = *pick(&queue.choices(&volunteers), random);
             let view = self.situations.real(situation).view(agent);
-            let Successor { event, situation: next, plans } =
+            let Successor { part, situation: next, plans } =
                 pick(self.situations.successors(situation, action)?, random).clone();
             let passed_over = volunteers.iter().map(|it| it.0).filter(|&it| it != agent).collect();
-            run.steps.push(Step { agent, view, action, event, passed_over, plans });
+            run.steps.push(Step { agent, view, action, part, passed_over, plans });
             (situation, queue) = (next, queue.after(agent));
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::minds::{Mind, Minds};
 use super::{Ending, Expectation, Halt, Options, Planning};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, EventId, State, Task, WorldId};
+use crate::del::{ActionId, AgentId, Checker, Memo, Part, State, Task, WorldId};
 use crate::id::id;
 use crate::solution::Refusal;
 
@@ -27,7 +27,7 @@ struct Situation {
 /// One way in which an action really turns out.
 #[derive(Clone)]
 pub(super) struct Successor {
-    pub(super) event: EventId,
+    pub(super) part: Part,
     pub(super) situation: SituationId,
     pub(super) plans: Vec<Planning>,
 }
@@ -110,7 +110,8 @@ impl<'a> Situations<'a> {
         let (before, minds) = (self.real(id).clone(), self.get(id).minds.clone());
         let update = before.update(&self.task.formulas, self.task.action(action), self.budget)?;
         let update = update.expect("an agent acts only where it knows that it can");
-        let mut successors = Vec::new();
+        let (task, mut memo, mut successors) = (self.task, Memo::default(), Vec::new());
+        let mut checker = Checker::new(&task.formulas, before.model(), self.budget, &mut memo);
         for world in update.state.designated().iter() {
             let real = update.state.at([world]);
             let advance = |(agent, &mind)| {
@@ -118,7 +119,9 @@ impl<'a> Situations<'a> {
             };
             let kept: Vec<_> = self.task.agent_ids().zip(&minds).map(advance).collect();
             let (situation, plans) = self.enter(real.contract(self.budget)?, &kept, &minds)?;
-            successors.push(Successor { event: update.origins[world.index()].1, situation, plans });
+            let (origin, event) = update.origins[world.index()];
+            let part = task.action(action).part_at(&mut checker, event, origin)?;
+            successors.push(Successor { part, situation, plans });
         }
         Ok(successors)
     }
@@ -138,7 +141,7 @@ impl<'a> Situations<'a> {
                 None => {
                     let mind = self.minds.plan(agent, real.view(agent))?;
                     let replanned = matches!(earlier.get(agent.index()), Some(Mind::Following(..)));
-                    plans.push(Planning { agent, replanned, length: self.minds.length(mind) });
+                    plans.push(Planning { agent, replanned, extent: self.minds.extent(mind) });
                     mind
                 }
             };

@@ -1,20 +1,27 @@
 //! What a search finds and a validator checks: sequences, policies and trees.
 //!
-//! A [`Policy`] answers what an agent does in a view. [`unfold`] turns any solution into a graph of
-//! steps, for showing it. Both it and the validator move by [`perform`].
+//! A [`Guide`] answers who acts in which world of a policy. An [`Unfolder`] turns any solution into
+//! a graph of steps, and [`Instructions`] are that graph for people. They and the validator move by
+//! a [`Performer`].
 
 mod condition;
 mod controller;
+mod guide;
+mod instructions;
 mod policy;
 mod transition;
+mod tree;
 mod unfolding;
 
 pub(crate) use controller::{Controller, ControllerNode, Controllers};
+pub(crate) use guide::{Choices, Guide, start_nodes, without_nodes};
+pub(crate) use instructions::{Instruction, Instructions, Way};
 pub(crate) use policy::{Clock, Policy};
-pub(crate) use transition::{Observation, Outcome, Transition, components, perform};
-pub(crate) use unfolding::{Branch, Step, Unfolding, unfold};
+pub(crate) use transition::{Observation, Outcome, Performer, Product, Transition, perform};
+pub(crate) use tree::{TreeNode, merged, postorder};
+pub(crate) use unfolding::{Branch, Fork, Step, StepId, Unfolder};
 
-use crate::del::{ActionId, AgentId, EventId, ObservabilityId, Part, State, Task};
+use crate::del::{ActionId, AgentId, ObservabilityId, State, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coordination {
@@ -70,32 +77,42 @@ pub(crate) struct Rule {
     /// The agent's view of one global state, contracted.
     pub(crate) view: State,
     pub(crate) action: ActionId,
-    /// If given, the rule holds only after this many actions.
+    /// If given, the rule holds only after actions that cost this much in all.
     pub(crate) step: Option<usize>,
     /// If given, the rule holds only after exactly these actions.
     pub(crate) history: Option<Vec<ActionId>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct TreeNode {
-    pub(crate) action: ActionId,
-    /// For each designated event that can occur, the index of the next node, or none at a goal.
-    /// Branches may share a node.
-    pub(crate) branches: Vec<(Part, Option<usize>)>,
+impl Rule {
+    /// Whether the view is what its agent considers possible in one world, as it has to be to match.
+    fn has_one_class(&self) -> bool {
+        let mut worlds = self.view.designated().iter();
+        let first = worlds.clone().next();
+        first.is_some_and(|first| self.view.model().successors(self.agent, first).eq(&mut worlds))
+    }
 }
 
-impl TreeNode {
-    /// The node that follows an event. A missing branch is a leaf.
-    pub(crate) fn after(&self, event: EventId) -> Option<usize> {
-        self.branches.iter().find(|(seen, _)| seen.event == event).and_then(|&(_, next)| next)
+/// The actions of a solution's longest run, and the cost of its dearest, which may be another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub(crate) length: usize,
+    pub(crate) cost: usize,
+}
+
+impl Extent {
+    pub(crate) fn of(task: &Task, sequence: &[ActionId]) -> Self {
+        sequence.iter().fold(Self::default(), |rest, &action| rest.after(task, Some(action)))
     }
 
-    /// The label of an event's branch, worded to follow "if".
-    pub(crate) fn condition(&self, task: &Task, event: EventId) -> String {
-        format!(
-            "{} occurs",
-            task.symbols.term(&task.action(self.action).events[event.index()].name)
-        )
+    /// That of the same runs with an action, if any, put before them.
+    pub(crate) fn after(self, task: &Task, action: Option<ActionId>) -> Self {
+        let Some(action) = action else { return self };
+        Self { length: self.length + 1, cost: self.cost.saturating_add(task.action(action).cost) }
+    }
+
+    /// That of these runs and the others together.
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { length: self.length.max(other.length), cost: self.cost.max(other.cost) }
     }
 }
 

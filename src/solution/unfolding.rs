@@ -1,50 +1,51 @@
-//! A solution of any kind as a graph of steps, for showing it.
+//! The runs of a solution of any kind as a graph of steps, worked out as far as it is asked for.
+//!
+//! Everyone knows which actions have happened, so a step of a policy stands for all worlds in which
+//! runs take the same actions. It forks only where the next actions differ.
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 use super::condition::Tests;
+use super::tree::part_conditions;
 use super::{
-    Clock, Coordination, Observation, Outcome, Policy, Solution, Transition, TreeNode, components,
-    perform, view_of,
+    Clock, Coordination, Guide, Observation, Outcome, Performer, Solution, Transition, view_of,
+    without_nodes,
 };
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, EventId, FormulaId, State, Task, WorldId};
+use crate::del::{ActionId, Conjunct, FormulaId, State, Task, WorldId, WorldSet};
 use crate::id::id;
 
 id! {
-    /// A step of an [`Unfolding`].
+    /// A step of an [`Unfolder`].
     StepId
 }
 
-/// The runs of a solution. Equal steps are one step, and a step comes before those it leads to.
-#[derive(Clone, Debug)]
-pub(crate) struct Unfolding {
-    /// How the runs begin. Only a policy can begin in several ways.
-    pub(crate) start: Vec<Branch>,
-    pub(crate) steps: Vec<Step>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Step {
-    /// The contracted state before the action. It designates the worlds in which runs get here.
+    /// Before the action. It designates the worlds in which runs get here.
     pub(crate) state: State,
-    /// The action's owner, if it has one.
-    pub(crate) actor: Option<AgentId>,
-    /// The same model as the actor sees it; without an actor, the state itself.
-    pub(crate) view: State,
+    /// Those of them that can be the real one, and are not just thought possible by someone.
+    pub(crate) real: WorldSet,
     pub(crate) action: ActionId,
-    /// From the worlds of `state`'s model to those of the model that the branches share.
+    /// From the worlds of `state`'s model to those of the fork's.
     pub(crate) outcomes: Vec<Outcome>,
-    pub(crate) branches: Vec<Branch>,
+    pub(crate) heirs: Vec<(WorldId, WorldId)>,
+    pub(crate) fork: Fork,
 }
 
-/// The outcomes of a step after which the solution goes on in one way.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Branch {
-    /// The model after the step, with the worlds of this branch designated.
+/// A state, and the ways in which a solution goes on from it.
+pub(crate) struct Fork {
     pub(crate) state: State,
-    /// The events that lead here; none at the start.
-    pub(crate) events: Vec<EventId>,
+    pub(crate) real: WorldSet,
+    pub(crate) branches: Vec<Branch>,
+    /// Whether several agents may act in one world.
+    pub(crate) has_race: bool,
+}
+
+pub(crate) struct Branch {
+    /// The designated worlds of the fork that go this way.
+    pub(crate) worlds: Vec<WorldId>,
+    pub(crate) is_real: bool,
     /// What tells this branch from its siblings, if it has any, worded to follow "if":
     /// `bob knows (for a3)`, `(for a2)` where nobody acts, or `(heard) occurs` in a tree.
     pub(crate) condition: Option<String>,
@@ -52,252 +53,214 @@ pub(crate) struct Branch {
     pub(crate) next: Option<StepId>,
 }
 
-impl Unfolding {
-    pub(crate) fn step(&self, id: StepId) -> &Step {
-        &self.steps[id.index()]
+/// All that a step depends on.
+#[derive(PartialEq, Eq, Hash)]
+struct Place {
+    state: State,
+    real: WorldSet,
+    next: Next,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Next {
+    action: ActionId,
+    /// Of the action in a sequence, or of the node in a tree.
+    index: usize,
+    clock: Clock,
+}
+
+/// Unfolds a solution that the search found or the validator accepted. Of anything else, a step
+/// whose action is not applicable has no branch.
+pub(crate) struct Unfolder<'a> {
+    task: &'a Task,
+    coordination: Coordination,
+    solution: &'a Solution,
+    guide: Option<Guide<'a>>,
+    budget: &'a Budget,
+    performer: Performer<'a>,
+    places: IndexSet<Place, FxBuildHasher>,
+}
+
+impl<'a> Unfolder<'a> {
+    pub(crate) fn new(
+        task: &'a Task,
+        coordination: Coordination,
+        solution: &'a Solution,
+        budget: &'a Budget,
+    ) -> Self {
+        let (guide, performer) = (Guide::of(task, solution), Performer::new(task, budget));
+        Self { task, coordination, solution, guide, budget, performer, places: IndexSet::default() }
+    }
+
+    /// The number of steps that branches have led to so far. They are numbered in that order.
+    pub(crate) fn found(&self) -> usize {
+        self.places.len()
+    }
+
+    /// How the runs begin. If `start` is a view of the task's initial state, the real worlds are
+    /// those which that designates.
+    pub(crate) fn start(&mut self, start: &State) -> Result<Fork, Stop> {
+        let initial = &self.task.initial;
+        let is_view = initial.is_listed()
+            && std::ptr::eq(initial.model(), start.model())
+            && initial.designated().is_subset(start.designated());
+        let real = if is_view { initial.designated() } else { start.designated() };
+        let begun = match &self.guide {
+            Some(guide) => guide.begin(start, self.budget)?,
+            None => start.clone(),
+        };
+        let state = self.performer.contract(begun.model(), begun.designated().iter())?;
+        let real = real.iter().map(|world| self.performer.image(world));
+        let mut fork = Fork::new(state.clone(), real);
+        match self.guide {
+            Some(_) => self.fork_by_action(&mut fork, Clock::START)?,
+            None => {
+                self.add_branch(&mut fork, state.designated().iter().collect(), self.at(0), None)?
+            }
+        }
+        fork.state = without_nodes(self.task, &state);
+        Ok(fork)
+    }
+
+    pub(crate) fn step(&mut self, id: StepId) -> Result<Step, Stop> {
+        self.budget.check()?;
+        let Place { state, real, next } = &self.places[id.index()];
+        let (state, real, next) = (state.clone(), real.clone(), *next);
+        let after = self.perform(&state, next.action)?;
+        let arrivals = after.outcomes.iter().filter(|outcome| real.contains(outcome.before));
+        let mut fork = Fork::new(after.state.clone(), arrivals.map(|outcome| outcome.after));
+        match (self.solution, &self.guide) {
+            _ if after.outcomes.is_empty() => {}
+            (_, Some(guide)) => {
+                self.fork_by_action(&mut fork, guide.tick(next.clock, next.action))?
+            }
+            (Solution::Tree(nodes), None) => {
+                let conditions = part_conditions(self.task, next.action, after.parts.iter());
+                for ((part, outcomes), condition) in after.by_part().zip(conditions) {
+                    let worlds = outcomes.iter().map(|outcome| outcome.after).collect();
+                    let node = nodes[next.index].after(part).and_then(|node| self.at(node));
+                    let condition = (after.parts.len() > 1).then_some(condition);
+                    self.add_branch(&mut fork, worlds, node, condition)?;
+                }
+            }
+            (_, None) => {
+                let worlds = after.state.designated().iter().collect();
+                self.add_branch(&mut fork, worlds, self.at(next.index + 1), None)?;
+            }
+        }
+        fork.state = without_nodes(self.task, &fork.state);
+        let (state, Transition { outcomes, heirs, .. }) = (without_nodes(self.task, &state), after);
+        Ok(Step { state, real, action: next.action, outcomes, heirs, fork })
+    }
+
+    /// The action of a sequence, or the node of a tree, with this index.
+    fn at(&self, index: usize) -> Option<Next> {
+        let action = match self.solution {
+            Solution::Sequence(actions) => *actions.get(index)?,
+            Solution::Tree(nodes) => nodes.get(index)?.action,
+            Solution::Policy(_) | Solution::Controllers(_) => return None,
+        };
+        Some(Next { action, index, clock: Clock::START })
+    }
+
+    fn perform(&mut self, state: &State, action: ActionId) -> Result<Transition, Stop> {
+        let (source, observation) = match (self.solution, self.coordination) {
+            (Solution::Tree(_), _) | (_, Coordination::Central) => {
+                (state.clone(), Observation::PerState)
+            }
+            (_, Coordination::Implicit) => {
+                (view_of(state, self.task.action(action).owner), Observation::PerWorld)
+            }
+        };
+        // The components of a policy's state are apart, and each may be observed in its own way.
+        let observation = if self.guide.is_some() { Observation::PerWorld } else { observation };
+        let Some(mut product) = self.performer.product(&source, action, observation)? else {
+            let (outcomes, parts, heirs, types) = Default::default();
+            return Ok(Transition { state: state.at([]), outcomes, parts, heirs, types });
+        };
+        if let Some(guide) = &self.guide {
+            guide.advance(&mut self.performer, state.model(), action, &mut product)?;
+        }
+        self.performer.finish(product)
+    }
+
+    /// One branch for each action that is taken somewhere, and one for the other worlds.
+    fn fork_by_action(&mut self, fork: &mut Fork, clock: Clock) -> Result<(), Stop> {
+        let (state, guide) = (fork.state.clone(), self.guide.as_ref().expect("this is a policy"));
+        let pieces = self.performer.components(state.model(), state.designated().iter())?;
+        let choices: Vec<_> = pieces.states.iter().map(|it| guide.choices(it, clock)).collect();
+        let mut groups = IndexMap::<_, Vec<WorldId>>::new();
+        for world in state.designated().iter() {
+            let (piece, image) = pieces.place(world);
+            let chosen = choices[piece].get(image.index());
+            fork.has_race |= chosen.len() > 1;
+            for action in chosen.iter().map(|it| it.1).chain(chosen.is_empty().then_some(None)) {
+                groups.entry(action).or_default().push(world);
+            }
+        }
+        groups.sort_by_key(|action, _| action.is_none());
+        let tests = (groups.len() > 1).then(|| Tests::new(self.task, &state, self.budget));
+        let mut tests = tests.transpose()?;
+        for (action, worlds) in groups {
+            let actor = action.and_then(|action| self.task.action(action).owner);
+            let condition = tests.as_mut().map(|tests| tests.condition(actor, &worlds));
+            let next = action.map(|action| Next { action, index: 0, clock });
+            self.add_branch(fork, worlds, next, condition.transpose()?)?;
+        }
+        Ok(())
+    }
+
+    fn add_branch(
+        &mut self,
+        fork: &mut Fork,
+        worlds: Vec<WorldId>,
+        next: Option<Next>,
+        condition: Option<String>,
+    ) -> Result<(), Stop> {
+        let real = worlds.iter().copied().filter(|&world| fork.real.contains(world));
+        let is_real = real.clone().next().is_some();
+        let mut enter = |next| {
+            let place = if fork.state.designated().len() == worlds.len() && condition.is_none() {
+                Place { state: fork.state.clone(), real: fork.real.clone(), next }
+            } else {
+                let state = self.performer.contract(fork.state.model(), worlds.iter().copied())?;
+                let real = real.clone().map(|world| self.performer.image(world));
+                Place { real: WorldSet::new(state.model().world_count(), real), state, next }
+            };
+            Ok(StepId::new(self.places.insert_full(place).0))
+        };
+        let next = next.map(&mut enter).transpose()?;
+        fork.branches.push(Branch { worlds, is_real, condition, next });
+        Ok(())
+    }
+}
+
+impl Fork {
+    fn new(state: State, real: impl Iterator<Item = WorldId>) -> Self {
+        let real = WorldSet::new(state.model().world_count(), real);
+        Self { state, real, branches: Vec::new(), has_race: false }
     }
 }
 
 impl Step {
-    /// The conjuncts of the preconditions of the events that can occur that hold in the whole view:
-    /// the knowledge on which the actor acts. What holds in every world comes last.
-    pub(crate) fn grounds(&self, task: &Task) -> Vec<FormulaId> {
-        let events = &task.action(self.action).events;
+    /// The knowledge on which the actor acts: the conjuncts that all events that can occur ask for,
+    /// and that hold in its whole view. What holds in every world comes last.
+    pub(crate) fn grounds(&self, task: &Task) -> Vec<Conjunct> {
+        let action = task.action(self.action);
         let occurring: IndexSet<_> = self.outcomes.iter().map(|outcome| outcome.event).collect();
-        let conjuncts = occurring.iter().flat_map(|event| &events[event.index()].conjuncts);
-        let distinct: IndexSet<_> = conjuncts.map(|conjunct| conjunct.formula).collect();
-        let truths = distinct.into_iter().map(|it| (it, self.view.truth(&task.formulas, it)));
+        let mut conjuncts = occurring.iter().map(|event| &action.events[event.index()].conjuncts);
+        let mut shared = conjuncts.next().map_or(Vec::new(), |first| first.to_vec());
+        for others in conjuncts {
+            shared.retain(|own| others.iter().any(|other| other.formula == own.formula));
+        }
+        let view = view_of(&self.state, action.owner);
+        let truths = shared.into_iter().map(|it| (it, view.truth(&task.formulas, it.formula)));
         let mut known: Vec<_> = truths
-            .filter(|(it, truth)| *it != FormulaId::TRUE && self.view.designated().is_subset(truth))
+            .filter(|(it, truth)| {
+                it.formula != FormulaId::TRUE && view.designated().is_subset(truth)
+            })
             .collect();
-        known.sort_by_key(|(_, truth)| truth.len() == self.view.model().world_count());
-        known.into_iter().map(|(formula, _)| formula).collect()
+        known.sort_by_key(|(_, truth)| truth.len() == view.model().world_count());
+        known.into_iter().map(|(conjunct, _)| conjunct).collect()
     }
-}
-
-/// Unfolds a solution that the search found or the validator accepted.
-///
-/// Of anything else, a step whose action is not applicable has no branch, and endless runs go on
-/// until the budget ends.
-pub(crate) fn unfold(
-    task: &Task,
-    start: &State,
-    coordination: Coordination,
-    solution: &Solution,
-    budget: &Budget,
-) -> Result<Unfolding, Stop> {
-    let guide = match solution {
-        Solution::Sequence(actions) => Guide::Sequence(actions),
-        Solution::Policy(rules) => Guide::Policy(Policy::new(rules.clone())),
-        Solution::Controllers(_) => todo!("controllers"),
-        Solution::Tree(nodes) => Guide::Tree(nodes),
-    };
-    let mut unfolder =
-        Unfolder { task, coordination, guide: &guide, budget, numbered: 0, layer: IndexMap::new() };
-    let start = unfolder.start(start.contract(budget)?)?;
-    let mut steps = Vec::new();
-    while !unfolder.layer.is_empty() {
-        unfolder.numbered += unfolder.layer.len();
-        for (place, state) in std::mem::take(&mut unfolder.layer) {
-            budget.check()?;
-            steps.push(unfolder.step(&place, state)?);
-        }
-    }
-    Ok(share_equal_steps(start, steps))
-}
-
-enum Guide<'a> {
-    Sequence(&'a [ActionId]),
-    Policy(Policy),
-    Tree(&'a [TreeNode]),
-}
-
-/// Where in its solution a step is. Runs of one length that meet in a place share their step.
-#[derive(PartialEq, Eq, Hash)]
-struct Place {
-    /// Of the action, the rule or the node.
-    index: usize,
-    clock: Clock,
-    /// A node of a tree may serve several states.
-    state: Option<State>,
-}
-
-/// Goes through the runs in layers, by the number of actions so far.
-struct Unfolder<'a> {
-    task: &'a Task,
-    coordination: Coordination,
-    guide: &'a Guide<'a>,
-    budget: &'a Budget,
-    /// The number of steps in the layers before `layer`.
-    numbered: usize,
-    /// The next layer, with the state of each of its steps.
-    layer: IndexMap<Place, State>,
-}
-
-impl Unfolder<'_> {
-    fn start(&mut self, state: State) -> Result<Vec<Branch>, Stop> {
-        let first = match self.guide {
-            Guide::Sequence(actions) => !actions.is_empty(),
-            Guide::Tree(nodes) => !nodes.is_empty(),
-            Guide::Policy(policy) => return self.by_rule(policy, &state, &[], Clock::START),
-        };
-        Ok(vec![self.branch(state, Vec::new(), first.then_some(0))?])
-    }
-
-    fn step(&mut self, place: &Place, state: State) -> Result<Step, Stop> {
-        let action = match self.guide {
-            Guide::Sequence(actions) => actions[place.index],
-            Guide::Policy(policy) => policy.rules()[place.index].action,
-            Guide::Tree(nodes) => nodes[place.index].action,
-        };
-        let actor = self.task.action(action).owner;
-        let view = view_of(&state, actor);
-        let (source, observation) = match (self.guide, self.coordination) {
-            (Guide::Tree(_), _) | (_, Coordination::Central) => (&state, Observation::PerState),
-            (_, Coordination::Implicit) => (&view, Observation::PerWorld),
-        };
-        let (branches, outcomes) =
-            match perform(self.task, source, action, observation, self.budget)? {
-                Some(after) => (self.branches(place, action, &after)?, after.outcomes),
-                None => Default::default(),
-            };
-        Ok(Step { state, actor, view, action, outcomes, branches })
-    }
-
-    fn branches(
-        &mut self,
-        place: &Place,
-        action: ActionId,
-        after: &Transition,
-    ) -> Result<Vec<Branch>, Stop> {
-        match self.guide {
-            Guide::Sequence(actions) => {
-                let next = Some(place.index + 1).filter(|&next| next < actions.len());
-                let events = events_into(&after.state, &after.outcomes);
-                Ok(vec![self.branch(after.state.clone(), events, next)?])
-            }
-            Guide::Policy(policy) => {
-                let clock = policy.tick(place.clock, action);
-                self.by_rule(policy, &after.state, &after.outcomes, clock)
-            }
-            Guide::Tree(nodes) => self.by_event(&nodes[place.index], after),
-        }
-    }
-
-    fn by_event(&mut self, node: &TreeNode, after: &Transition) -> Result<Vec<Branch>, Stop> {
-        let (task, seen) = (self.task, after.by_event());
-        let has_siblings = seen.len() > 1;
-        let branch = |(event, state): (EventId, State)| {
-            let condition = has_siblings.then(|| node.condition(task, event));
-            Ok(Branch { condition, ..self.branch(state, vec![event], node.after(event))? })
-        };
-        seen.into_iter().map(branch).collect()
-    }
-
-    /// The way to the action of a sequence, or the node of a tree, with the index `next`.
-    fn branch(
-        &mut self,
-        state: State,
-        events: Vec<EventId>,
-        next: Option<usize>,
-    ) -> Result<Branch, Stop> {
-        let contracted = state.contract(self.budget)?;
-        let place = |index| Place { index, clock: Clock::START, state: Some(contracted.clone()) };
-        let next = next.map(|index| self.enter(place(index), &contracted));
-        Ok(Branch { state, events, condition: None, next })
-    }
-
-    /// One branch for each rule that matches some designated world, and one for the other worlds.
-    fn by_rule(
-        &mut self,
-        policy: &Policy,
-        state: &State,
-        outcomes: &[Outcome],
-        clock: Clock,
-    ) -> Result<Vec<Branch>, Stop> {
-        let (mut acting, mut resting) = (IndexMap::<_, Vec<WorldId>>::new(), Vec::new());
-        for (world, global) in components(state, self.budget)? {
-            let rules = policy.matching(&global, clock);
-            resting.extend(rules.is_empty().then_some(world));
-            for index in rules {
-                let next = self.enter(Place { index, clock, state: None }, &global);
-                acting.entry((policy.rules()[index].agent, next)).or_default().push(world);
-            }
-        }
-        let acting = acting.into_iter().map(|(next, worlds)| (Some(next), worlds));
-        let groups: Vec<_> =
-            acting.chain((!resting.is_empty()).then_some((None, resting))).collect();
-        let tests = (groups.len() > 1).then(|| Tests::new(self.task, state.model(), self.budget));
-        let mut tests = tests.transpose()?;
-        let mut branches = Vec::new();
-        for (next, worlds) in groups {
-            let (own, (actor, next)) = (state.at(worlds), next.unzip());
-            let condition = tests.as_mut().map(|tests| self.condition(tests, state, &own, actor));
-            let (condition, events) = (condition.transpose()?, events_into(&own, outcomes));
-            branches.push(Branch { state: own, events, condition, next });
-        }
-        Ok(branches)
-    }
-
-    /// What the actor knows in `own` and in no other designated world of `all`.
-    fn condition(
-        &self,
-        tests: &mut Tests<'_>,
-        all: &State,
-        own: &State,
-        actor: Option<AgentId>,
-    ) -> Result<String, Stop> {
-        let view = view_of(own, actor);
-        let inside: Vec<_> = view.designated().iter().collect();
-        let others = all.designated().iter().filter(|&world| !view.designated().contains(world));
-        let outside: Vec<_> = others.collect();
-        let Some(name) = actor.map(|actor| self.task.agent_name(actor)) else {
-            let formula = tests.separate(&inside, &outside)?;
-            return Ok(formula.unwrap_or_else(|| "nobody has a rule".to_owned()));
-        };
-        if outside.is_empty() {
-            return Ok(format!("{name} is first to act"));
-        }
-        Ok(match tests.separate(&inside, &outside)? {
-            Some(formula) => format!("{name} knows {formula}"),
-            None => format!("{name} considers w{} possible", inside[0].index()),
-        })
-    }
-
-    /// Lets runs reach a place of the next layer in the worlds that `state` designates.
-    fn enter(&mut self, place: Place, state: &State) -> StepId {
-        let entry = self.layer.entry(place);
-        let id = StepId::new(self.numbered + entry.index());
-        let known = entry.or_insert_with(|| state.clone());
-        *known = known.at(known.designated().iter().chain(state.designated().iter()));
-        id
-    }
-}
-
-/// The events that make the designated worlds of `state`.
-fn events_into(state: &State, outcomes: &[Outcome]) -> Vec<EventId> {
-    let arriving = outcomes.iter().filter(|outcome| state.designated().contains(outcome.after));
-    let mut events: Vec<_> = arriving.map(|outcome| outcome.event).collect();
-    events.sort_unstable();
-    events.dedup();
-    events
-}
-
-/// Merges equal steps of different layers, from the ends of the runs backwards.
-fn share_equal_steps(mut start: Vec<Branch>, steps: Vec<Step>) -> Unfolding {
-    fn renumber(branches: &mut [Branch], number: impl Fn(usize) -> usize) {
-        for next in branches.iter_mut().filter_map(|branch| branch.next.as_mut()) {
-            *next = StepId::new(number(next.index()));
-        }
-    }
-    let (mut distinct, mut backwards) = (IndexSet::new(), vec![0; steps.len()]);
-    for (index, mut step) in steps.into_iter().enumerate().rev() {
-        renumber(&mut step.branches, |next| backwards[next]);
-        backwards[index] = distinct.insert_full(step).0;
-    }
-    let mut steps: Vec<Step> = distinct.into_iter().rev().collect();
-    let count = steps.len();
-    steps.iter_mut().for_each(|step| renumber(&mut step.branches, |next| count - 1 - next));
-    renumber(&mut start, |next| count - 1 - backwards[next]);
-    Unfolding { start, steps }
 }

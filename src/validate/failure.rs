@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Halt;
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Checker, FormulaId, Memo, State, Task, WorldId, bits};
+use crate::del::{ActionId, AgentId, Checker, FormulaId, Lost, Memo, State, Task, WorldId, bits};
+use crate::solution::{Observation, Performer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Failure {
@@ -33,12 +34,19 @@ pub(crate) struct Doubt {
 pub(crate) enum Flaw {
     /// No designated event of the next action is possible.
     NotApplicable { action: ActionId, witness: Witness },
+    /// Beliefs have to stay consistent, and the next action would leave an agent with no world.
+    Contradicts { action: ActionId, lost: Lost, witness: Witness },
     /// The run ends where the goal is false.
     GoalFails { witness: Witness },
+    /// The action, if any, is not applicable, or else the goal fails. Too many worlds take part to
+    /// show why, so of the witness only the world's atoms are right.
+    Unexplained { action: Option<ActionId>, witness: Witness },
     /// A rule gives an agent the action of another.
     ForeignAction { agent: AgentId, action: ActionId },
     /// An agent has rules with different actions for its view.
     Ambiguous { agent: AgentId, actions: [ActionId; 2] },
+    /// An agent's controller is at different nodes in worlds that the agent cannot tell apart.
+    Unobservable { agent: AgentId },
     /// The run is back where it was before its last `period` actions.
     Endless { period: usize },
     /// The run has more actions than the tree has nodes.
@@ -53,7 +61,7 @@ pub(crate) struct Witness {
 }
 
 impl Flaw {
-    /// For an action that is not applicable in `state`, the flaw at the world of least `cost`.
+    /// As [`Flaw::obstacle`], for a caller who may have used either kind of observation.
     pub(super) fn not_applicable(
         task: &Task,
         state: &State,
@@ -61,11 +69,34 @@ impl Flaw {
         cost: impl Fn(WorldId) -> usize,
         budget: &Budget,
     ) -> Result<Self, Stop> {
+        let per_world = Observation::PerWorld;
+        let is_fine = Performer::new(task, budget).keeps_beliefs(state, action, per_world)?;
+        let observation = if is_fine { Observation::PerState } else { per_world };
+        Self::obstacle(task, state, action, observation, cost, budget)
+    }
+
+    /// For an action that is not applicable in `state`, the flaw at the world of least `cost`.
+    pub(super) fn obstacle(
+        task: &Task,
+        state: &State,
+        action: ActionId,
+        observation: Observation,
+        cost: impl Fn(WorldId) -> usize,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let events = &task.action(action).events;
         let designated = task.action(action).frame.designated();
         let preconditions = designated.map(|event| events[event.index()].precondition);
-        let witness = where_none_holds(task, state, preconditions, cost, budget)?;
-        Ok(Self::NotApplicable { action, witness: witness.expect("the action is not applicable") })
+        if let Some(witness) = where_none_holds(task, state, preconditions, &cost, budget)? {
+            return Ok(Self::NotApplicable { action, witness });
+        }
+        let product = Performer::new(task, budget).product(state, action, observation)?;
+        let mut product = product.expect("a designated event is possible in every world");
+        product.outcomes.sort_by_key(|outcome| cost(outcome.before));
+        let lost = product.model.lost_agent(product.outcomes.iter().map(|outcome| outcome.after));
+        let lost = lost.expect("the action is not applicable");
+        let witness = Witness { state: state.clone(), world: product.origins[lost.root.index()].0 };
+        Ok(Self::Contradicts { action, lost, witness })
     }
 
     /// If `state` is no goal state, the flaw at the world of least `cost`.
@@ -81,9 +112,13 @@ impl Flaw {
 
     pub(crate) fn witness(&self) -> Option<&Witness> {
         match self {
-            Self::NotApplicable { witness, .. } | Self::GoalFails { witness } => Some(witness),
+            Self::NotApplicable { witness, .. }
+            | Self::Contradicts { witness, .. }
+            | Self::Unexplained { witness, .. }
+            | Self::GoalFails { witness } => Some(witness),
             Self::ForeignAction { .. }
             | Self::Ambiguous { .. }
+            | Self::Unobservable { .. }
             | Self::Endless { .. }
             | Self::TreeLoops => None,
         }

@@ -1,7 +1,7 @@
 //! Checks a solution by the definitions, on whole states and with none of the search's pruning.
 //!
-//! A task, a start and a solution come in; a [`Verdict`] goes out, which for a flawed solution
-//! holds the run and the world that show the flaw.
+//! A task, a start and a solution come in; its extent goes out, or for a flawed solution the run
+//! and the world that show the flaw.
 
 mod failure;
 mod policy;
@@ -16,7 +16,7 @@ pub(crate) use failure::{Doubt, Failure, Flaw, Witness};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
-use crate::solution::{Coordination, Refusal, Solution};
+use crate::solution::{Coordination, Extent, Refusal, Solution};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -31,6 +31,27 @@ pub(crate) enum Verdict {
 }
 
 /// A tree has one controller, so for a tree `coordination` does not count.
+pub(crate) fn check(
+    task: &Task,
+    start: &State,
+    coordination: Coordination,
+    solution: &Solution,
+    budget: &Budget,
+) -> Result<Extent, Halt> {
+    let start = start.contract(budget)?;
+    match solution {
+        Solution::Sequence(actions) => {
+            sequence::check(task, start, coordination, actions, budget)?;
+            Ok(Extent::of(task, actions))
+        }
+        Solution::Policy(_) | Solution::Controllers(_) => {
+            policy::check(task, &start, coordination, solution, budget)
+        }
+        Solution::Tree(nodes) => tree::check(task, start, nodes, budget),
+    }
+}
+
+/// As [`check`], without the cost.
 pub(crate) fn validate(
     task: &Task,
     start: &State,
@@ -38,23 +59,19 @@ pub(crate) fn validate(
     solution: &Solution,
     budget: &Budget,
 ) -> Verdict {
-    let length = start.contract(budget).map_err(Halt::from).and_then(|start| match solution {
-        Solution::Sequence(actions) => sequence::check(task, start, coordination, actions, budget),
-        Solution::Policy(rules) => policy::check(task, &start, coordination, rules, budget),
-        Solution::Controllers(_) => todo!("controllers"),
-        Solution::Tree(nodes) => tree::check(task, start, nodes, budget),
-    });
-    match length {
-        Ok(length) => Verdict::Valid { length },
+    match check(task, start, coordination, solution, budget) {
+        Ok(Extent { length, .. }) => Verdict::Valid { length },
         Err(Halt::Invalid(failure)) => Verdict::Invalid(failure),
         Err(Halt::Refused(refusal)) => Verdict::Refused(refusal),
         Err(Halt::Stopped(stop)) => Verdict::Stopped(stop),
     }
 }
 
-/// Why a check ends early.
-enum Halt {
+/// Why a check ends without an extent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
     Invalid(Box<Failure>),
+    /// The solution concept is not defined here.
     Refused(Refusal),
     Stopped(Stop),
 }

@@ -1,8 +1,7 @@
 //! The conditions under which the solution concepts are defined.
 
 use super::Halt;
-use crate::budget::Budget;
-use crate::del::{ActionId, AgentId, Checker, Memo, State, Task, WorldSet};
+use crate::del::{ActionId, AgentId, Checker, ObservabilityId, Task, WorldSet};
 use crate::solution::{Refusal, Transition};
 
 pub(super) fn require_owners(task: &Task) -> Result<(), Halt> {
@@ -20,26 +19,33 @@ pub(super) fn require_local(
     owner: AgentId,
     transition: &Transition,
 ) -> Result<(), Halt> {
-    let mut chosen = transition.types.iter().map(|types| types[owner.index()]);
+    require_local_types(task, action, owner, &transition.types)
+}
+
+pub(super) fn require_local_types(
+    task: &Task,
+    action: ActionId,
+    owner: AgentId,
+    types: &[Vec<ObservabilityId>],
+) -> Result<(), Halt> {
+    let mut chosen = types.iter().map(|types| types[owner.index()]);
     let breach = chosen.find(|&chosen| !task.action(action).frame.get(chosen).is_local());
     breach.map_or(Ok(()), |chosen| Err(Halt::Refused(Refusal::NotLocal { action, chosen })))
 }
 
-/// The action was observed alike in all worlds of the contracted `view`, and by equivalences.
+/// The action was observed alike in all worlds of the checker's model, and by equivalences.
 pub(super) fn require_s5(
     task: &Task,
-    view: &State,
+    checker: &mut Checker<'_>,
     action: ActionId,
-    transition: &Transition,
-    budget: &Budget,
+    types: &[Vec<ObservabilityId>],
 ) -> Result<(), Halt> {
-    let (model, mut memo) = (view.model(), Memo::default());
-    let mut checker = Checker::new(&task.formulas, model, budget, &mut memo);
+    let model = checker.model();
     let worlds = WorldSet::new(model.world_count(), model.worlds());
-    if !task.action(action).is_observed_alike(&mut checker, worlds.words())? {
+    if !task.action(action).is_observed_alike(checker, worlds.words())? {
         return Err(Halt::Refused(Refusal::ObservabilityVaries { action }));
     }
-    for (agent, &chosen) in transition.types.iter().flat_map(|types| task.agent_ids().zip(types)) {
+    for (agent, &chosen) in types.iter().flat_map(|types| task.agent_ids().zip(types)) {
         if !task.action(action).frame.get(chosen).is_equivalence() {
             return Err(Halt::Refused(Refusal::ActionNotS5 { action, agent, chosen }));
         }

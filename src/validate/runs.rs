@@ -1,101 +1,102 @@
-//! The longest run of a branching solution, by a depth-first walk that visits each situation once
-//! and keeps its stack on the heap.
+//! The extent of a branching solution, by a depth-first walk that visits each situation once and
+//! keeps its stack on the heap.
 
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Doubt, Flaw, Halt};
+use super::{Flaw, Halt};
 use crate::budget::Budget;
-use crate::del::ActionId;
+use crate::del::{ActionId, Task};
+use crate::solution::Extent;
 
-/// One way in which a run goes on.
+/// The ways in which the runs of a solution go on.
+pub(super) trait Runs {
+    type Situation;
+    type Key: Clone + Eq + Hash;
+
+    /// What a situation is remembered by. One without a key is not met twice.
+    fn key(&self, situation: &Self::Situation) -> Option<Self::Key>;
+
+    /// A flaw that it reports has no history yet.
+    fn moves(&mut self, situation: Self::Situation) -> Result<Vec<Move<Self::Situation>>, Halt>;
+}
+
+/// A way to a situation: by an action, or by a choice that takes none.
 pub(super) struct Move<S> {
-    pub(super) action: ActionId,
-    /// Given if this cannot really happen, but the actor considers it possible.
-    pub(super) doubt: Option<Doubt>,
+    pub(super) action: Option<ActionId>,
     pub(super) to: S,
 }
 
-type Arrival = (ActionId, Option<Doubt>);
+/// The run that leads to a halt, with the key of each situation on it.
+pub(super) type Trail<K> = Vec<Move<Option<K>>>;
 
 /// A situation on the current run.
-struct Frame<S> {
-    /// Its index in the order of discovery.
-    index: usize,
-    /// How the run got here; none at a start.
-    arrival: Option<Arrival>,
-    untried: std::vec::IntoIter<Move<S>>,
-    longest: usize,
+struct Frame<R: Runs> {
+    arrival: Move<Option<R::Key>>,
+    untried: std::vec::IntoIter<Move<R::Situation>>,
+    extent: Extent,
 }
 
 enum Mark {
-    /// On the current run, after this many actions.
+    /// On the current run, at this height of the stack.
     Open(usize),
-    /// All runs from here are finite, and the longest has this many actions.
-    Done(usize),
+    /// All runs from here are finite.
+    Done(Extent),
 }
 
-struct Walk<S> {
-    indices: FxHashMap<S, usize>,
-    marks: Vec<Mark>,
-    run: Vec<Frame<S>>,
-}
-
-/// The length of the longest run from any of the `starts`, if all runs are finite and `moves` finds
-/// no flaw. The run that leads to a flaw is added to it.
-pub(super) fn longest<S: Eq + Hash>(
-    starts: impl IntoIterator<Item = S>,
-    mut moves: impl FnMut(&S) -> Result<Vec<Move<S>>, Halt>,
+/// The extent of the runs from the `starts`, if all are finite and none meets a flaw.
+pub(super) fn extent<R: Runs>(
+    task: &Task,
+    runs: &mut R,
+    starts: Vec<R::Situation>,
     budget: &Budget,
-) -> Result<usize, Halt> {
-    let mut walk = Walk { indices: FxHashMap::default(), marks: Vec::new(), run: Vec::new() };
-    let mut longest = 0;
-    for start in starts {
-        let mut length = walk.enter(start, None, &mut moves)?;
-        while let Some(frame) = walk.run.last_mut() {
-            budget.spend(256)?;
-            frame.longest = frame.longest.max(length.map_or(0, |length| length + 1));
-            length = match frame.untried.next() {
-                Some(next) => walk.enter(next.to, Some((next.action, next.doubt)), &mut moves)?,
-                None => {
-                    walk.marks[frame.index] = Mark::Done(frame.longest);
-                    walk.run.pop().map(|frame| frame.longest)
-                }
-            };
-        }
-        longest = longest.max(length.unwrap_or(0));
+) -> Result<Extent, (Halt, Trail<R::Key>)> {
+    let untried =
+        Vec::from_iter(starts.into_iter().map(|to| Move { action: None, to })).into_iter();
+    let arrival = Move { action: None, to: None };
+    let mut stack = vec![Frame::<R> { arrival, untried, extent: Extent::default() }];
+    let mut marks = FxHashMap::default();
+    loop {
+        let top = stack.last_mut().expect("the frame of the starts is the last to go");
+        let (action, rest) = match top.untried.next() {
+            None => {
+                let Frame { arrival, extent, .. } = stack.pop().expect("it was just looked at");
+                marks.extend(arrival.to.map(|key| (key, Mark::Done(extent))));
+                (arrival.action, extent)
+            }
+            Some(Move { action, to }) => {
+                let arrival = Move { action, to: runs.key(&to) };
+                let moves = match arrival.to.as_ref().and_then(|key| marks.get(key)) {
+                    Some(&Mark::Done(rest)) => {
+                        top.extent = top.extent.or(rest.after(task, action));
+                        continue;
+                    }
+                    Some(&Mark::Open(height)) => {
+                        let cycle = stack[height + 1..].iter().map(|frame| frame.arrival.action);
+                        Err(Flaw::Endless { period: cycle.chain([action]).flatten().count() }
+                            .into())
+                    }
+                    None => budget.spend(256).map_err(Halt::from).and_then(|()| runs.moves(to)),
+                };
+                let untried = match moves {
+                    Ok(moves) => moves.into_iter(),
+                    Err(halt) => {
+                        let trail = stack.into_iter().map(|frame| frame.arrival).chain([arrival]);
+                        return Err((halt, trail.collect()));
+                    }
+                };
+                marks.extend(arrival.to.clone().map(|key| (key, Mark::Open(stack.len()))));
+                stack.push(Frame { arrival, untried, extent: Extent::default() });
+                continue;
+            }
+        };
+        let Some(parent) = stack.last_mut() else { return Ok(rest) };
+        parent.extent = parent.extent.or(rest.after(task, action));
     }
-    Ok(longest)
 }
 
-impl<S: Eq + Hash> Walk<S> {
-    /// The longest run from a situation if that is known. A new one is put on the current run.
-    fn enter(
-        &mut self,
-        situation: S,
-        arrival: Option<Arrival>,
-        moves: &mut impl FnMut(&S) -> Result<Vec<Move<S>>, Halt>,
-    ) -> Result<Option<usize>, Halt> {
-        let depth = self.run.len();
-        let untried = match self.indices.get(&situation).map(|&index| &self.marks[index]) {
-            Some(&Mark::Done(length)) => return Ok(Some(length)),
-            Some(&Mark::Open(earlier)) => Err(Flaw::Endless { period: depth - earlier }.into()),
-            None => moves(&situation),
-        };
-        let untried = untried.map_err(|halt| self.locate(halt, &arrival))?.into_iter();
-        self.indices.insert(situation, self.marks.len());
-        self.run.push(Frame { index: self.marks.len(), arrival, untried, longest: 0 });
-        self.marks.push(Mark::Open(depth));
-        Ok(None)
-    }
-
-    fn locate(&self, halt: Halt, last: &Option<Arrival>) -> Halt {
-        let Halt::Invalid(failure) = halt else { return halt };
-        let arrivals = self.run.iter().flat_map(|frame| &frame.arrival).chain(last);
-        let (history, doubts): (_, Vec<_>) = arrivals.cloned().unzip();
-        let doubts = doubts.into_iter().chain(failure.doubts.into_iter().map(Some)).enumerate();
-        let doubts = doubts.filter_map(|(step, doubt)| Some(Doubt { step, ..doubt? }));
-        failure.flaw.after(history, doubts.collect())
-    }
+/// The actions of a trail.
+pub(super) fn history<K>(trail: &Trail<K>) -> Vec<ActionId> {
+    trail.iter().filter_map(|step| step.action).collect()
 }

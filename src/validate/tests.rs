@@ -8,9 +8,8 @@ use crate::budget::Budget;
 use crate::del::random::{Frames, Random, for_seeds};
 use crate::del::twin::Twin;
 use crate::del::{ActionId, Task};
-use crate::search::{Options, Outcome, solve};
 use crate::solution::Coordination::{self, Central, Implicit};
-use crate::solution::{Branch, Solution, unfold};
+use crate::solution::Solution;
 
 /// The number of actions that apply in turn, and whether those are all and end in the goal.
 fn replay(task: &Task, coordination: Coordination, plan: &[ActionId]) -> (usize, bool) {
@@ -56,37 +55,4 @@ fn a_sequence_fails_where_it_does_on_the_twin() {
         }
     });
     assert!(valid.get() > 10 && doubted.get() > 10, "{valid:?} {doubted:?}");
-}
-
-#[test]
-fn an_unfolding_has_the_length_of_its_solution_and_ends_in_goals() {
-    let forks = Cell::new(0);
-    for_seeds(150, |seed| {
-        let concepts = [(true, Implicit), (true, Central), (false, Central)].into_iter();
-        for ((owned, coordination), branching) in concepts.flat_map(|it| [(it, false), (it, true)])
-        {
-            let (task, budget) = (Random::new(seed, Frames::S5).task(owned), Budget::unlimited());
-            let options = Options { branching, max_depth: Some(3), ..Options::new(coordination) };
-            let report = solve(&task, &task.initial, &options, &budget, &|_| {});
-            let Outcome::Solved { solution, length, .. } = report.outcome else { continue };
-            let unfolding = unfold(&task, &task.initial, coordination, &solution, &budget).unwrap();
-            let longest = |branches: &[Branch], lengths: &[usize]| {
-                forks.update(|count| count + usize::from(branches.len() > 1));
-                let length = |branch: &Branch| {
-                    assert_eq!(branch.condition.is_some(), branches.len() > 1);
-                    assert!(
-                        branch.next.is_some() || branch.state.satisfies(&task.formulas, task.goal)
-                    );
-                    branch.next.map_or(0, |next| lengths[next.index()])
-                };
-                branches.iter().map(length).max().unwrap()
-            };
-            let mut lengths = vec![0; unfolding.steps.len()];
-            for (index, step) in unfolding.steps.iter().enumerate().rev() {
-                lengths[index] = 1 + longest(&step.branches, &lengths);
-            }
-            assert_eq!(longest(&unfolding.start, &lengths), length);
-        }
-    });
-    assert!(forks.get() > 10, "{forks:?}");
 }

@@ -1,17 +1,28 @@
-//! Trees: one controller performs every action and sees which designated event occurred.
+//! Trees: one controller performs every action and sees which part of which designated event occurred.
 
-use super::runs::{self, Move};
+use super::runs::{self, Move, Runs};
 use super::{Flaw, Halt};
 use crate::budget::Budget;
 use crate::del::{State, Task};
-use crate::solution::{Observation, TreeNode, perform};
+use crate::solution::{Extent, Observation, Performer, TreeNode, postorder};
 
-/// A contracted state at a node, or at a leaf, after some number of actions.
-#[derive(PartialEq, Eq, Hash)]
+/// A state at a node, or at a leaf.
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Situation {
     state: State,
     node: Option<usize>,
+    /// The number of actions so far if the tree has a cycle, and else zero.
     depth: usize,
+}
+
+struct Replay<'a> {
+    task: &'a Task,
+    nodes: &'a [TreeNode],
+    budget: &'a Budget,
+    performer: Performer<'a>,
+    /// For each node, the number of branches that lead to it.
+    arrivals: Vec<usize>,
+    has_cycle: bool,
 }
 
 pub(super) fn check(
@@ -19,26 +30,58 @@ pub(super) fn check(
     state: State,
     nodes: &[TreeNode],
     budget: &Budget,
-) -> Result<usize, Halt> {
-    let moves = |&Situation { ref state, node, depth }: &Situation| {
-        let Some(node) = node.map(|index| &nodes[index]) else {
-            let flaw = Flaw::in_goal(task, state, |_| 0, budget)?;
-            return flaw.map_or(Ok(Vec::new()), |flaw| Err(flaw.into()));
+) -> Result<Extent, Halt> {
+    let root = (!nodes.is_empty()).then_some(0);
+    let mut arrivals = vec![0; nodes.len()];
+    nodes.iter().flat_map(TreeNode::successors).for_each(|next| arrivals[next] += 1);
+    let has_cycle = postorder(nodes.len(), root, |node| nodes[node].successors()).is_none();
+    let performer = Performer::new(task, budget);
+    let mut replay = Replay { task, nodes, budget, performer, arrivals, has_cycle };
+    let start = Situation { state, node: root, depth: 0 };
+    runs::extent(task, &mut replay, vec![start], budget).map_err(|(halt, trail)| match halt {
+        Halt::Invalid(failure) => failure.flaw.after(runs::history(&trail), Vec::new()),
+        Halt::Refused(_) | Halt::Stopped(_) => halt,
+    })
+}
+
+impl Runs for Replay<'_> {
+    type Situation = Situation;
+    type Key = Situation;
+
+    /// Runs meet only where branches do, so no other state is kept.
+    fn key(&self, situation: &Situation) -> Option<Situation> {
+        (self.arrivals[situation.node?] > 1).then(|| situation.clone())
+    }
+
+    fn moves(&mut self, situation: Situation) -> Result<Vec<Move<Situation>>, Halt> {
+        let (Situation { state, node, depth }, task) = (situation, self.task);
+        let Some(node) = node.map(|index| &self.nodes[index]) else {
+            if self.performer.checker(state.model()).holds(task.goal, state.designated().words())? {
+                return Ok(Vec::new());
+            }
+            let flaw = Flaw::in_goal(task, &state, |_| 0, self.budget)?;
+            return Err(flaw.expect("the goal was found to fail").into());
         };
-        if depth >= nodes.len() {
+        if depth >= self.nodes.len() {
             return Err(Flaw::TreeLoops.into());
         }
-        let action = node.action;
-        let Some(transition) = perform(task, state, action, Observation::PerState, budget)? else {
-            return Err(Flaw::not_applicable(task, state, action, |_| 0, budget)?.into());
+        let Some(branches) = self.performer.branches(&state, node.action)? else {
+            let observation = Observation::PerState;
+            return Err(Flaw::obstacle(
+                task,
+                &state,
+                node.action,
+                observation,
+                |_| 0,
+                self.budget,
+            )?
+            .into());
         };
-        let branch = |(event, state): (_, State)| {
-            let state = state.contract(budget)?;
-            let to = Situation { state, node: node.after(event), depth: depth + 1 };
-            Ok(Move { action, doubt: None, to })
-        };
-        transition.by_event().into_iter().map(branch).collect()
-    };
-    let root = Situation { state, node: (!nodes.is_empty()).then_some(0), depth: 0 };
-    runs::longest([root], moves, budget)
+        let depth = depth + usize::from(self.has_cycle);
+        let moves = branches.into_iter().map(|(part, state)| {
+            let to = Situation { state, node: node.after(&part), depth };
+            Move { action: Some(node.action), to }
+        });
+        Ok(moves.collect())
+    }
 }

@@ -82,7 +82,7 @@ fn an_event_model_shows_preconditions_effects_and_who_is_confused() {
 fn a_policy_is_the_same_solved_or_read_from_a_file() {
     let folder = example("letter");
     let solved = svg(&folder, "problem.epddl --agent a2 --policy");
-    assert_eq!((times(&solved, "if a1 knows (for a3)"), times(&solved, "goal")), (1, 2));
+    assert_eq!((times(&solved, "if a2 knows (for a3)"), times(&solved, "goal")), (1, 2));
     folder.run(&["solve", "problem.epddl", "--agent", "a2", "--policy", "--plan-file", "p.json"]);
     assert_eq!(svg(&folder, "problem.epddl --plan-file p.json"), solved);
 }

@@ -13,4 +13,9 @@ super::codes! {
     Error WRONG_KIND = "E0609";
     Warning ACTION_CASE = "W0610";
     Warning STATED_LENGTH = "W0611";
+    Warning CONTRADICTED_BELIEF = "W0612";
+    Error INITIAL_INCONSISTENT = "E0613";
+    Error NOT_INTROSPECTIVE = "E0614";
+    Error TOO_MANY_TO_REVISE = "E0615";
+    Warning NO_PLAN = "W0616";
 }

@@ -36,7 +36,13 @@ pub(crate) fn explain(
             words.note(format!("the run so far: {}", words.run(history)));
         }
         let (message, (agent, action)) = (words.flaw(flaw, kind, history), culprit(task, flaw));
-        let is_step = matches!(flaw, Flaw::NotApplicable { .. } | Flaw::Ambiguous { .. });
+        let is_step = matches!(
+            flaw,
+            Flaw::NotApplicable { .. }
+                | Flaw::Contradicts { .. }
+                | Flaw::Unexplained { action: Some(_), .. }
+                | Flaw::Ambiguous { .. }
+        );
         let world = flaw.witness().map(|it| it.state.model().true_atoms(it.world).collect());
         let (step, history) = (is_step.then_some(history.len() + 1), history.clone());
         return Explanation { step, agent, action, message, notes: words.notes, history, world };
@@ -51,6 +57,9 @@ pub(crate) fn explain(
     }
     let last = later.last().unwrap_or(first);
     match &history[last.step..] {
+        [] if !matches!(flaw, Flaw::NotApplicable { .. }) => {
+            words.lead(|words| format!("there {}", words.flaw(flaw, kind, history)));
+        }
         [] => words.note(format!("there {} is not applicable", words.action(last.action))),
         rest => words.lead(|words| {
             format!(
@@ -73,10 +82,17 @@ pub(crate) fn explain(
 
 fn culprit(task: &Task, flaw: &Flaw) -> (Option<AgentId>, Option<ActionId>) {
     match *flaw {
-        Flaw::NotApplicable { action, .. } => (task.action(action).owner, Some(action)),
+        Flaw::NotApplicable { action, .. }
+        | Flaw::Contradicts { action, .. }
+        | Flaw::Unexplained { action: Some(action), .. } => {
+            (task.action(action).owner, Some(action))
+        }
         Flaw::ForeignAction { agent, action } => (Some(agent), Some(action)),
-        Flaw::Ambiguous { agent, .. } => (Some(agent), None),
-        Flaw::GoalFails { .. } | Flaw::Endless { .. } | Flaw::TreeLoops => (None, None),
+        Flaw::Ambiguous { agent, .. } | Flaw::Unobservable { agent } => (Some(agent), None),
+        Flaw::GoalFails { .. }
+        | Flaw::Unexplained { action: None, .. }
+        | Flaw::Endless { .. }
+        | Flaw::TreeLoops => (None, None),
     }
 }
 

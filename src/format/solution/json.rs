@@ -2,14 +2,16 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::Kind;
-use crate::del::{ActionId, AtomId, Model, Relation, Task};
-
+use crate::del::{ActionId, AtomId, Model, Part, Relation, Task};
 use crate::format::JSON_FORMAT;
+use crate::format::ground_json::FormulaWriter;
 use crate::format::json_text::{json_text, quoted};
-use crate::solution::{Rule, Setting, Solution, TreeNode};
+use crate::solution::{
+    ControllerNode, Controllers, Extent, Rule, Setting, Solution, TreeNode, merged,
+};
 
 /// A JSON result, written member by member.
 pub(crate) struct ResultJson<'a> {
@@ -24,6 +26,7 @@ impl<'a> ResultJson<'a> {
         result.add("status", status);
         result.add("coordination", setting.coordination.name());
         result.add("agent", setting.agent.map(|agent| task.agent_name(agent)));
+        result.add("beliefs", task.beliefs.name());
         if infer_owners {
             result.add("infer_owners", true);
         }
@@ -34,9 +37,15 @@ impl<'a> ResultJson<'a> {
         self.text += &format!(r#","{key}":{}"#, json_text(&value.into()));
     }
 
+    /// For a task in which every action costs 1.
     pub(crate) fn add_solution(&mut self, solution: &Solution, length: usize) {
+        self.add_solved(solution, Extent { length, cost: length });
+    }
+
+    pub(crate) fn add_solved(&mut self, solution: &Solution, Extent { length, cost }: Extent) {
         self.add("length", length);
-        self.text += &format!(r#","{}":"#, Kind::of(solution).name());
+        self.add("cost", cost);
+        self.text += &format!(r#","{}":"#, key(solution));
         write_solution(self.task, solution, &mut self.text);
     }
 
@@ -52,7 +61,17 @@ pub(crate) fn plan_file(task: &Task, actions: &[ActionId]) -> String {
     format!("[{}{}]\n", lines.join(","), if lines.is_empty() { "" } else { "\n" })
 }
 
-/// Appends the value of `plan`, `policy` or `tree`.
+/// The member of a result that holds the solution.
+pub(super) fn key(solution: &Solution) -> &'static str {
+    match solution {
+        Solution::Sequence(_) => "plan",
+        Solution::Policy(_) => "policy",
+        Solution::Controllers(_) => "controllers",
+        Solution::Tree(_) => "tree",
+    }
+}
+
+/// Appends the value under the solution's [`key`].
 pub(super) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
     match solution {
         Solution::Sequence(actions) => write_actions(task, actions, out),
@@ -60,8 +79,11 @@ pub(super) fn write_solution(task: &Task, solution: &Solution, out: &mut String)
             let mut writer = RuleWriter::new(task);
             write_array(rules, out, |rule, out| writer.write(rule, out));
         }
-        Solution::Controllers(_) => todo!("controllers"),
-        Solution::Tree(nodes) => write_array(nodes, out, |node, out| write_node(task, node, out)),
+        Solution::Controllers(controllers) => GraphWriter::new(task).controllers(controllers, out),
+        Solution::Tree(nodes) => {
+            let (mut writer, merged) = (GraphWriter::new(task), merged(nodes));
+            write_array(merged.as_ref().unwrap_or(nodes), out, |node, out| writer.node(node, out));
+        }
     }
 }
 
@@ -69,13 +91,75 @@ fn write_actions(task: &Task, actions: &[ActionId], out: &mut String) {
     write_array(actions, out, |&action, out| *out += &quoted(&task.action_name(action)));
 }
 
-fn write_node(task: &Task, node: &TreeNode, out: &mut String) {
-    let events = task.event_names(node.action);
-    *out += &format!(r#"{{"action":{},"branches":{{"#, quoted(&task.action_name(node.action)));
-    write_each(&node.branches, out, |(part, next), out| {
-        *out += &format!("{}:{}", quoted(&events[part.event.index()]), Value::from(*next));
-    });
-    *out += "}}";
+/// Writes trees and controllers, and keeps the names of actions and events, which come again and again.
+struct GraphWriter<'a> {
+    task: &'a Task,
+    /// An action's name, quoted, and those of its events.
+    names: FxHashMap<ActionId, (String, Vec<String>)>,
+}
+
+impl<'a> GraphWriter<'a> {
+    fn new(task: &'a Task) -> Self {
+        Self { task, names: FxHashMap::default() }
+    }
+
+    fn names(&mut self, action: ActionId) -> &(String, Vec<String>) {
+        let names = || (quoted(&self.task.action_name(action)), self.task.event_names(action));
+        self.names.entry(action).or_insert_with(names)
+    }
+
+    /// An object from the names of parts to nodes.
+    fn targets<'p>(
+        &mut self,
+        action: ActionId,
+        targets: impl Iterator<Item = (&'p Part, Option<usize>)>,
+        out: &mut String,
+    ) {
+        let (task, (_, events)) = (self.task, self.names(action));
+        out.push('{');
+        write_each(targets, out, |(part, next), out| {
+            *out +=
+                &format!("{}:{}", quoted(&task.part_name(action, events, part)), Value::from(next));
+        });
+        out.push('}');
+    }
+
+    fn node(&mut self, node: &TreeNode, out: &mut String) {
+        *out += &format!(r#"{{"action":{},"branches":"#, self.names(node.action).0);
+        self.targets(node.action, node.branches.iter().map(|(part, next)| (part, *next)), out);
+        out.push('}');
+    }
+
+    fn controllers(&mut self, controllers: &Controllers, out: &mut String) {
+        let (task, formulas) =
+            (self.task, FormulaWriter::for_others(self.task, &controllers.formulas));
+        out.push('{');
+        write_each(task.agent_ids().zip(&controllers.agents), out, |(agent, controller), out| {
+            *out += &format!(r#"{}:{{"start":"#, quoted(task.agent_name(agent)));
+            write_array(&controller.start, out, |&(condition, node), out| {
+                let mut when = Vec::new();
+                formulas.write(&mut when, condition).expect("a vector takes any bytes");
+                *out += &format!(r#"{{"when":{},"node":{node}}}"#, String::from_utf8_lossy(&when));
+            });
+            *out += r#","nodes":"#;
+            write_array(&controller.nodes, out, |node, out| self.controller_node(node, out));
+            out.push('}');
+        });
+        out.push('}');
+    }
+
+    fn controller_node(&mut self, node: &ControllerNode, out: &mut String) {
+        *out += r#"{"do":"#;
+        *out += node.action.map_or("null", |action| &self.names(action).0);
+        *out += r#","next":{"#;
+        write_each(node.next.chunk_by(|left, right| left.0 == right.0), out, |entries, out| {
+            let seen = entries[0].0;
+            *out += &self.names(seen).0;
+            out.push(':');
+            self.targets(seen, entries.iter().map(|(_, part, next)| (part, Some(*next))), out);
+        });
+        *out += "}}";
+    }
 }
 
 /// Keeps the text of names and partitions, which come again and again.
@@ -83,7 +167,7 @@ struct RuleWriter<'a> {
     task: &'a Task,
     agents: Vec<String>,
     atoms: Vec<Option<String>>,
-    partitions: rustc_hash::FxHashMap<&'a Relation, String>,
+    partitions: FxHashMap<&'a Relation, String>,
 }
 
 impl<'a> RuleWriter<'a> {

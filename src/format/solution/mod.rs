@@ -2,6 +2,7 @@
 
 mod failure;
 mod json;
+mod nested;
 mod outline;
 mod plan;
 mod reasons;
@@ -10,15 +11,15 @@ mod words;
 
 pub(crate) use failure::explain;
 pub(crate) use json::{ResultJson, plan_file};
+pub(crate) use nested::{NotNested, nested_plan};
 pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};
 pub(crate) use refusal::refusal;
-pub(crate) use words::world_text;
+pub(crate) use words::{lost_text, world_text};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
-use crate::solution::{Coordination, Setting, Solution, unfold};
-use outline::Outline;
+use crate::solution::{Coordination, Extent, Instructions, Setting, Solution};
 
 /// The three shapes of a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +47,6 @@ impl Kind {
         }
     }
 
-    /// The word for it, which is also its key in a JSON result.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Plan => "plan",
@@ -65,6 +65,11 @@ impl Kind {
         self.title_around(&format!(" of length {length}"), task, setting)
     }
 
+    /// `implicit policy of length 2 and cost 5`. The cost is named only where it is another number.
+    pub(crate) fn title_with_extent(self, task: &Task, setting: Setting, extent: Extent) -> String {
+        self.title_around(&format!(" of {}", extent_text(extent)), task, setting)
+    }
+
     fn title_around(self, middle: &str, task: &Task, setting: Setting) -> String {
         let view = setting.agent.map(|agent| format!(" from {}'s view", task.agent_name(agent)));
         let (name, view) = (self.name(), view.unwrap_or_default());
@@ -72,6 +77,15 @@ impl Kind {
             true => format!("{} {name}{middle}{view}", setting.coordination.name()),
             false => format!("{name}{middle}{view}"),
         }
+    }
+}
+
+/// `length 2`, or `length 2 and cost 5`
+pub(crate) fn extent_text(Extent { length, cost }: Extent) -> String {
+    if cost == length {
+        format!("length {length}")
+    } else {
+        format!("length {length} and cost {cost}")
     }
 }
 
@@ -86,9 +100,10 @@ pub(crate) fn lines(
 ) -> Result<Vec<String>, Stop> {
     Ok(match solution {
         Solution::Sequence(actions) => plan::lines(task, actions),
-        Solution::Policy(_) | Solution::Controllers(_) => {
-            Outline::of_policy(task, &unfold(task, start, coordination, solution, budget)?).lines()
+        Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
+            let instructions = Instructions::of(task, start, coordination, solution, budget)?;
+            let has_actors = Kind::of(solution) == Kind::Policy;
+            outline::lines(&instructions, &|action| outline::instruction(task, action, has_actors))
         }
-        Solution::Tree(nodes) => Outline::of_tree(task, nodes).lines(),
     })
 }

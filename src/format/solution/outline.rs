@@ -1,122 +1,49 @@
 //! Policies and trees as instructions that a person can follow.
 //!
 //! Instructions that several ways lead to are written once, as a numbered part. Of the branches of
-//! an instruction the largest goes on at the same margin, so indentation grows with the logarithm
-//! of the size at most.
+//! an instruction the largest, and a real one if there is any, goes on at the same margin. So
+//! indentation grows with the logarithm of the size.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
 
 use super::plan::plan_term;
-use crate::del::{Part, Task};
+use crate::del::{ActionId, Task};
 use crate::diagnostic::printable;
-use crate::solution::{Branch, Step, TreeNode, Unfolding};
-
-/// An instruction names at most so many formulas that its actor knows, of at most so many bytes.
-const MOST_GROUNDS: usize = 3;
-const LONGEST_GROUND: usize = 44;
+use crate::solution::{Instruction, Instructions, Way};
 
 const RACE: &str = "; where the conditions of several agents hold, any of them may act first";
+const IMAGINED: &str = "  ; cannot really happen";
 
-pub(super) struct Outline {
-    start: Vec<Way>,
-    instructions: Vec<Instruction>,
-    /// Whether several agents have a rule for one state.
-    has_race: bool,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-struct Instruction {
-    text: String,
-    ways: Vec<Way>,
-}
-
-/// A way on: under a condition, which a sole way does without, to an instruction or to the goal.
-#[derive(PartialEq, Eq, Hash)]
-struct Way {
-    condition: String,
-    next: Option<usize>,
-}
-
-impl Outline {
-    /// Steps that differ only in what their instructions do not mention become one.
-    pub(super) fn of_policy(task: &Task, unfolding: &Unfolding) -> Self {
-        let ways = |branches: &[Branch], merged: &[usize]| {
-            let next = |branch: &Branch| branch.next.map(|step| merged[step.index()]);
-            ways(branches.iter().map(|it| (it.condition.clone().unwrap_or_default(), next(it))))
-        };
-        let (mut instructions, mut merged) = (IndexSet::new(), vec![0; unfolding.steps.len()]);
-        for (index, step) in unfolding.steps.iter().enumerate().rev() {
-            let (text, ways) = (instruction(task, step), ways(&step.branches, &merged));
-            merged[index] = instructions.insert_full(Instruction { text, ways }).0;
-        }
-        let mut forks = unfolding.steps.iter().map(|step| &step.branches).chain([&unfolding.start]);
-        Self {
-            start: ways(&unfolding.start, &merged),
-            instructions: Vec::from_iter(instructions),
-            has_race: forks.any(|branches| overlap(branches)),
-        }
+/// `text` words each action.
+pub(super) fn lines(instructions: &Instructions, text: &dyn Fn(ActionId) -> String) -> Vec<String> {
+    let mut writer = Writer::new(instructions, text);
+    writer.lines.extend(instructions.has_race.then(|| RACE.to_owned()));
+    writer.write(&instructions.start, 0);
+    // Without a fork, the end needs no word.
+    if instructions.start.len() == 1 && instructions.all.iter().all(|it| it.ways.len() == 1) {
+        writer.lines.pop();
     }
-
-    pub(super) fn of_tree(task: &Task, nodes: &[TreeNode]) -> Self {
-        let instruction = |node: &TreeNode| {
-            let way = |(part, next): &(Part, _)| (node.condition(task, part.event), *next);
-            let text = format!("do {}", plan_term(task, node.action));
-            Instruction { text, ways: ways(node.branches.iter().map(way)) }
-        };
-        let root = (String::new(), (!nodes.is_empty()).then_some(0));
-        Self {
-            start: ways([root]),
-            instructions: nodes.iter().map(instruction).collect(),
-            has_race: false,
-        }
+    let mut written = 0;
+    while let Some(first) = writer.parts.get_index(written).map(|&it| &instructions.all[it]) {
+        written += 1;
+        writer.lines.extend([String::new(), format!("part {written}:")]);
+        writer.line(1, &text(first.action));
+        writer.write(&first.ways, 1);
     }
-
-    pub(super) fn lines(&self) -> Vec<String> {
-        let mut writer = Writer::new(self);
-        writer.lines.extend(self.has_race.then(|| RACE.to_owned()));
-        writer.write(&self.start, 0);
-        let mut written = 0;
-        while let Some(&first) = writer.parts.get_index(written) {
-            written += 1;
-            writer.lines.extend([String::new(), format!("part {written}:")]);
-            writer.line(1, &self.instructions[first].text);
-            writer.write(&self.instructions[first].ways, 1);
-        }
-        writer.lines
-    }
+    writer.lines
 }
 
-/// `a2 does (pass a2 a3), knowing (at a2) and (for a3)`
-fn instruction(task: &Task, step: &Step) -> String {
-    let actor = step.actor.map_or("someone", |actor| task.agent_name(actor));
-    let grounds = step.grounds(task).into_iter().map(|known| task.formula_text(known));
-    let grounds: Vec<_> =
-        grounds.filter(|it| it.len() <= LONGEST_GROUND).take(MOST_GROUNDS).collect();
-    let knowing = if grounds.is_empty() { "" } else { ", knowing " };
-    format!("{actor} does {}{knowing}{}", plan_term(task, step.action), grounds.join(" and "))
-}
-
-fn overlap(branches: &[Branch]) -> bool {
-    let mut seen = FxHashSet::default();
-    branches.iter().flat_map(|it| it.state.designated().iter()).any(|world| !seen.insert(world))
-}
-
-/// Joins the branches that go on alike, and puts those that end first.
-fn ways(branches: impl IntoIterator<Item = (String, Option<usize>)>) -> Vec<Way> {
-    let mut conditions = IndexMap::<_, Vec<_>>::new();
-    for (condition, next) in branches {
-        conditions.entry(next).or_default().push(condition);
+/// `a2 does (pass a2 a3)`, or `do (pass a2 a3)`
+pub(super) fn instruction(task: &Task, action: ActionId, has_actor: bool) -> String {
+    match task.action(action).owner.filter(|_| has_actor) {
+        Some(actor) => format!("{} does {}", task.agent_name(actor), plan_term(task, action)),
+        None => format!("do {}", plan_term(task, action)),
     }
-    conditions.sort_by_key(|next, _| next.is_some());
-    if conditions.len() == 1 {
-        conditions[0].clear();
-    }
-    conditions.into_iter().map(|(next, all)| Way { condition: all.join(" or "), next }).collect()
 }
 
 struct Writer<'a> {
     instructions: &'a [Instruction],
+    text: &'a dyn Fn(ActionId) -> String,
     /// For each instruction, whether several ways lead to it.
     is_shared: Vec<bool>,
     /// For each instruction that is not shared, the number of forks from it on, itself included.
@@ -127,7 +54,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(Outline { start, instructions, .. }: &'a Outline) -> Self {
+    fn new(whole: &'a Instructions, text: &'a dyn Fn(ActionId) -> String) -> Self {
+        let (start, instructions) = (&whole.start, &whole.all);
         let targets = |ways: &'a [Way]| ways.iter().filter_map(|way| way.next);
         let mut is_shared = vec![false; instructions.len()];
         let mut found: IndexSet<usize> = targets(start).collect();
@@ -142,7 +70,7 @@ impl<'a> Writer<'a> {
             let later: usize = targets(ways).map(|next| forks[next]).sum();
             forks[index] = later + usize::from(ways.len() > 1);
         }
-        Self { instructions, is_shared, forks, parts: IndexSet::new(), lines: Vec::new() }
+        Self { instructions, text, is_shared, forks, parts: IndexSet::new(), lines: Vec::new() }
     }
 
     fn write(&mut self, mut ways: &'a [Way], depth: usize) {
@@ -156,7 +84,7 @@ impl<'a> Writer<'a> {
             };
             match self.follow(next) {
                 Ok(instruction) => {
-                    self.line(depth, &instruction.text);
+                    self.line(depth, &(self.text)(instruction.action));
                     ways = &instruction.ways;
                 }
                 Err(ending) => return self.line(depth, &ending),
@@ -167,17 +95,23 @@ impl<'a> Writer<'a> {
     /// Writes the branches, but of one that is to go on at this margin only the condition.
     fn fork(&mut self, ways: &'a [Way], depth: usize) -> Option<&'a Way> {
         let forks = |way: &&Way| way.next.map_or(0, |next| self.forks[next]);
-        let main = ways.iter().max_by_key(forks).filter(|way| forks(way) > 0);
+        let is_reached = ways.iter().any(|way| way.is_real);
+        let candidates = ways.iter().filter(|way| way.is_real || !is_reached);
+        let main = candidates.max_by_key(forks).filter(|way| forks(way) > 0);
+        let heading = |way: &Way, rest: &str| {
+            let remark = if is_reached && !way.is_real { IMAGINED } else { "" };
+            format!("if {}{rest}{remark}", way.condition.as_deref().unwrap_or_default())
+        };
         for way in ways.iter().filter(|&way| Some(way) != main) {
             match self.follow(way.next) {
                 Ok(_) => {
-                    self.line(depth, &format!("if {}:", way.condition));
+                    self.line(depth, &heading(way, ":"));
                     self.write(std::slice::from_ref(way), depth + 1);
                 }
-                Err(ending) => self.line(depth, &format!("if {}: {ending}", way.condition)),
+                Err(ending) => self.line(depth, &heading(way, &format!(": {ending}"))),
             }
         }
-        main.inspect(|main| self.line(depth, &format!("if {}, go on:", main.condition)))
+        main.inspect(|main| self.line(depth, &heading(main, ", go on:")))
     }
 
     /// The instruction to write here, or else the words that end this stretch.
@@ -202,12 +136,15 @@ mod tests {
 
     /// Instruction `k` has the text `k`, and its ways the conditions `a`, `b`, ….
     fn lines(nexts: &[Vec<Option<usize>>]) -> Vec<String> {
+        let way =
+            |(letter, next): (char, _)| Way { condition: Some(letter.into()), next, is_real: true };
         let instruction = |(index, nexts): (usize, &Vec<_>)| Instruction {
-            text: index.to_string(),
-            ways: ways(('a'..='z').map(String::from).zip(nexts.iter().copied())),
+            action: ActionId::new(index),
+            ways: ('a'..='z').zip(nexts.iter().copied()).map(way).collect(),
         };
-        let instructions = nexts.iter().enumerate().map(instruction).collect();
-        Outline { start: ways([(String::new(), Some(0))]), instructions, has_race: false }.lines()
+        let all = nexts.iter().enumerate().map(instruction).collect();
+        let instructions = Instructions { start: vec![way(('a', Some(0)))], all, has_race: false };
+        super::lines(&instructions, &|action| action.index().to_string())
     }
 
     #[test]
@@ -220,9 +157,9 @@ mod tests {
     }
 
     #[test]
-    fn branches_that_go_on_alike_are_joined_and_shared_parts_come_once() {
-        let nexts = [vec![Some(1), Some(2), Some(1)], vec![Some(2), Some(2)], vec![None]];
-        let expected = "0|if a or c:|  1|  go to part 1|if b: go to part 1||part 1:|  2|  done";
+    fn shared_parts_come_once() {
+        let nexts = [vec![Some(1), Some(2)], vec![Some(2)], vec![None]];
+        let expected = "0|if a:|  1|  go to part 1|if b: go to part 1||part 1:|  2|  done";
         assert_eq!(lines(&nexts).join("|"), expected);
     }
 }

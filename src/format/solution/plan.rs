@@ -46,6 +46,7 @@ fn ends_word(character: char) -> bool {
 /// The actions that a text plan names, each with its place, as `(pass a1 a2)` or a ground name.
 ///
 /// A line without parentheses names one action. A step number before an action is skipped.
+/// In a timed plan, with lines such as `0.000: (sell pear) [1.000]`, the times give the order.
 pub(crate) fn read_plan(
     sources: &Sources,
     file: FileId,
@@ -58,6 +59,7 @@ pub(crate) fn read_plan(
             .help("a plan has one `(action argument …)` on each line")
     };
     let (mut actions, mut tokens) = (Vec::new(), Tokens { text, at: 0 }.peekable());
+    let (mut time, mut is_timed) = (0.0, false);
     while let Some((token, first)) = tokens.next() {
         let mut words = Vec::new();
         match token {
@@ -83,7 +85,9 @@ pub(crate) fn read_plan(
         let goes_on = |end: usize, (next, range): &(Token, Range<usize>)| {
             *next == Token::Word && (token == Token::Open || !text[end..range.start].contains('\n'))
         };
-        if token == Token::Word && is_step_number(&text[first.clone()]) && tokens.peek().is_some() {
+        if let Some(number) = step_number(&text[first.clone()]).filter(|_| tokens.peek().is_some())
+        {
+            time = number;
             continue;
         }
         while let Some((_, word)) = tokens.next_if(|next| goes_on(end, next)) {
@@ -95,6 +99,16 @@ pub(crate) fn read_plan(
                 return Err(malformed(first, "unclosed `(`", "this action has no `)`"));
             };
             end = close.end;
+            let on_line = |(next, range): &(Token, Range<usize>)| {
+                *next == Token::Word && !text[end..range.start].contains('\n')
+            };
+            if tokens
+                .next_if(|next| on_line(next) && text[next.1.clone()].starts_with('['))
+                .is_some()
+            {
+                is_timed = true;
+                while tokens.next_if(on_line).is_some() {}
+            }
         }
         let words: Vec<_> = words.into_iter().map(|word| &text[word]).collect();
         let name = match words[..] {
@@ -104,16 +118,18 @@ pub(crate) fn read_plan(
             _ if token == Token::Open => format!("({})", words.join(" ")),
             _ => words.join(" "),
         };
-        actions.push((name, span(first.start..end)));
+        actions.push((time, (name, span(first.start..end))));
     }
-    Ok(actions)
+    if is_timed {
+        actions.sort_by(|left, right| f64::total_cmp(&left.0, &right.0));
+    }
+    Ok(actions.into_iter().map(|(_, action)| action).collect())
 }
 
 /// `1.`, `2:` or `0.000:`, as planners number their steps.
-fn is_step_number(word: &str) -> bool {
-    word.strip_suffix(['.', ':']).is_some_and(|number| {
-        number.starts_with(|it: char| it.is_ascii_digit()) && number.parse::<f64>().is_ok()
-    })
+fn step_number(word: &str) -> Option<f64> {
+    let number = word.strip_suffix(['.', ':'])?;
+    number.parse().ok().filter(|_| number.starts_with(|it: char| it.is_ascii_digit()))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -179,6 +195,13 @@ mod tests {
         assert_eq!(read("1. a_b\n2. c d\n0.000: (e)\nf").unwrap(), ["a_b", "c d", "(e)", "f"]);
         assert_eq!(read(r#"("a \"; (b)\\") ("")"#).unwrap(), [r#"a "; (b)\"#, ""]);
         assert_eq!(read(" \n; nothing").unwrap(), [""; 0]);
+    }
+
+    #[test]
+    fn a_timed_plan_is_read_in_the_order_of_its_times() {
+        let plan = "10.5: (c) [1.000]\n0.000:\t(a x)\t[ 2.5 ]\r\n2:(b)[D:1.0; C:1.0]\n2: (d) [1]";
+        assert_eq!(read(plan).unwrap(), ["(a x)", "(b)", "(d)", "(c)"]);
+        assert_eq!(read("2: (b)\n1: (a)").unwrap(), ["(b)", "(a)"]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::failure::{placed, placed_json};
-use super::json::write_solution;
+use super::json::{key, write_solution};
 use super::words::conjunct_text;
 use super::{Kind, explain, lines};
 use crate::budget::Budget;
@@ -107,7 +107,7 @@ pub(crate) fn reasons_json(task: &Task, sources: &Sources, reasons: &Reasons) ->
         let (kind, mut written) = (Kind::of(solution), String::new());
         write_solution(task, solution, &mut written);
         json!({
-            kind.name(): written.parse::<Value>().expect("a solution is written as JSON"),
+            key(solution): written.parse::<Value>().expect("a solution is written as JSON"),
             "failure": explain(task, sources, kind, failure).to_json(task, sources),
         })
     };

@@ -20,7 +20,7 @@ pub(crate) fn refusal(task: &Task, refusal: Refusal) -> Diagnostic {
         }
         Refusal::NotLocal { action, chosen } => {
             let owner = task.action(action).owner.map_or("its owner", |it| task.agent_name(it));
-            let kind = kind(action, chosen).name();
+            let kind = kind(action, chosen).written_name();
             let message = format!("`{}` is not local for its owner `{owner}`", term(action));
             let label =
                 format!("as `{kind}`, `{owner}` takes it for an event that does not happen");
@@ -44,8 +44,11 @@ pub(crate) fn refusal(task: &Task, refusal: Refusal) -> Diagnostic {
                 "a policy needs S5, but `{name}` observes `{}` by no equivalence",
                 term(action)
             );
-            let label =
-                format!("`{name}` is `{}`, which is {}", kind.name(), shortcoming(kind.relation()));
+            let label = format!(
+                "`{name}` is `{}`, which is {}",
+                kind.written_name(),
+                shortcoming(kind.relation())
+            );
             Diagnostic::new(codes::ACTION_NOT_S5, message)
                 .at(task.action(action).span, label)
                 .help(USE_A_SEQUENCE)

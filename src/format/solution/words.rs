@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::Kind;
 use crate::del::{
-    ActionId, AtomId, Conjunct, Event, Formula, FormulaId, Modality, Model, Task, WorldId,
+    ActionId, AtomId, Conjunct, Event, Formula, FormulaId, Lost, Modality, Model, Task, WorldId,
 };
 use crate::diagnostic::{abridged, count, shortened};
 use crate::source::{Sources, Span};
@@ -16,12 +16,18 @@ const MOST_EVENTS: usize = 4;
 const MOST_ATOMS: usize = 24;
 const MOST_DIFFERENCES: usize = 3;
 
-/// The conjunct as it was ground, or as it was written if grounding left only a constant.
+/// The conjunct as it was written. Of ground JSON that reduces to `false`, that is its source.
 pub(super) fn conjunct_text(task: &Task, sources: &Sources, conjunct: Conjunct) -> String {
-    match conjunct.span.filter(|_| conjunct.formula == FormulaId::FALSE) {
-        Some(span) => shortened(sources.slice(span)),
-        None => task.formula_text(conjunct.formula),
-    }
+    let text = task.conjunct_text(conjunct);
+    let is_bare = text == task.formula_text(FormulaId::FALSE);
+    conjunct.span.filter(|_| is_bare).map_or(text, |span| shortened(sources.slice(span)))
+}
+
+/// `tom considers no world possible`, perhaps after `una thinks it possible that`.
+pub(crate) fn lost_text(task: &Task, Lost { minds, agent, .. }: &Lost) -> String {
+    let chain =
+        minds.iter().map(|&mind| format!("{} thinks it possible that ", task.agent_name(mind)));
+    format!("{}{} considers no world possible", String::from_iter(chain), task.agent_name(*agent))
 }
 
 /// The true atoms of a world: `(at a1) (for a3)`.
@@ -70,6 +76,26 @@ impl<'a> Words<'a> {
         let task = self.task;
         match *flaw {
             Flaw::NotApplicable { action, ref witness } => self.not_applicable(action, witness),
+            Flaw::Contradicts { action, ref lost, ref witness } => {
+                let (action, loss) = (self.action(action), lost_text(task, lost));
+                let place = self.shown_by(witness);
+                self.note(
+                    "beliefs are to stay `consistent`; `--beliefs revise` corrects them".into(),
+                );
+                format!("{action} is not applicable{place}: after it, {loss}")
+            }
+            Flaw::Unexplained { action, ref witness } => {
+                let place = self.shown_by(witness);
+                self.note("too many worlds take part to show why".to_owned());
+                match action {
+                    Some(action) => format!("{} is not applicable{place}", self.action(action)),
+                    None => format!("the {} ends short of the goal{place}", kind.name()),
+                }
+            }
+            Flaw::Unobservable { agent } => {
+                let name = task.agent_name(agent);
+                format!("the controller of {name} depends on what {name} cannot observe")
+            }
             Flaw::GoalFails { ref witness } => {
                 let ending = match kind {
                     Kind::Plan if history.is_empty() => "the plan is empty, so it ends",
@@ -83,7 +109,7 @@ impl<'a> Words<'a> {
             Flaw::ForeignAction { agent, action } => {
                 let owner = task.action(action).owner.map_or("nobody", |it| task.agent_name(it));
                 let (agent, action) = (task.agent_name(agent), self.action(action));
-                format!("a rule has {agent} perform {action}, which belongs to {owner}")
+                format!("the policy has {agent} perform {action}, which belongs to {owner}")
             }
             Flaw::Ambiguous { agent, actions } => {
                 let [one, other] = actions.map(|action| self.action(action));
@@ -165,9 +191,9 @@ impl<'a> Words<'a> {
         let text = conjunct_text(task, self.sources, conjunct);
         self.notes.push((format!("{whole} needs `{text}`"), conjunct.span));
         self.notes.extend(ignorance(task, conjunct.formula, witness).map(|text| (text, None)));
-        match task.formulas.get(conjunct.formula) {
-            Formula::Not(negated) => format!("`{}` is true", task.formula_text(negated)),
-            _ => format!("`{text}` is false"),
+        match text.strip_prefix("(not ").and_then(|rest| rest.strip_suffix(')')) {
+            Some(negated) => format!("`{negated}` is true"),
+            None => format!("`{text}` is false"),
         }
     }
 

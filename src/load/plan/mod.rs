@@ -1,16 +1,26 @@
-//! Reading a solution that was stored or typed: a text plan, a JSON array or a JSON result.
+//! Reading a solution that was stored or typed: a text plan, a JSON array, a JSON result or a
+//! nested tree. The beliefs under which it is judged are settled here too.
 
-mod observers;
+pub(super) mod beliefs;
+mod controllers;
 mod result;
+mod trees;
+mod values;
+mod watch;
 
-use super::{ActionNames, Loaded};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use values::inside;
+
+use super::Loaded;
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Task};
+use crate::del::{ActionId, AgentId, Beliefs, Part, Task};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
 use crate::format::json::{self, Json};
 use crate::format::solution::read_plan;
-use crate::solution::{Coordination, Solution};
+use crate::ground::Halt;
+use crate::solution::{Coordination, Extent, Setting, Solution};
 use crate::source::{FileId, Sources, Span, composed, decode};
 
 /// A plan for another task has a mistake on every line, and a few of them tell as much as all.
@@ -23,12 +33,27 @@ pub(crate) struct Stored {
     pub(crate) coordination: Option<Coordination>,
     pub(crate) agent: Option<AgentId>,
     pub(crate) infer_owners: bool,
+    /// The steps to the state that it starts from.
+    pub(crate) after: Vec<(String, Span)>,
     pub(crate) length: Option<(usize, Span)>,
+    cost: Option<(usize, Span)>,
 }
 
 impl Stored {
     fn bare(solution: Solution) -> Self {
-        Self { solution, coordination: None, agent: None, infer_owners: false, length: None }
+        let (coordination, agent, after, length, cost) = Default::default();
+        Self { solution, coordination, agent, infer_owners: false, after, length, cost }
+    }
+
+    /// The warning for a result that states another extent for the setting that it was checked in.
+    pub(crate) fn misstatements(&self, setting: Setting, extent: Extent) -> Option<Diagnostic> {
+        let claims = [("length", self.length, extent.length), ("cost", self.cost, extent.cost)];
+        let is_own = self.coordination == Some(setting.coordination) && self.agent == setting.agent;
+        claims.into_iter().filter(|_| is_own).find_map(|(quantity, claim, found)| {
+            let (stated, span) = claim.filter(|&(stated, _)| stated != found)?;
+            let message = format!("the {quantity} is {found}, not {stated}");
+            Some(Diagnostic::new(codes::STATED_LENGTH, message).at(span, ""))
+        })
     }
 }
 
@@ -40,8 +65,23 @@ impl Loaded {
         bytes: &[u8],
         budget: &Budget,
     ) -> Result<Stored, super::Failure> {
+        self.read_result(name, bytes, None, budget)
+    }
+
+    /// Reads a plan file under the given beliefs, or else under those that it records, or else
+    /// under the task's. Those are settled first, as they bear on an action's events.
+    pub(crate) fn read_result(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        beliefs: Option<Beliefs>,
+        budget: &Budget,
+    ) -> Result<Stored, super::Failure> {
         let file = self.sources.add(name, decode(bytes));
-        let mut reader = Reader::new(&self.task, budget);
+        let recorded = if beliefs.is_some() { Ok(None) } else { recorded(&self.sources, file) };
+        let recorded = recorded.map_err(|error| self.fail([error]))?;
+        self.settle_beliefs(beliefs.or(recorded), budget)?;
+        let mut reader = Reader::new(self, budget);
         let stored = reader.file(&self.sources, file);
         let found = reader.diagnostics;
         self.conclude(stored, found)
@@ -53,17 +93,17 @@ impl Loaded {
         names: &[String],
         budget: &Budget,
     ) -> Result<Stored, super::Failure> {
-        let mut reader = Reader::new(&self.task, budget);
+        let mut reader = Reader::new(self, budget);
         let stored = reader.sequence(names.iter().map(|name| Ok((name, None))));
         let found = reader.diagnostics;
         self.conclude(stored.map(Solution::Sequence).map(Stored::bare), found)
     }
 
-    fn conclude(
+    fn conclude<T>(
         &mut self,
-        stored: Result<Stored, Fault>,
+        stored: Result<T, Fault>,
         mut found: Vec<Diagnostic>,
-    ) -> Result<Stored, super::Failure> {
+    ) -> Result<T, super::Failure> {
         match stored {
             Ok(stored) if !found.iter().any(Diagnostic::is_error) => {
                 self.diagnostics.append(&mut found);
@@ -94,29 +134,61 @@ impl From<Stop> for Fault {
     }
 }
 
+impl From<Halt> for Fault {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Refused(mut errors) => errors.swap_remove(0).into(),
+            Halt::Stopped(stop) => stop.into(),
+        }
+    }
+}
+
+/// The mode of beliefs that a JSON result records.
+fn recorded(sources: &Sources, file: FileId) -> Result<Option<Beliefs>, Diagnostic> {
+    if !json::begins(sources.text(file)) {
+        return Ok(None);
+    }
+    let json = Json::parse(sources, file)?;
+    if json.is_object() { result::beliefs(&json.object()?) } else { Ok(None) }
+}
+
 struct Reader<'a> {
+    loaded: &'a Loaded,
     task: &'a Task,
     budget: &'a Budget,
-    actions: ActionNames<'a>,
+    /// The names that have been met, as trees and controllers repeat them.
+    actions: FxHashMap<String, ActionId>,
+    events: FxHashMap<ActionId, IndexSet<String, FxBuildHasher>>,
+    listed: FxHashMap<ActionId, Option<Vec<Part>>>,
     /// The warnings, and the errors that reading went on after.
     diagnostics: Vec<Diagnostic>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(task: &'a Task, budget: &'a Budget) -> Self {
-        Self { task, budget, actions: ActionNames::new(task), diagnostics: Vec::new() }
+    fn new(loaded: &'a Loaded, budget: &'a Budget) -> Self {
+        let (actions, events, listed, diagnostics) = Default::default();
+        Self { loaded, task: &loaded.task, budget, actions, events, listed, diagnostics }
     }
 
     fn file(&mut self, sources: &Sources, file: FileId) -> Result<Stored, Fault> {
         let actions = if json::begins(sources.text(file)) {
             let json = Json::parse(sources, file)?;
             if json.is_object() {
-                return self.result(json);
+                return self.result(json, &json.object()?);
             }
             self.json_sequence(json)?
         } else {
             refuse_other_texts(sources.text(file), file)?;
             let names = read_plan(sources, file)?;
+            if let [(name, span)] = &names[..]
+                && name == "null"
+                && self.loaded.action_names().get(name).is_none()
+            {
+                let warning =
+                    Diagnostic::new(codes::NO_PLAN, "this file says that no plan was found");
+                self.diagnostics.push(warning.at(*span, "it is judged as the empty plan"));
+                return Ok(Stored::bare(Solution::Sequence(Vec::new())));
+            }
             self.sequence(names.into_iter().map(|(name, span)| Ok((name, Some(span)))))?
         };
         Ok(Stored::bare(Solution::Sequence(actions)))
@@ -144,9 +216,18 @@ impl<'a> Reader<'a> {
         Ok(actions)
     }
 
+    fn named_action(&mut self, name: Json<'_>) -> Result<ActionId, Fault> {
+        self.action(&name.string()?, Some(inside(name)))
+    }
+
     fn action(&mut self, name: &str, span: Option<Span>) -> Result<ActionId, Fault> {
+        if let Some(&known) = self.actions.get(name) {
+            self.budget.spend(64)?;
+            return Ok(known);
+        }
         self.budget.check()?;
-        let action = self.actions.find(name, span)?;
+        let action = self.loaded.action(name, span)?;
+        self.actions.insert(name.to_owned(), action);
         let declared = self.task.action_name(action);
         let letters = |text: &str| String::from_iter(text.chars().filter(|it| it.is_alphabetic()));
         if letters(&composed(name)) != letters(&declared) && self.diagnostics.len() < MOST_MISTAKES
@@ -156,16 +237,6 @@ impl<'a> Reader<'a> {
             self.diagnostics.push(warning.help("other tools reject a name in another letter case"));
         }
         Ok(action)
-    }
-}
-
-/// The place of a JSON string without its quotes, so that a suggestion can replace it.
-fn inside(string: Json<'_>) -> Span {
-    let span = string.span();
-    if string.text().len() > 2 {
-        Span { start: span.start + 1, end: span.end - 1, ..span }
-    } else {
-        span
     }
 }
 

@@ -1,43 +1,47 @@
 //! The JSON result of `solve`, read back.
 
-use super::{Fault, Reader, Stored, inside};
-use crate::del::{ActionId, AgentId, EventId, Model, Relation, State, Task, WorldId};
-use crate::diagnostic::codes::{input, planning};
-use crate::diagnostic::{Diagnostic, closest, count};
+use super::values::{agent_of, given, index, inside, malformed, number, unknown};
+use super::{Fault, Reader, Stored};
+use crate::del::{Beliefs, Model, Relation, State, Task, WorldId};
+use crate::diagnostic::Diagnostic;
 use crate::format::json::{Json, Object};
-use crate::load::lookup::{AtomNames, agent, atom_names};
-use crate::solution::{Coordination, Rule, Solution, TreeNode};
+use crate::load::lookup::{AtomNames, atom_names};
+use crate::solution::{Coordination, Rule, Solution};
 
 impl Reader<'_> {
-    pub(super) fn result(&mut self, json: Json<'_>) -> Result<Stored, Fault> {
-        let result = json.object()?;
-        if let Some(format) = given(&result, "format")?.filter(|format| number(*format) != Ok(1)) {
+    pub(super) fn result(&mut self, json: Json<'_>, result: &Object<'_>) -> Result<Stored, Fault> {
+        if let Some(format) = given(result, "format")?.filter(|format| number(*format) != Ok(1)) {
             return Err(malformed(format, "this version reads results of format 1 only").into());
         }
-        let solution =
-            match [given(&result, "policy")?, given(&result, "tree")?, given(&result, "plan")?] {
-                [Some(policy), _, _] => Solution::Policy(self.policy(policy)?),
-                [_, Some(tree), _] => Solution::Tree(self.tree(tree)?),
-                [_, _, Some(plan)] => Solution::Sequence(self.json_sequence(plan)?),
-                [None, None, None] => {
-                    let error = "this result holds no `plan`, `policy` or `tree`";
-                    return Err(malformed(result.get("status").unwrap_or(json), error).into());
-                }
-            };
-        let length =
-            given(&result, "length")?.map(|it| number(it).map(|length| (length, it.span())));
+        let solution = if let Some(policy) = given(result, "policy")? {
+            Solution::Policy(self.policy(policy)?)
+        } else if let Some(tree) = given(result, "tree")? {
+            Solution::Tree(self.tree(tree)?)
+        } else if let Some(plan) = given(result, "plan")? {
+            Solution::Sequence(self.json_sequence(plan)?)
+        } else if let Some(controllers) = given(result, "controllers")? {
+            Solution::Controllers(self.controllers(controllers)?)
+        } else if result.get("branches").or(result.get("action")).is_some() {
+            Solution::Tree(self.nested_tree(json)?)
+        } else {
+            let error = "this result holds no `plan`, `policy`, `controllers` or `tree`";
+            let error = malformed(result.get("status").unwrap_or(json), error);
+            return Err(error
+                .help("`epddl solve --plan-file PATH` stores a solution once it has one")
+                .into());
+        };
+        let stated = |value: Json<'_>| number(value).map(|stated| (stated, value.span()));
+        let step = |step: Json<'_>| Ok((step.string()?.into_owned(), inside(step)));
+        let after = result.get("after").map_or(Ok(Vec::new()), Json::array)?;
         Ok(Stored {
             solution,
-            coordination: given(&result, "coordination")?.map(coordination).transpose()?,
-            agent: given(&result, "agent")?.map(|name| agent_of(self.task, name)).transpose()?,
-            infer_owners: given(&result, "infer_owners")?.is_some_and(|flag| flag.text() == "true"),
-            length: length.transpose()?,
+            coordination: given(result, "coordination")?.map(coordination).transpose()?,
+            agent: given(result, "agent")?.map(|name| agent_of(self.task, name)).transpose()?,
+            infer_owners: given(result, "infer_owners")?.is_some_and(|flag| flag.text() == "true"),
+            after: after.into_iter().map(step).collect::<Result<_, Diagnostic>>()?,
+            length: given(result, "length")?.map(stated).transpose()?,
+            cost: result.get("cost").and_then(|cost| stated(cost).ok()),
         })
-    }
-
-    fn action_of(&mut self, object: &Object<'_>, owner: &str) -> Result<ActionId, Fault> {
-        let name = object.require("action", owner)?;
-        self.action(&name.string()?, Some(inside(name)))
     }
 
     fn policy(&mut self, policy: Json<'_>) -> Result<Vec<Rule>, Fault> {
@@ -49,33 +53,12 @@ impl Reader<'_> {
         let rule = json.object()?;
         Ok(Rule {
             agent: agent_of(self.task, rule.require("agent", "a rule")?)?,
-            action: self.action_of(&rule, "a rule")?,
+            action: self.named_action(rule.require("action", "a rule")?)?,
             view: view(self.task, rule.require("state", "a rule")?, atoms)?
                 .contract(self.budget)?,
             step: given(&rule, "step")?.map(number).transpose()?,
             history: given(&rule, "history")?.map(|it| self.json_sequence(it)).transpose()?,
         })
-    }
-
-    fn tree(&mut self, tree: Json<'_>) -> Result<Vec<TreeNode>, Fault> {
-        let nodes = tree.array()?;
-        nodes.iter().map(|&node| self.node(node, nodes.len())).collect()
-    }
-
-    fn node(&mut self, json: Json<'_>, nodes: usize) -> Result<TreeNode, Fault> {
-        let node = json.object()?;
-        let action = self.action_of(&node, "a node")?;
-        let events = self.task.event_names(action);
-        let mut branches = indexmap::IndexMap::new();
-        for (key, next) in node.require("branches", "a node")?.object()?.members() {
-            let name = key.string()?;
-            let Some(event) = events.iter().position(|event| *event == name) else {
-                return Err(unknown(key, "event", events.iter().map(String::as_str)).into());
-            };
-            let next = (!next.is_null()).then(|| index(next, nodes, "node")).transpose()?;
-            branches.insert(EventId::new(event).into(), next);
-        }
-        Ok(TreeNode { action, branches: branches.into_iter().collect() })
     }
 }
 
@@ -141,36 +124,10 @@ fn coordination(json: Json<'_>) -> Result<Coordination, Diagnostic> {
     known.ok_or_else(|| unknown(json, "coordination", all.map(Coordination::name)))
 }
 
-fn agent_of(task: &Task, name: Json<'_>) -> Result<AgentId, Diagnostic> {
-    agent(task, &name.string()?)
-        .map_err(|error| error.at(inside(name), "not an agent of this task"))
-}
-
-/// The value under `key`, unless it is absent or `null`.
-fn given<'a>(object: &Object<'a>, key: &str) -> Result<Option<Json<'a>>, Diagnostic> {
-    Ok(object.optional(key)?.filter(|value| !value.is_null()))
-}
-
-fn number(json: Json<'_>) -> Result<usize, Diagnostic> {
-    let digits = json.text().strip_suffix(".0").unwrap_or(json.text());
-    digits.parse().map_err(|_| malformed(json, "expected a whole number, 0 or more"))
-}
-
-/// The index of one of `length` things.
-fn index(json: Json<'_>, length: usize, thing: &str) -> Result<usize, Diagnostic> {
-    let index = number(json)?;
-    let message =
-        || format!("there is no {thing} {index} among {}, counted from 0", count(length, thing));
-    (index < length).then_some(index).ok_or_else(|| malformed(json, &message()))
-}
-
-fn unknown<'a>(name: Json<'_>, kind: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
-    let written = name.string().unwrap_or_default();
-    Diagnostic::new(input::JSON_UNKNOWN_NAME, format!("unknown {kind} `{written}`"))
-        .at(inside(name), "")
-        .suggest(closest(&written, known))
-}
-
-fn malformed(json: Json<'_>, message: &str) -> Diagnostic {
-    Diagnostic::new(planning::MALFORMED_RESULT, message).at(json.span(), "")
+/// The mode that a result was found under, if it says.
+pub(super) fn beliefs(result: &Object<'_>) -> Result<Option<Beliefs>, Diagnostic> {
+    let Some(json) = given(result, "beliefs")? else { return Ok(None) };
+    let (name, all) = (json.string()?, Beliefs::ALL);
+    let known = all.into_iter().find(|beliefs| beliefs.name() == name);
+    known.map(Some).ok_or_else(|| unknown(json, "mode of beliefs", all.map(Beliefs::name)))
 }

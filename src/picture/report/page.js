@@ -4,8 +4,10 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const pictures = document.querySelectorAll("template");
-const MARKS = { holds: "✓ holds", fails: "✗ fails", varies: "~ in some worlds" };
-// A picture narrower than NARROW is enlarged, and one as wide as WIDE gets a row of its own.
+const MARKS = { holds: "✓ holds", fails: "✗ fails", varies: "~ in some worlds", vacuous: "! holds, but an agent has no world" };
+// A picture narrower than NARROW is enlarged, and one as wide as WIDE gets a row of its own. None
+// shrinks by more than SHRINK, which keeps its text readable: it scrolls instead.
+const SHRINK = 0.8;
 const ZOOM = 1.25;
 const NARROW = 480;
 const WIDE = 800;
@@ -78,14 +80,14 @@ function show() {
   fill(byId("story"), story(page, branch, actor, heir));
   showBranches(page, branch);
   const roles = (...pairs) => new Map(pairs.filter(([agent]) => agent !== null));
-  showScene("before", page.action ? "Before" : "At the start", page.scene,
+  showScene("before", page.action ? "Before" : "At the start", branch.before,
     roles([heir, "acts next"], [actor, "acts"]));
-  showScene("after", page.action ? "After" : "In this case", branch.scene,
+  showScene("after", page.action ? "After" : "In this case", branch.after,
     roles([actor, "has acted"], [heir, "acts next"]));
-  const isWide = [page, branch].some(({ scene }) => pictureOf(scene).width.baseVal.value >= WIDE);
+  const isWide = [branch.before, branch.after].some((scene) => pictureOf(scene).width.baseVal.value >= WIDE);
   ["before", "after"].forEach((id) => byId(id).classList.toggle("wide", isWide));
   showKnowledge(branch);
-  showGoal(page, branch);
+  showGoal(branch);
 }
 
 function showTrail(pages) {
@@ -93,12 +95,12 @@ function showTrail(pages) {
   const stops = pages.map(({ page }, index) => {
     const who = (page.actor ?? null) === null ? [] : [name(page.actor), " "];
     const what = page.action ? [element("span", "faint", `${index + first}  `), who, code(page.action)] : "start";
-    const forks = page.branches.length > 1 ? element("span", "faint", ` · ${page.branches.length} ways`) : [];
+    const forks = page.branches.length > 1 ? element("span", "faint", ` · ${page.branches.length + page.omitted} ways`) : [];
     return button(() => go(index), what, forks);
   });
   stops[position].setAttribute("aria-current", "step");
   const end = pages.at(-1).branch.next === null
-    ? element("span", "end", "goal")
+    ? element("span", data.scenes[pages.at(-1).branch.after].lost ? "end vacuous" : "end", "goal")
     : element("span", "faint", "later steps are left out of this report");
   const trail = byId("trail");
   fill(trail, stops.map((stop) => [stop, element("span", "faint", "→")]), end);
@@ -114,6 +116,17 @@ function headline(page) {
 
 function story(page, branch, actor, heir) {
   const parts = [];
+  const { lost } = data.scenes[branch.after];
+  if (!branch.real) {
+    parts.push(element("strong", "varies", "This cannot really happen"), ", but an agent has to reckon with it. ");
+  }
+  if (actor !== null && data.implicit && branch.added > 0) {
+    parts.push("Before it acts, ", name(actor), ` also reckons with ${count(branch.added, "other world")}. `,
+      "That shift of view changes nothing below. ");
+  }
+  if (page.cost > 1) {
+    parts.push(`The action costs ${page.cost}. `);
+  }
   if (actor !== null && page.grounds.length > 0) {
     parts.push(name(actor), " knows", formulas(page.grounds), ". ");
   }
@@ -121,13 +134,16 @@ function story(page, branch, actor, heir) {
     parts.push(branch.events.length > 1 ? "The event is one of" : "The event is", formulas(branch.events), ". ");
   }
   if (actor !== null && heir !== null && heir !== actor) {
-    const [was, is] = [page.scene, branch.scene].map((scene) => data.scenes[scene].views[heir].size);
+    const [was, is] = [branch.before, branch.after].map((scene) => data.scenes[scene].views[heir].size);
     const turn = data.implicit ? "the perspective shifts to " : "the turn passes to ";
     const view = was === is ? `still has ${count(is, "world")}` : `goes from ${count(was, "world")} to ${is}`;
     parts.push("Then ", element("strong", "", turn), name(heir), `, whose view ${view}.`);
   }
   if (page.action && branch.next === null) {
-    parts.push(element("span", "holds", "The goal is reached."));
+    parts.push(element("span", lost ? "vacuous" : "holds", "The goal is reached."));
+  }
+  if (lost) {
+    parts.push(element("p", "lost", `Warning: ${lost}, and so believes everything.`));
   }
   return parts;
 }
@@ -135,12 +151,14 @@ function story(page, branch, actor, heir) {
 function showBranches(page, chosen) {
   const options = page.branches.map((branch, index) => {
     const next = data.steps[branch.next]?.action ?? (branch.next === null ? "goal" : "…");
-    const option = button(() => choose(index), `if ${branch.condition} → `, code(next));
+    const option = button(() => choose(index), `if ${branch.condition} → `, code(next),
+      branch.real ? [] : element("span", "faint", " · only imagined"));
     option.setAttribute("aria-pressed", branch === chosen);
     return option;
   });
   byId("branches").hidden = options.length === 1;
-  fill(byId("branches"), options.length === 1 ? [] : options);
+  fill(byId("branches"), options.length === 1 ? [] : options,
+    page.omitted > 0 ? element("span", "faint", `and ${page.omitted} more`) : []);
 }
 
 // The view of the last agent in `roles` is filled, and that of the one before it is outlined.
@@ -151,6 +169,7 @@ function showScene(id, heading, index, roles) {
   const picture = pictureOf(index).cloneNode(true);
   const width = picture.width.baseVal.value;
   picture.style.width = `${width < NARROW ? ZOOM * width : width}px`;
+  picture.style.minWidth = `${SHRINK * width}px`;
   const nodes = picture.querySelectorAll(".node");
   for (const [rank, agent] of Object.entries({ first, second })) {
     if (agent !== undefined) {
@@ -160,7 +179,9 @@ function showScene(id, heading, index, roles) {
   }
   const views = [...new Set([...cast.reverse(), ...data.agents.keys()])].map((agent) => {
     const role = roles.has(agent) ? ` ${roles.get(agent)}` : "";
-    const size = element("span", "faint", ` · ${count(scene.views[agent].size, "world")}`);
+    const size = scene.views[agent].lost
+      ? element("span", "fails", " · no world")
+      : element("span", "faint", ` · ${scene.views[agent].size} of ${scene.worlds}`);
     const view = button(() => ask(agent), name(agent), role, size);
     view.setAttribute("aria-pressed", agent === first);
     view.classList.toggle("second", agent === second);
@@ -188,10 +209,10 @@ function showKnowledge(branch) {
   }));
 }
 
-function showGoal(page, branch) {
+function showGoal(branch) {
   const head = element("tr", "", ["Conjunct", "Before", "After"].map((text) => element("th", "", text)));
   fill(byId("goal"), head, data.goal.map((conjunct, index) => {
-    const marks = [page.scene, branch.scene].map((scene) => data.scenes[scene].goal[index]);
+    const marks = branch.goal.map((marks) => marks[index]);
     return element("tr", "", element("td", "", code(conjunct)), marks.map((mark) => element("td", mark, MARKS[mark])));
   }));
 }
