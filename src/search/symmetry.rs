@@ -9,50 +9,71 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::problem::{Operator, OperatorId, Problem, Translation};
+use super::problem::{Compiled, Operator, OperatorId, Translation};
+use super::space::{NodeId, Space, Swap};
 use crate::budget::{Budget, Stop};
-use crate::del::{AgentId, AtomId, FormulaId, GroundName, Lists, Model, State, bits};
+use crate::del::{Action, AgentId, AtomId, FormulaId, GroundName, Lists, Observed};
 
-/// The formulas and actions that may be visited in all for checking swaps.
-const EFFORT: usize = 2_000_000;
+/// The formulas and actions that may be visited in all for checking swaps: some tens of
+/// milliseconds, and enough for a hundred agents with an action each.
+const EFFORT: usize = 3_000_000;
 
-/// A set of interchangeable objects, of which there are at most 64 in all classes together.
-pub(super) type Objects = u64;
+/// For each class of interchangeable objects, how many a path has mentioned. Those are always the
+/// first ones of the class, so each class has a counter of a few bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mentioned(u64);
+
+/// An object's place in its class, and the bits of the class's counter.
+#[derive(Clone, Copy)]
+struct Member {
+    rank: u32,
+    shift: u8,
+    width: u8,
+}
 
 #[derive(Default)]
 pub(super) struct Symmetry {
-    /// For each operator, the interchangeable objects that it mentions, each with the objects that
-    /// come before it in its class. Empty if there are none at all.
-    mentions: Lists<(Objects, Objects)>,
+    /// For each operator, the interchangeable objects that it mentions. Empty if there are none.
+    mentions: Lists<Member>,
 }
 
 impl Symmetry {
-    pub(super) fn new(problem: &Problem<'_>, budget: &Budget) -> Result<Self, Stop> {
+    pub(super) fn new<S: Space>(
+        problem: &Compiled<'_>,
+        space: &S,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let names = Names::new(problem);
-        let mut effort = EFFORT;
-        let mut bits = vec![None; names.words.len()];
-        let mut free = (0..Objects::BITS).map(|bit| 1 << bit);
-        for mut candidates in names.lookalikes(problem) {
-            while let Some(first) = candidates.pop().filter(|_| effort > 0 && free.len() > 1) {
+        let true_atoms = space.examine(&mut S::Buffers::default(), NodeId::default(), |truth| {
+            let atoms = AtomId::range(problem.atoms.len());
+            atoms.map(|atom| truth.holds(problem.atom_formula(atom))).collect::<Result<Vec<_>, _>>()
+        })?;
+        let (mut effort, mut shift) = (EFFORT, 0);
+        let mut members = vec![None; names.words.len()];
+        for mut candidates in names.lookalikes(problem, &true_atoms) {
+            while let Some(first) = candidates.pop().filter(|_| effort > 0 && shift < u64::BITS) {
                 let mut class = vec![first];
                 for other in std::mem::take(&mut candidates) {
-                    match names.is_symmetry(problem, [first, other], &mut effort, budget)? {
-                        true => class.push(other),
-                        false => candidates.push(other),
+                    match names.symmetry(problem, [first, other], &mut effort, budget)? {
+                        Some(swap) if space.is_symmetric(&swap)? => class.push(other),
+                        _ => candidates.push(other),
                     }
                 }
                 class.sort_unstable();
-                let mut earlier = 0;
-                for (&word, bit) in class.iter().filter(|_| class.len() > 1).zip(&mut free) {
-                    bits[word] = Some((bit, earlier));
-                    earlier |= bit;
+                let width = class.len().ilog2() + 1;
+                if class.len() > 1 && shift + width <= u64::BITS {
+                    for (&word, rank) in class.iter().zip(0..) {
+                        members[word] =
+                            Some(Member { rank, shift: shift as u8, width: width as u8 });
+                    }
+                    shift += width;
                 }
             }
         }
         let mut mentions = Lists::default();
-        if bits.iter().any(Option::is_some) {
+        if shift > 0 {
             for name in &names.operators {
-                mentions.add(name[1..].iter().filter_map(|&word| bits[word]));
+                mentions.add(name[1..].iter().filter_map(|&word| members[word]));
             }
         }
         Ok(Self { mentions })
@@ -61,16 +82,15 @@ impl Symmetry {
     /// The objects that are mentioned once the operator follows a path that `mentioned` some, or
     /// `None` if a symmetric operator is tried in its place.
     #[inline]
-    pub(super) fn admit(&self, mentioned: Objects, operator: OperatorId) -> Option<Objects> {
+    pub(super) fn admit(&self, mentioned: Mentioned, operator: OperatorId) -> Option<Mentioned> {
         if self.mentions.len() == 0 {
-            return Some(0);
+            return Some(mentioned);
         }
-        self.mentions
-            .get(operator.index())
-            .iter()
-            .try_fold(mentioned, |mentioned, (bit, earlier)| {
-                (earlier & !mentioned == 0).then_some(mentioned | bit)
-            })
+        let mention = |counters: u64, &Member { rank, shift, width }: &Member| {
+            let count = (counters >> shift & ((1 << width) - 1)) as u32;
+            (rank <= count).then(|| counters + (u64::from(rank == count) << shift))
+        };
+        self.mentions.get(operator.index()).iter().try_fold(mentioned.0, mention).map(Mentioned)
     }
 }
 
@@ -85,7 +105,7 @@ struct Names<'t> {
 }
 
 impl<'t> Names<'t> {
-    fn new(problem: &Problem<'t>) -> Self {
+    fn new(problem: &Compiled<'t>) -> Self {
         let task = problem.task;
         let mut words = IndexSet::default();
         let agents = task.agent_ids().map(|a| words.insert_full(task.agent_name(a)).0).collect();
@@ -102,7 +122,7 @@ impl<'t> Names<'t> {
     }
 
     /// The groups of arguments that occur alike in the operators, the goal and the real worlds.
-    fn lookalikes(&self, problem: &Problem<'_>) -> Vec<Vec<usize>> {
+    fn lookalikes(&self, problem: &Compiled<'_>, true_atoms: &[bool]) -> Vec<Vec<usize>> {
         if self.atoms.len() < problem.atoms.len() || self.operators.len() < problem.operators.len()
         {
             return Vec::new();
@@ -121,13 +141,11 @@ impl<'t> Names<'t> {
         for atom in problem.formulas.atoms(problem.goal) {
             sign(&self.atoms[atom.index()], 2);
         }
-        let start = &problem.start;
-        for world in start.state.designated().iter() {
-            start.state.model().true_atoms(world).for_each(|a| sign(&self.atoms[a.index()], 3));
-        }
-        for public in bits::ones(&start.public) {
-            sign(&self.atoms[problem.private_atoms + public], 4);
-        }
+        self.atoms
+            .iter()
+            .zip(true_atoms)
+            .filter(|(_, it)| **it)
+            .for_each(|(name, _)| sign(name, 3));
         let mut groups = IndexMap::<u64, Vec<usize>>::new();
         for word in (0..self.words.len()).filter(|&word| is_argument[word]) {
             groups.entry(signatures[word]).or_default().push(word);
@@ -135,14 +153,14 @@ impl<'t> Names<'t> {
         groups.into_values().collect()
     }
 
-    /// Whether swapping two words is a symmetry. Says no once the effort is spent.
-    fn is_symmetry(
+    /// The swap of two words, if it keeps the goal and the operators, and the effort is not spent.
+    fn symmetry(
         &self,
-        problem: &Problem<'_>,
+        problem: &Compiled<'_>,
         [one, other]: [usize; 2],
         effort: &mut usize,
         budget: &Budget,
-    ) -> Result<bool, Stop> {
+    ) -> Result<Option<Swap>, Stop> {
         let swap = |word| {
             if word == one {
                 other
@@ -163,72 +181,68 @@ impl<'t> Names<'t> {
             };
             names.iter().enumerate().map(image).collect()
         };
-        let Some(operators) = permute(&self.operators) else { return Ok(false) };
-        let Some(atoms) = permute(&self.atoms) else { return Ok(false) };
+        let Some(operators) = permute(&self.operators) else { return Ok(None) };
+        let Some(atoms) = permute(&self.atoms) else { return Ok(None) };
         let agent = |&word| self.agents.iter().position(|&agent| agent == swap(word));
         let agents = self.agents.iter().map(|word| agent(word).map(AgentId::new));
-        let Some(agents) = agents.collect() else { return Ok(false) };
+        let Some(agents) = agents.collect() else { return Ok(None) };
         let cost = problem.formulas.len()
             + (problem.operators.len() + self.agents.len()) * self.agents.len();
         *effort = effort.saturating_sub(cost);
         if *effort == 0 {
-            return Ok(false);
+            return Ok(None);
         }
         budget.spend(8 * cost)?;
-        let swap = Swap { atoms, agents, operators };
-        Ok(swap.keeps_goal_and_operators(problem) && swap.keeps_start(problem, budget)?)
+        let swap = Swap { atoms, agents };
+        Ok(keeps_goal_and_operators(problem, &swap, &operators).then_some(swap))
     }
 }
 
-/// Permutations that are their own inverses.
-struct Swap {
-    atoms: Vec<usize>,
-    agents: Vec<AgentId>,
-    operators: Vec<usize>,
+fn keeps_goal_and_operators(problem: &Compiled<'_>, swap: &Swap, images: &[usize]) -> bool {
+    let mut formulas = problem.formulas.clone();
+    let atoms: Vec<FormulaId> =
+        swap.atoms.iter().map(|&atom| formulas.atom(AtomId::new(atom))).collect();
+    let mut renaming =
+        Translation::new(&problem.formulas, &mut formulas, atoms, swap.agents.clone());
+    renaming.formula(problem.goal) == problem.goal
+        && problem.operators.iter().zip(images).all(|(operator, &image)| {
+            maps(&mut renaming, &swap.agents, operator, &problem.operators[image])
+        })
 }
 
-impl Swap {
-    fn keeps_goal_and_operators(&self, problem: &Problem<'_>) -> bool {
-        let mut formulas = problem.formulas.clone();
-        let atoms: Vec<FormulaId> =
-            self.atoms.iter().map(|&atom| formulas.atom(AtomId::new(atom))).collect();
-        let mut swap =
-            Translation::new(&problem.formulas, &mut formulas, atoms, self.agents.clone());
-        swap.formula(problem.goal) == problem.goal
-            && problem
-                .operators
-                .iter()
-                .zip(&self.operators)
-                .all(|(operator, &image)| self.maps(&mut swap, operator, &problem.operators[image]))
-    }
+fn maps(
+    renaming: &mut Translation<'_>,
+    agents: &[AgentId],
+    from: &Operator,
+    to: &Operator,
+) -> bool {
+    let same_effects = renaming.effects(&from.public_effects) == *to.public_effects;
+    let (from, to) = (&from.action, &to.action);
+    same_effects
+        && from.cost == to.cost
+        && (std::sync::Arc::ptr_eq(&from.frame, &to.frame) || from.frame == to.frame)
+        && from.owner.map(|owner| agents[owner.index()]) == to.owner
+        && from.events.iter().zip(&to.events).all(|(from, to)| {
+            renaming.formula(from.precondition) == to.precondition
+                && renaming.effects(&from.effects) == *to.effects
+        })
+        && from.observability.iter().zip(agents).all(|(observability, image)| {
+            renaming.observability(observability) == to.observability[image.index()]
+        })
+        && observations(from, |agent, it| (agents[agent.index()], renaming.formula(it)))
+            == observations(to, |agent, it| (agent, it))
+}
 
-    fn maps(&self, swap: &mut Translation<'_>, from: &Operator, to: &Operator) -> bool {
-        let same_effects = swap.effects(&from.public_effects) == *to.public_effects;
-        let (from, to) = (&from.action, &to.action);
-        same_effects
-            && (std::sync::Arc::ptr_eq(&from.frame, &to.frame) || from.frame == to.frame)
-            && from.owner.map(|owner| self.agents[owner.index()]) == to.owner
-            && from.events.iter().zip(&to.events).all(|(from, to)| {
-                swap.formula(from.precondition) == to.precondition
-                    && swap.effects(&from.effects) == *to.effects
-            })
-            && from.observability.iter().zip(&self.agents).all(|(observability, image)| {
-                swap.observability(observability) == to.observability[image.index()]
-            })
+/// Who observes what, renamed, as a set.
+fn observations(
+    action: &Action,
+    mut rename: impl FnMut(AgentId, FormulaId) -> (AgentId, FormulaId),
+) -> Vec<(AgentId, FormulaId)> {
+    let mut pairs = Vec::new();
+    for Observed { observers, formula } in action.observed.iter() {
+        pairs.extend(observers.iter().map(|&agent| rename(agent, *formula)));
     }
-
-    fn keeps_start(&self, problem: &Problem<'_>, budget: &Budget) -> Result<bool, Stop> {
-        let (start, private) = (&problem.start, problem.private_atoms);
-        let public =
-            |atom: usize| atom.checked_sub(private).map(|bit| bits::get(&start.public, bit));
-        if self.atoms.iter().enumerate().any(|(atom, &image)| public(atom) != public(image)) {
-            return Ok(false);
-        }
-        let model = start.state.model();
-        let label =
-            |world| model.true_atoms(world).map(|atom| AtomId::new(self.atoms[atom.index()]));
-        let mut swapped: Model = model.relabel(private, label);
-        swapped.permute_agents(&self.agents);
-        Ok(State::new(swapped, start.state.designated().iter()).contract(budget)? == start.state)
-    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
 }

@@ -1,199 +1,236 @@
-//! The admissible bound of optimal search.
+//! The admissible bounds of optimal search: a plain one, and a far dearer one with landmark cuts.
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::landmarks::Landmarks;
-use super::relaxation::{Levels, Relaxation};
+use super::Effort;
+use super::counting::{Counting, Menders};
+use super::nogoods::Nogoods;
+use super::relaxation::{Exploration, Relaxation};
 use crate::budget::{Budget, Stop};
-use crate::del::{Checker, Memo, WorldId, bits};
-use crate::search::problem::{Literal, Problem};
-use crate::search::space::Situation;
-use crate::search::{Options, Technique};
+use crate::del::bits;
+use crate::search::problem::{Compiled, Cost};
+use crate::search::space::Truth;
+use crate::search::{Fired, Options, Technique};
+use crate::solution::Coordination;
 
 /// Any designated worlds give a bound, and a few give most of it.
 const SAMPLED_WORLDS: usize = 8;
+/// The table of landmark cuts starts anew with so many entries.
 const MOST_REMEMBERED: usize = 1 << 16;
-const MOST_TRAPS: usize = 128;
+/// With more pairs of a conjunct and a mender, the relaxation is too slow to be of use.
+const MOST_MENDERS: usize = 1 << 16;
 
-/// The larger of the landmark count and the level of the goal in the relaxation.
-///
-/// A relaxed run costs far more than a step of the search. Unless it pays off at the start, it is
-/// made only for a sample of the states, to learn *traps*: sets of literals that spell a dead end.
-pub(in crate::search) struct Bound {
-    landmarks: Option<Landmarks>,
+/// What the bounds know of a problem.
+pub(in crate::search) struct Bounds {
+    counting: Option<Counting>,
     relaxation: Option<Relaxation>,
-    uses_levels: bool,
-    learns_traps: bool,
-    traps: Vec<Trap>,
+    finds_dead_ends: bool,
 }
 
-/// Some atoms with their values, as words of a label and then of the public atoms.
-struct Trap(Vec<(u64, u64)>);
-
-impl Trap {
-    fn new(literals: &[Literal], situation: Situation<'_>) -> Self {
-        let (private, label_words) =
-            (situation.model.atom_count(), bits::words(situation.model.atom_count()));
-        let mut words = vec![(0, 0); label_words + situation.public.len()];
-        for &Literal { negated, atom } in literals {
-            let bit = atom
-                .index()
-                .checked_sub(private)
-                .map_or(atom.index(), |bit| 64 * label_words + bit);
-            words[bit / 64].0 |= 1 << (bit % 64);
-            words[bit / 64].1 |= u64::from(!negated) << (bit % 64);
+impl Bounds {
+    pub(in crate::search) fn new(
+        problem: &Compiled<'_>,
+        start: &mut dyn Truth,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Arc<Self>, Stop> {
+        let estimates = |technique| options.uses(Technique::Heuristic) && options.uses(technique);
+        let (counts, cuts) = (estimates(Technique::Counting), estimates(Technique::Landmarks));
+        let finds_dead_ends = options.uses(Technique::DeadEnds);
+        let mut conjuncts = Vec::new();
+        for &conjunct in problem.formulas.conjuncts(&problem.goal) {
+            // A view designates worlds that descend from none of the designated ones.
+            let lasts = options.coordination == Coordination::Central
+                && problem.lasting.binary_search(&conjunct).is_ok();
+            if !(lasts && start.holds(conjunct)?) {
+                conjuncts.push(conjunct);
+            }
         }
-        Self(words)
+        let menders =
+            (counts || cuts).then(|| Menders::new(problem, conjuncts, budget)).transpose()?;
+        let gates =
+            menders.as_ref().filter(|it| cuts && it.operators.items().len() <= MOST_MENDERS);
+        let relaxation =
+            (cuts || finds_dead_ends).then(|| Relaxation::admissible(problem, gates, budget));
+        Ok(Arc::new(Self {
+            counting: menders.as_ref().filter(|_| counts).map(|it| Counting::new(problem, it)),
+            relaxation: relaxation.transpose()?,
+            finds_dead_ends,
+        }))
+    }
+
+    /// About the edges that one exploration follows.
+    pub(in crate::search) fn size(&self) -> usize {
+        self.relaxation.as_ref().map_or(0, Relaxation::size)
     }
 }
+
+/// A lower bound on the cost of a plan. It depends on the state alone.
+pub(in crate::search) struct Bound {
+    /// None if the space has its own bound.
+    bounds: Option<Arc<Bounds>>,
+    nogoods: Nogoods,
+    /// Present if it makes landmark cuts: their results, by valuation and open gates.
+    cuts: Option<FxHashMap<Box<[u64]>, Option<Cost>>>,
+}
+
+/// A result that the bound should remember.
+pub(in crate::search) struct Lesson(Box<[u64]>, Option<Cost>);
 
 #[derive(Default)]
 pub(in crate::search) struct BoundMemo {
-    levels: Levels,
-    /// The goal's level for each valuation met so far.
-    known: FxHashMap<Box<[u64]>, Option<u32>>,
+    exploration: Exploration,
     valuation: Vec<u64>,
+    pub(in crate::search) lessons: Vec<Lesson>,
+    pub(in crate::search) effort: Effort,
+    pub(in crate::search) fired: Fired,
 }
 
 impl Bound {
-    pub(in crate::search) fn new(
-        problem: &Problem<'_>,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
-        let (estimates, learns_traps) =
-            (options.uses(Technique::Heuristic), options.uses(Technique::DeadEnds));
-        let relaxation =
-            (estimates || learns_traps).then(|| Relaxation::new(problem, false, budget));
-        let mut bound = Self {
-            landmarks: estimates.then(|| Landmarks::new(problem, budget)).transpose()?,
-            relaxation: relaxation.transpose()?,
-            uses_levels: false,
-            learns_traps,
-            traps: Vec::new(),
-        };
-        if estimates {
-            let (start, mut memo) = (problem.start.situation(), Memo::default());
-            let checker = &mut start.checker(problem, budget, &mut memo);
-            let count = bound.estimate(problem, checker, start, &mut BoundMemo::default())?;
-            let level = bound.level(start, &mut BoundMemo::default(), budget)?;
-            bound.uses_levels = level.zip(count).is_none_or(|(level, count)| level >= 2 * count);
-        }
-        Ok(bound)
+    /// Asks the space.
+    pub(in crate::search) fn of_the_space() -> Self {
+        Self { bounds: None, nogoods: Nogoods::default(), cuts: None }
     }
 
-    /// The least number of actions: zero just at a goal, and none at a dead end.
+    /// Counts, and explores the relaxation only for the states that it is asked to study.
+    pub(in crate::search) fn plain(bounds: &Arc<Bounds>) -> Self {
+        Self { bounds: Some(bounds.clone()), ..Self::of_the_space() }
+    }
+
+    pub(in crate::search) fn with_cuts(bounds: &Arc<Bounds>) -> Self {
+        Self { cuts: Some(FxHashMap::default()), ..Self::plain(bounds) }
+    }
+
+    /// The least cost: zero just at a goal, and none at a dead end.
     #[inline]
     pub(in crate::search) fn estimate(
         &self,
-        problem: &Problem<'_>,
-        checker: &mut Checker<'_>,
-        situation: Situation<'_>,
+        problem: &Compiled<'_>,
+        truth: &mut dyn Truth,
         memo: &mut BoundMemo,
-    ) -> Result<Option<u32>, Stop> {
-        if !checker.holds(problem.lifeline, situation.designated)? {
-            return Ok(None);
-        }
-        let count = match &self.landmarks {
-            Some(landmarks) => landmarks.bound(checker, situation.designated)?,
-            None => Some(u32::from(!checker.holds(problem.goal, situation.designated)?)),
+    ) -> Result<Option<Cost>, Stop> {
+        let bound = match &self.bounds {
+            Some(bounds) => self.combine(bounds, problem, truth, memo)?,
+            None => match truth.estimate()? {
+                Some(0) => Some(Cost::from(!truth.holds(problem.goal)?)),
+                bound => bound,
+            },
         };
-        match count {
-            Some(count @ 1..) if self.uses_levels => {
-                Ok(self.level(situation, memo, checker.budget())?.map(|level| level.max(count)))
-            }
-            _ => Ok(count),
-        }
+        memo.fired[Technique::DeadEnds] += u64::from(bound.is_none());
+        memo.fired[Technique::Heuristic] += u64::from(bound > Some(problem.cheapest));
+        Ok(bound.map(|bound| if bound == 0 { 0 } else { bound.max(problem.cheapest) }))
     }
 
     #[inline]
-    pub(in crate::search) fn is_trapped(&self, situation: Situation<'_>) -> bool {
-        let world = bits::ones(situation.designated).next().unwrap_or(0);
-        let valuation = situation.model.label(WorldId::new(world)).iter().chain(situation.public);
-        let agrees = |(&(atoms, values), word): (&(u64, u64), &u64)| word & atoms == values;
-        self.traps.iter().any(|trap| trap.0.iter().zip(valuation.clone()).all(agrees))
+    fn combine(
+        &self,
+        bounds: &Bounds,
+        problem: &Compiled<'_>,
+        truth: &mut dyn Truth,
+        memo: &mut BoundMemo,
+    ) -> Result<Option<Cost>, Stop> {
+        if !self.nogoods.is_empty()
+            && truth.refute(crate::del::FormulaId::FALSE, 0, &mut memo.valuation)?
+            && self.nogoods.meet(&memo.valuation)
+            || !truth.holds(problem.lifeline)?
+        {
+            return Ok(None);
+        }
+        memo.effort.formulas += bounds.counting.as_ref().map_or(1, Counting::len) as u64;
+        let count = match &bounds.counting {
+            Some(counting) => counting.bound(truth)?,
+            None => Some(Cost::from(!truth.holds(problem.goal)?)),
+        };
+        memo.fired[Technique::Counting] += u64::from(count > Some(problem.cheapest));
+        let (Some(mut bound @ 1..), Some(known), Some(relaxation)) =
+            (count, &self.cuts, &bounds.relaxation)
+        else {
+            return Ok(count);
+        };
+        for skip in 0..SAMPLED_WORLDS {
+            if !truth.refute(problem.goal, skip, &mut memo.valuation)? {
+                break;
+            }
+            let Some(cut) = landmark_cut(relaxation, known, truth, memo)? else { return Ok(None) };
+            bound = bound.max(cut);
+        }
+        memo.fired[Technique::Landmarks] += u64::from(Some(bound) > count);
+        Ok(Some(bound))
     }
 
-    /// The work of one call of [`Bound::study`], if that can be of use.
-    pub(in crate::search) fn study_cost(&self) -> Option<usize> {
-        let useful = self.learns_traps && !self.uses_levels && self.traps.len() < MOST_TRAPS;
-        self.relaxation.as_ref().filter(|_| useful).map(Relaxation::size)
+    pub(in crate::search) fn remember(&mut self, lessons: &mut Vec<Lesson>) {
+        if let Some(known) = &mut self.cuts {
+            known.extend(lessons.drain(..).map(|Lesson(key, cut)| (key, cut)));
+        }
     }
 
-    /// Learns a trap if the state is a relaxed dead end that none explains, and says whether so.
+    /// Forgets its lessons if they are too many.
+    pub(in crate::search) fn make_room(&mut self) {
+        self.cuts
+            .iter_mut()
+            .filter(|known| known.len() >= MOST_REMEMBERED)
+            .for_each(|it| it.clear());
+    }
+
+    /// Whether [`Bound::study`] can be of use.
+    pub(in crate::search) fn learns(&self) -> bool {
+        self.bounds.as_ref().is_some_and(|bounds| bounds.finds_dead_ends)
+            && self.cuts.is_none()
+            && !self.nogoods.is_full()
+    }
+
+    /// Learns a nogood if the state is a relaxed dead end that none explains, and says whether so.
     pub(in crate::search) fn study(
         &mut self,
-        situation: Situation<'_>,
+        problem: &Compiled<'_>,
+        truth: &mut dyn Truth,
         memo: &mut BoundMemo,
-    ) -> bool {
-        let Some(relaxation) = self.relaxation.as_ref().filter(|_| !self.is_trapped(situation))
-        else {
-            return false;
+    ) -> Result<bool, Stop> {
+        let bounds = self.bounds.as_ref().filter(|_| self.learns());
+        let Some(relaxation) = bounds.and_then(|bounds| bounds.relaxation.as_ref()) else {
+            return Ok(false);
         };
-        let world = bits::ones(situation.designated).next().unwrap_or(0);
-        let is_dead = run_open(relaxation, &mut memo.levels, situation, world).is_none();
-        if is_dead {
-            self.traps.push(Trap::new(&relaxation.trap(&mut memo.levels), situation));
+        let BoundMemo { exploration, valuation, effort, .. } = memo;
+        for skip in 0..SAMPLED_WORLDS {
+            if !truth.refute(problem.goal, skip, valuation)? || self.nogoods.meet(valuation) {
+                break;
+            }
+            relaxation.start(exploration, valuation);
+            relaxation.gates.iter().for_each(|gate| exploration.give(gate.vertex, 0));
+            let is_reached = relaxation.reach_goal(exploration);
+            effort.edges += std::mem::take(&mut exploration.edges);
+            if !is_reached {
+                self.nogoods.add(&relaxation.nogood(exploration));
+                return Ok(true);
+            }
         }
-        is_dead
-    }
-
-    fn level(
-        &self,
-        situation: Situation<'_>,
-        memo: &mut BoundMemo,
-        budget: &Budget,
-    ) -> Result<Option<u32>, Stop> {
-        let Some(relaxation) = &self.relaxation else { return Ok(Some(0)) };
-        let mut highest = 0;
-        for world in bits::ones(situation.designated).take(SAMPLED_WORLDS) {
-            memo.valuation.clear();
-            memo.valuation.extend_from_slice(situation.model.label(WorldId::new(world)));
-            memo.valuation.extend_from_slice(situation.public);
-            let level = match memo.known.get(&memo.valuation[..]) {
-                Some(&level) => level,
-                None => {
-                    budget.spend(relaxation.size())?;
-                    if memo.known.len() == MOST_REMEMBERED {
-                        memo.known.clear();
-                    }
-                    let level = run_open(relaxation, &mut memo.levels, situation, world);
-                    memo.known.insert(memo.valuation[..].into(), level);
-                    level
-                }
-            };
-            let Some(level) = level else { return Ok(None) };
-            highest = highest.max(level);
-        }
-        Ok(Some(highest))
+        Ok(false)
     }
 }
 
-/// Whether the relaxation shows that no run from some world of the start reaches the goal, which
-/// rules out every kind of solution.
-pub(in crate::search) fn is_hopeless(
-    problem: &Problem<'_>,
-    options: &Options,
-    budget: &Budget,
-) -> Result<bool, Stop> {
-    if !options.uses(Technique::DeadEnds) {
-        return Ok(false);
-    }
-    let (relaxation, start) = (Relaxation::new(problem, false, budget)?, problem.start.situation());
-    let mut worlds = bits::ones(start.designated).take(SAMPLED_WORLDS);
-    let mut levels = Levels::default();
-    Ok(worlds.any(|world| run_open(&relaxation, &mut levels, start, world).is_none()))
-}
-
-fn run_open(
+/// The bound for the last witness, whose valuation is in the memo.
+fn landmark_cut(
     relaxation: &Relaxation,
-    levels: &mut Levels,
-    situation: Situation<'_>,
-    world: usize,
-) -> Option<u32> {
-    relaxation.start(levels, situation, world);
-    for gate in &relaxation.gates {
-        levels.give(gate.vertex);
+    known: &FxHashMap<Box<[u64]>, Option<Cost>>,
+    truth: &mut dyn Truth,
+    memo: &mut BoundMemo,
+) -> Result<Option<Cost>, Stop> {
+    let BoundMemo { exploration, valuation: key, lessons, effort, .. } = memo;
+    let first_gate = 64 * key.len();
+    key.resize(key.len() + bits::words(relaxation.gates.len()), 0);
+    for (gate, bit) in relaxation.gates.iter().zip(first_gate..) {
+        bits::assign(key, bit, truth.holds_at_witness(gate.formula)? == gate.value);
     }
-    relaxation.run(levels)
+    if let Some(&cut) = known.get(&key[..]) {
+        return Ok(cut);
+    }
+    relaxation.start(exploration, key);
+    let open = relaxation.gates.iter().zip(first_gate..).filter(|&(_, bit)| bits::get(key, bit));
+    open.for_each(|(gate, _)| exploration.give(gate.vertex, 0));
+    let cut = relaxation.landmark_cut(exploration);
+    effort.edges += std::mem::take(&mut exploration.edges);
+    lessons.push(Lesson(key[..].into(), cut));
+    Ok(cut)
 }

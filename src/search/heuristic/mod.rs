@@ -1,12 +1,27 @@
-//! Estimates of the distance to the goal: a bound that never overestimates, for optimal search,
-//! and a guess, for greedy search.
+//! Estimates of the distance to the goal: a [`Bound`] that never overestimates, for optimal search,
+//! and a [`RelaxedPlan`], for greedy search. They see a state through `space::Truth` alone.
 
+mod achievers;
+mod agenda;
 mod bound;
+mod counting;
 mod guess;
-mod landmarks;
+mod influence;
+mod nogoods;
 mod novelty;
 mod relaxation;
+mod relaxed_plan;
 
-pub(super) use bound::{Bound, BoundMemo, is_hopeless};
-pub(super) use guess::{Guess, GuessMemo};
+pub(super) use bound::{Bound, BoundMemo, Bounds, Lesson};
+pub(super) use guess::{Guess, GuessMemo, is_hopeless};
 pub(super) use novelty::Novelty;
+pub(super) use relaxed_plan::{Estimate, Lookahead, PlanMemo, RelaxedPlan, Verdict};
+
+/// What estimating has cost, in units that do not depend on the machine or the threads.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort {
+    /// Formulas evaluated in a state.
+    pub(super) formulas: u64,
+    /// Edges followed in a relaxation.
+    pub(super) edges: u64,
+}

@@ -5,6 +5,7 @@
 //! the *public* ones follow, and are stored once for a state.
 
 mod index;
+mod normal_form;
 mod persistence;
 mod relevance;
 mod roles;
@@ -12,16 +13,20 @@ mod translation;
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Options, Technique};
+use rustc_hash::FxHashMap;
+
+use super::{Fired, Options, Strategy, Technique};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    Action, ActionId, AgentId, AtomId, Checker, Effect, EventId, FormulaId, Formulas, Model,
-    Observation, State, Task, WorldId, bits,
+    Action, ActionId, AgentId, AtomId, Checker, Effect, EventId, Formula, FormulaId, Formulas,
+    Modality, Model, Observation, State, Task, WorldId, bits,
 };
+use crate::factored::Product;
 use crate::id::id;
 use crate::solution::Coordination;
 pub(super) use index::{Literal, LiteralIndex};
-use roles::Role;
+pub(super) use normal_form::NormalForm;
+pub(super) use roles::{Role, assign as roles};
 pub(super) use translation::Translation;
 
 id! {
@@ -29,7 +34,11 @@ id! {
     OperatorId
 }
 
+/// The cost of an action, or a sum of such.
+pub(super) type Cost = u64;
+
 /// The part of a task that is to be solved.
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     pub(super) actions: Vec<ActionId>,
     pub(super) goals: Vec<FormulaId>,
@@ -61,6 +70,11 @@ impl Operator {
         self.action.owner.expect("only owned tasks are searched from their owners' views")
     }
 
+    #[inline]
+    pub(super) fn cost(&self) -> Cost {
+        self.action.cost as Cost
+    }
+
     /// Whether every observability condition has one value at all of the `worlds`.
     #[inline]
     pub(super) fn is_observed_alike(
@@ -77,7 +91,7 @@ impl Operator {
     }
 
     /// The designated events that are not known to be impossible.
-    pub(super) fn outcomes(&self) -> impl Iterator<Item = EventId> + '_ {
+    pub(super) fn outcomes(&self) -> impl Iterator<Item = EventId> + Clone + '_ {
         let events = &self.action.events;
         self.action
             .frame
@@ -99,7 +113,47 @@ pub(super) struct Projection {
     pub(super) public: Vec<u64>,
 }
 
-pub(super) struct Problem<'t> {
+/// What compiling needs to know of the start, however that is held.
+pub(super) struct StartSummary {
+    /// The atoms that are true at some reachable world, and those true at all. The first may have
+    /// too many, and the second too few.
+    pub(super) true_somewhere: Vec<u64>,
+    pub(super) true_everywhere: Vec<u64>,
+    pub(super) is_reflexive: bool,
+    /// Whether just one world is designated.
+    pub(super) is_global: bool,
+}
+
+impl StartSummary {
+    pub(super) fn of(start: &State) -> Self {
+        let (mut true_somewhere, mut true_everywhere) = (Vec::new(), Vec::new());
+        start.model().summarise_labels(&mut true_somewhere, &mut true_everywhere);
+        let is_reflexive = start.model().distinct_relations().iter().all(|it| it.is_reflexive());
+        let is_global = start.designated().len() == 1;
+        Self { true_somewhere, true_everywhere, is_reflexive, is_global }
+    }
+
+    pub(super) fn of_product(start: &Product) -> Self {
+        Self {
+            true_somewhere: start.true_somewhere(),
+            true_everywhere: start.true_everywhere().to_vec(),
+            is_reflexive: start.is_reflexive(),
+            is_global: start.is_global(),
+        }
+    }
+}
+
+/// Where a space keeps the atoms that have one value in all worlds of each state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    /// Beside the model.
+    PublicApart,
+    /// With the others: all atoms are private, and an operator's action has all of its effects.
+    Flat,
+}
+
+/// The actions and the goal of a problem. It holds no state, so every kind of space can use it.
+pub(super) struct Compiled<'t> {
     pub(super) task: &'t Task,
     pub(super) formulas: Formulas,
     /// For each atom of the problem, the atom of the task.
@@ -108,22 +162,33 @@ pub(super) struct Problem<'t> {
     pub(super) operators: Vec<Operator>,
     /// The operators, by the literals that all of their designated events need.
     pub(super) operator_index: LiteralIndex,
-    pub(super) start: Projection,
     pub(super) goal: FormulaId,
     /// The part of the goal that can never be won back once it fails at a world.
     pub(super) lifeline: FormulaId,
+    /// The conjuncts of the goal that can never be lost once they hold at a world, in order.
+    pub(super) lasting: Vec<FormulaId>,
     /// Whether every reachable model is reflexive, so that what is believed is true.
     pub(super) is_reflexive: bool,
+    /// Whether each observability condition is decided at one world, and never by several at odds.
+    pub(super) observes_by_world: bool,
+    /// For a greedy search, see [`normal_form::splits`].
+    pub(super) splits: FxHashMap<FormulaId, FormulaId>,
+    /// The least cost of an operator.
+    pub(super) cheapest: Cost,
+    /// What compiling has saved.
+    pub(super) fired: Fired,
+    /// For each formula, whether it has one value in all worlds of each state.
+    uniform: Vec<bool>,
     /// The atoms of the task that are true everywhere, for ever.
     always_true: Vec<AtomId>,
 }
 
-impl<'t> Problem<'t> {
-    /// `start` must be contracted.
+impl<'t> Compiled<'t> {
     pub(super) fn new(
         task: &'t Task,
-        start: &State,
+        start: &StartSummary,
         scope: &Scope,
+        layout: Layout,
         options: &Options,
         budget: &Budget,
     ) -> Result<Self, Stop> {
@@ -137,15 +202,18 @@ impl<'t> Problem<'t> {
         } else {
             vec![true; scope.actions.len()]
         };
-        if !options.uses(Technique::PublicAtoms) {
-            roles.iter_mut().filter(|role| **role == Role::Public).for_each(|r| *r = Role::Private);
-        }
+        let with_role = |role| -> Vec<AtomId> {
+            AtomId::range(roles.len()).filter(|atom| roles[atom.index()] == role).collect()
+        };
+        let mut fired = Fired::default();
+        fired[Technique::Relevance] =
+            (relevant.iter().filter(|&&it| !it).count() + with_role(Role::Irrelevant).len()) as u64;
 
-        let with_role =
-            |role| AtomId::range(roles.len()).filter(|a| roles[a.index()] == role).collect();
-        let mut atoms: Vec<AtomId> = with_role(Role::Private);
-        let private_atoms = atoms.len();
-        atoms.extend::<Vec<_>>(with_role(Role::Public));
+        let mut atoms = with_role(Role::Private);
+        let varying = atoms.len();
+        atoms.extend(with_role(Role::Public));
+        let is_apart = layout == Layout::PublicApart && options.uses(Technique::PublicAtoms);
+        let private_atoms = if is_apart { varying } else { atoms.len() };
         let mut formulas = Formulas::default();
         let mut images: Vec<_> =
             roles.iter().map(|&role| FormulaId::constant(role == Role::Constant(true))).collect();
@@ -174,18 +242,26 @@ impl<'t> Problem<'t> {
         }
 
         let goal = formulas.and(goals);
-        let lifeline = match options.uses(Technique::DeadEnds) {
-            true => persistence::lifeline(&mut formulas, goal, &operators, atoms.len()),
-            false => FormulaId::TRUE,
-        };
+        let (lasting, fragile) = persistence::classify(&formulas, goal, &operators, atoms.len());
+        let lifeline =
+            formulas.and(fragile.into_iter().filter(|_| options.uses(Technique::DeadEnds)));
+        let is_guessed = options.strategy == Strategy::Greedy && !options.branching;
+        let splits =
+            if is_guessed { normal_form::splits(&mut formulas) } else { Default::default() };
+        let uniform = relevance::uniform_formulas(&formulas, |atom| atom.index() >= varying);
+        let actions = operators.iter().map(|operator| &operator.action);
+        let mut conditional = operators.iter().filter(|it| it.fixed_observation.is_none());
+        let observes_by_world = options.coordination == Coordination::Implicit
+            || start.is_global && operators.iter().all(|it| it.outcomes().count() == 1)
+            || conditional.all(|it| it.action.conditions().all(|it| uniform[it.index()]));
         let needs = operators.iter().map(|operator| {
             operator.outcomes().map(|event| operator.action.events[event.index()].precondition)
         });
         Ok(Self {
             task,
             operator_index: LiteralIndex::new(&formulas, needs),
-            start: project(start, &atoms, private_atoms, budget)?.0,
-            is_reflexive: stays_reflexive(start, operators.iter().map(|operator| &operator.action)),
+            is_reflexive: start.is_reflexive && keep_reflexive(actions),
+            cheapest: operators.iter().map(Operator::cost).min().unwrap_or(1),
             always_true: with_role(Role::Constant(true)),
             formulas,
             atoms,
@@ -193,6 +269,11 @@ impl<'t> Problem<'t> {
             operators,
             goal,
             lifeline,
+            lasting,
+            observes_by_world,
+            splits,
+            fired,
+            uniform,
         })
     }
 
@@ -201,8 +282,60 @@ impl<'t> Problem<'t> {
         &self.operators[id.index()]
     }
 
+    pub(super) fn operator_ids(&self) -> impl Iterator<Item = OperatorId> + Clone + use<> {
+        OperatorId::range(self.operators.len())
+    }
+
     pub(super) fn public_atoms(&self) -> usize {
         self.atoms.len() - self.private_atoms
+    }
+
+    /// The formula that is just this atom. Those come first, after the two constants.
+    pub(super) fn atom_formula(&self, atom: AtomId) -> FormulaId {
+        FormulaId::new(2 + atom.index())
+    }
+
+    /// Whether the formula has one value in all worlds of each reachable state.
+    pub(super) fn is_uniform(&self, formula: FormulaId) -> bool {
+        self.uniform[formula.index()]
+    }
+
+    pub(super) fn reads_common_knowledge(&self) -> bool {
+        FormulaId::range(self.formulas.len()).any(|formula| {
+            let formula = self.formulas.get(formula);
+            matches!(formula, Formula::Modal(Modality::CommonBox | Modality::CommonDiamond, ..))
+        })
+    }
+}
+
+/// A compiled problem with an explicit start.
+pub(super) struct Problem<'t> {
+    compiled: Compiled<'t>,
+    pub(super) start: Projection,
+}
+
+impl<'t> std::ops::Deref for Problem<'t> {
+    type Target = Compiled<'t>;
+
+    #[inline]
+    fn deref(&self) -> &Compiled<'t> {
+        &self.compiled
+    }
+}
+
+impl<'t> Problem<'t> {
+    /// `start` must be contracted.
+    pub(super) fn new(
+        task: &'t Task,
+        start: &State,
+        scope: &Scope,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let summary = StartSummary::of(start);
+        let compiled = Compiled::new(task, &summary, scope, Layout::PublicApart, options, budget)?;
+        let start = project(start, &compiled.atoms, compiled.private_atoms, budget)?.0;
+        Ok(Self { compiled, start })
     }
 
     /// A reachable state of the task as a state of the problem, with the image of each world.
@@ -226,7 +359,7 @@ impl<'t> Problem<'t> {
 }
 
 /// Keeps the given atoms of a state, of which the first `private` stay in the labels.
-pub(super) fn project(
+fn project(
     state: &State,
     atoms: &[AtomId],
     private: usize,
@@ -246,15 +379,12 @@ pub(super) fn project(
     Ok((Projection { state, public }, images))
 }
 
-/// Whether the start is reflexive and the actions keep it so.
-pub(super) fn stays_reflexive<'a>(
-    start: &State,
-    mut actions: impl Iterator<Item = &'a Action>,
-) -> bool {
+/// Whether the actions keep a reflexive model so.
+pub(super) fn keep_reflexive<'a>(mut actions: impl Iterator<Item = &'a Action>) -> bool {
     let keeps = |action: &Action| {
         let mut types = action.observability.iter().flat_map(|agent| agent.possible_types());
         action.frame.types().iter().all(|kind| kind.is_reflexive())
             || types.all(|id| action.frame.get(id).is_reflexive())
     };
-    start.model().distinct_relations().iter().all(|r| r.is_reflexive()) && actions.all(keeps)
+    actions.all(keeps)
 }

@@ -1,4 +1,4 @@
-//! Finds the goal conjuncts that are lost for good once they fail.
+//! Finds the goal conjuncts that are kept for good once they hold, or lost once they fail.
 //!
 //! A formula *persists* if, when it holds at w, it holds at every (w, e). A literal does if no
 //! effect can falsify it. A box of what persists does too, on any frame, since each successor of
@@ -13,14 +13,14 @@ struct Persistence {
     falsity: bool,
 }
 
-/// The conjunction of the conjuncts of `goal` whose negation persists. Every designated world has
-/// a descendant in some run of any solution, so there is none where this fails.
-pub(super) fn lifeline(
-    formulas: &mut Formulas,
+/// The conjuncts of `goal` that persist, and those whose negation does. Every designated world has
+/// a descendant in some run of any solution, so there is none where one of the latter fails.
+pub(super) fn classify(
+    formulas: &Formulas,
     goal: FormulaId,
     operators: &[Operator],
     atoms: usize,
-) -> FormulaId {
+) -> (Vec<FormulaId>, Vec<FormulaId>) {
     let mut of_atom = vec![Persistence { truth: true, falsity: true }; atoms];
     for operator in operators {
         let private = operator.action.events.iter().flat_map(|event| &event.effects[..]);
@@ -29,7 +29,7 @@ pub(super) fn lifeline(
             of_atom[effect.atom.index()].falsity &= effect.value == FormulaId::FALSE;
         }
     }
-    let conjuncts = formulas.conjuncts(&goal).to_vec();
+    let conjuncts = formulas.conjuncts(&goal);
     let needed = conjuncts.iter().map(|conjunct| conjunct.index() + 1).max().unwrap_or(0);
     let mut known = Vec::<Persistence>::with_capacity(needed);
     for id in FormulaId::range(needed) {
@@ -47,5 +47,8 @@ pub(super) fn lifeline(
         };
         known.push(Persistence { truth, falsity });
     }
-    formulas.and(conjuncts.into_iter().filter(|conjunct| known[conjunct.index()].falsity))
+    let those = |persists: fn(Persistence) -> bool| {
+        conjuncts.iter().copied().filter(|conjunct| persists(known[conjunct.index()])).collect()
+    };
+    (those(|it| it.truth), those(|it| it.falsity))
 }

@@ -5,22 +5,30 @@
 
 use super::Scope;
 use super::roles::Role;
-use crate::del::{Action, ActionId, Formula, FormulaId, Lists, Task};
+use crate::del::{Action, ActionId, AtomId, Formula, FormulaId, Formulas, Lists, Task};
 
-/// For each action, whether it is silent: wherever it applies, all of its events are possible at
-/// all worlds, and no agent is left without an event to consider.
-pub(super) fn silent_actions(task: &Task, actions: &[ActionId], roles: &[Role]) -> Vec<bool> {
-    let formulas = &task.formulas;
+/// For each formula, whether it is propositional and has public atoms only.
+pub(super) fn uniform_formulas(
+    formulas: &Formulas,
+    is_public: impl Fn(AtomId) -> bool,
+) -> Vec<bool> {
     let mut is_uniform = Vec::<bool>::with_capacity(formulas.len());
     for id in FormulaId::range(formulas.len()) {
         is_uniform.push(match formulas.get(id) {
-            Formula::Atom(atom) => roles[atom.index()] != Role::Private,
+            Formula::Atom(atom) => is_public(atom),
             Formula::Modal(..) => false,
             Formula::Constant(_) | Formula::Not(_) | Formula::And(_) | Formula::Or(_) => {
                 formulas.operands(id).iter().all(|operand| is_uniform[operand.index()])
             }
         });
     }
+    is_uniform
+}
+
+/// For each action, whether it is silent: wherever it applies, all of its events are possible at
+/// all worlds, what it observes is no news, and no agent is left without an event to consider.
+pub(super) fn silent_actions(task: &Task, actions: &[ActionId], roles: &[Role]) -> Vec<bool> {
+    let is_uniform = uniform_formulas(&task.formulas, |atom| roles[atom.index()] != Role::Private);
     let is_silent = |action: &Action| {
         let precondition = |event: usize| action.events[event].precondition;
         let Some(shared) = action.frame.designated().next().map(|e| precondition(e.index())) else {
@@ -29,6 +37,7 @@ pub(super) fn silent_actions(task: &Task, actions: &[ActionId], roles: &[Role]) 
         is_uniform[shared.index()]
             && action.frame.designated().all(|event| precondition(event.index()) == shared)
             && action.events.iter().all(|e| [shared, FormulaId::TRUE].contains(&e.precondition))
+            && action.observed.iter().all(|it| is_uniform[it.formula.index()])
             && action.frame.types().iter().all(|kind| kind.relation().is_serial())
     };
     actions.iter().map(|&id| is_silent(task.action(id))).collect()
@@ -59,6 +68,7 @@ pub(super) fn restrict(
             let action = task.action(scope.actions[position]);
             open.extend(action.events.iter().map(|event| event.precondition));
             open.extend(action.conditions());
+            open.extend(action.observed.iter().map(|it| it.formula));
         }
     };
     (0..silent.len()).filter(|&position| !silent[position]).for_each(|p| keep(p, &mut open));

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::StartSummary;
 use crate::budget::{Budget, Stop};
-use crate::del::{Action, ActionId, Effect, Event, EventId, FormulaId, Lists, State, Task, bits};
+use crate::del::{Action, ActionId, Effect, Event, EventId, FormulaId, Lists, Task, bits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(in crate::search) enum Role {
     /// It has this value in every world of every reachable state.
     Constant(bool),
     /// In each reachable state, it has one value in all worlds.
@@ -18,15 +19,14 @@ pub(super) enum Role {
 
 /// An atom is public if the worlds of the start agree on it, and the events of each action agree
 /// on its new value, which is a propositional formula of public atoms.
-pub(super) fn assign(
+pub(in crate::search) fn assign(
     task: &Task,
-    start: &State,
+    start: &StartSummary,
     actions: &[ActionId],
     budget: &Budget,
 ) -> Result<Vec<Role>, Stop> {
-    let (mut somewhere, mut everywhere) = (Vec::new(), Vec::new());
-    start.model().summarise_labels(&mut somewhere, &mut everywhere);
-    let initial = |atom| match (bits::get(&somewhere, atom), bits::get(&everywhere, atom)) {
+    let (somewhere, everywhere) = (&start.true_somewhere, &start.true_everywhere);
+    let initial = |atom| match (bits::get(somewhere, atom), bits::get(everywhere, atom)) {
         (true, false) => Role::Private,
         (value, _) => Role::Constant(value),
     };
@@ -83,8 +83,8 @@ pub(super) fn assign(
 pub(super) fn conceivable_events(action: &Action) -> impl Iterator<Item = &Event> {
     let frame = &action.frame;
     let mut types = action.observability.iter().flat_map(|agent| agent.possible_types());
-    let closed = frame.types().iter().all(|kind| kind.is_local())
-        || types.all(|id| frame.get(id).is_local());
+    let closed = frame.types().iter().all(|kind| kind.is_closed())
+        || types.all(|id| frame.get(id).is_closed());
     let events = EventId::range(action.events.len()).zip(&action.events);
     events
         .filter(move |(id, event)| {

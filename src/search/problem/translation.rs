@@ -35,6 +35,11 @@ impl<'a> Translation<'a> {
         if let Some(known) = self.translated[formula.index()] {
             return known;
         }
+        if let Some((tally, operands)) = self.from.tally(formula) {
+            let operands: Vec<_> = operands.iter().map(|&operand| self.formula(operand)).collect();
+            let count = self.to.count(tally, operands);
+            return *self.translated[formula.index()].insert(count);
+        }
         let operands: SmallVec<[FormulaId; 8]> =
             self.from.operands(formula).iter().map(|&operand| self.formula(operand)).collect();
         let translated = match self.from.get(formula) {

@@ -1,221 +1,131 @@
 //! The search for sequences, central and implicit.
 //!
 //! The two differ in one step: before an implicit action, the state becomes its owner's view.
+//!
+//! This module settles what to search: the whole task or its independent parts, and with which kind
+//! of state. Each of those is a [`job`] with a [`solver`], in which the searches of a [`portfolio`]
+//! take turns. They see states through `space::Space` alone.
 
+mod breaches;
+mod context;
 mod greedy;
+mod job;
+mod landmarks;
 mod optimal;
+mod paths;
+mod portfolio;
+mod schedule;
+mod shortening;
+mod solver;
+mod sweep;
+mod workers;
 
-use super::problem::{OperatorId, Problem};
-use super::space::{Fresh, Loaded, NodeId, Registry, Share, Situation, Stepper, Target};
-use super::symmetry::{Objects, Symmetry};
-use super::{Halt, Run, Stats, Strategy, Technique};
-use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, Checker, Memo, bits};
-use crate::solution::Coordination;
+use std::borrow::Cow;
 
-/// A plan for the problem, to follow `spent` actions that count towards the depth limit.
-pub(super) fn solve(
-    run: &mut Run<'_>,
-    problem: &Problem<'_>,
-    spent: usize,
-) -> Result<Vec<ActionId>, Halt> {
-    let symmetry = run.prepare(|run| match run.options.uses(Technique::Symmetry) {
-        true => Symmetry::new(problem, run.budget),
-        false => Ok(Symmetry::default()),
+use super::decomposition::{self, Decomposition};
+use super::problem::{Compiled, Cost, NormalForm, Scope};
+use super::space::{Semantics, Space};
+use super::{Halt, Options, Run, StateKind, Technique};
+use crate::budget::Stop;
+use crate::del::{ActionId, State, Task};
+use crate::factored::Product;
+use job::{Job, Start};
+use schedule::Schedule;
+use solver::{Aim, Setting};
+use workers::Threads;
+
+/// A plan from a contracted start.
+pub(super) fn solve(run: &mut Run<'_>, task: &Task, start: &State) -> Result<Vec<ActionId>, Halt> {
+    let options = run.options;
+    let splits = options.uses(Technique::Decomposition)
+        || options.states.map_or(options.uses(Technique::Factors), |it| it == StateKind::Factored);
+    let product = run.prepare(|run| match splits {
+        true => Product::split(start, &task.formulas, task.actions.iter(), run.budget),
+        false => Ok(None),
     })?;
-    let mut registry = Registry::new(problem);
-    registry.insert(problem.start.situation(), run.budget)?;
-    let mut space = Space {
-        problem,
-        budget: run.budget,
-        implicit: run.options.coordination == Coordination::Implicit,
-        spent,
-        max_depth: run.options.max_depth.map_or(u32::MAX, |depth| {
-            u32::try_from(depth.saturating_sub(spent)).unwrap_or(u32::MAX)
-        }),
-        symmetry,
-        registry,
-        paths: vec![Path::default()],
+    let product = product.unwrap_or_else(|| Product::whole(start));
+    match solve_from(run, task, Start { product, listed: Some(start.clone()) }) {
+        // What a search meets depends on what it prunes, and the answer must not.
+        Err(halt @ (Halt::Unsolvable | Halt::Stopped(Stop::Depth))) => {
+            Err(breaches::find(task, start, options, run.budget)?.map_or(halt, Halt::Refused))
+        }
+        answer => answer,
+    }
+}
+
+/// A plan from a start that is too large to be listed.
+pub(super) fn solve_factored(
+    run: &mut Run<'_>,
+    task: &Task,
+    product: Product,
+) -> Result<Vec<ActionId>, Halt> {
+    solve_from(run, task, Start { product, listed: None })
+}
+
+/// A plan in a space of the caller's making.
+pub(super) fn solve_in<S: Space>(
+    run: &mut Run<'_>,
+    problem: &Compiled<'_>,
+    space: S,
+) -> Result<Vec<ActionId>, Halt> {
+    let threads = Threads::new(run.options.threads);
+    let setting =
+        Setting { threads: &threads, budget: run.budget, max_cost: max_cost(run.options) };
+    let solver = solver::new(run, problem, space, Aim::Plan { parts: 1 }, setting)?;
+    Schedule::of_solver(problem.task, solver, setting).run(run)
+}
+
+fn solve_from(run: &mut Run<'_>, task: &Task, start: Start) -> Result<Vec<ActionId>, Halt> {
+    let mut task = with_normal_goal(run, task);
+    let decomposition =
+        run.prepare(|run| decomposition::split(&task, &start.product, run.options, run.budget))?;
+    let Decomposition { parts, is_exact } = decomposition.unwrap_or_default();
+    let seriality =
+        (!parts.is_empty() && !is_exact).then(|| decomposition::seriality(task.to_mut()));
+    let (task, semantics) = (&*task, Semantics::new(&task, run.options));
+
+    let goals = parts.iter().filter(|part| !part.scope.goals.is_empty());
+    let aim = Aim::Plan { parts: goals.clone().count() };
+    let serial = Semantics { stays_serial: semantics.stays_serial || !is_exact, ..semantics };
+    let plans: Vec<_> =
+        goals.map(|it| Job::new(task, it.scope.clone(), Start::of(it), serial, aim)).collect();
+    let sweep = |(part, goal): (&decomposition::Part, _)| {
+        let scope = Scope { goals: vec![goal], ..part.scope.clone() };
+        Job::new(task, scope, Start::of(part), semantics, Aim::Failure)
     };
-    let last = match run.options.strategy {
-        Strategy::Optimal => optimal::search(run, &mut space)?,
-        Strategy::Greedy => greedy::search(run, &mut space)?,
+    let sweeps: Vec<_> =
+        parts.iter().filter_map(|part| Some((part, seriality?))).map(sweep).collect();
+    let whole = Job::new(task, Scope::whole(task), start, semantics, Aim::Plan { parts: 1 });
+
+    run.stats.fired[Technique::Decomposition] += parts.len() as u64;
+    let threads = Threads::new(run.options.threads);
+    let setting =
+        Setting { threads: &threads, budget: run.budget, max_cost: max_cost(run.options) };
+    let schedule = match (parts.is_empty(), is_exact) {
+        (true, _) => Schedule::of_parts(task, std::slice::from_ref(&whole), setting),
+        (false, true) => Schedule::of_parts(task, &plans, setting),
+        (false, false) => Schedule::of_parts(task, &plans, setting).provided(&sweeps, &whole),
     };
-    Ok(space.plan(last))
+    schedule.run(run)
 }
 
-/// The last step of the best known way to a state. The start has the default, of length zero.
-#[derive(Clone, Copy, Default)]
-struct Path {
-    parent: NodeId,
-    operator: OperatorId,
-    length: u32,
-    mentioned: Objects,
-}
-
-struct Space<'a> {
-    problem: &'a Problem<'a>,
-    budget: &'a Budget,
-    implicit: bool,
-    /// The length of the plans for earlier parts of the task.
-    spent: usize,
-    max_depth: u32,
-    symmetry: Symmetry,
-    /// The start is the first node.
-    registry: Registry,
-    paths: Vec<Path>,
-}
-
-/// One thread's buffers.
-#[derive(Default)]
-struct Generator {
-    loaded: Loaded,
-    stepper: Stepper,
-    memo: Memo,
-    spare: Memo,
-    candidates: Vec<u32>,
-    view: Vec<u64>,
-}
-
-/// A state that a [`Generator`] has just made.
-struct Successor<'a, 'c> {
-    path: Path,
-    situation: Situation<'a>,
-    problem: &'a Problem<'a>,
-    parent: (Situation<'a>, &'a mut Checker<'c>),
-    spare: &'a mut Memo,
-}
-
-impl Successor<'_, '_> {
-    #[inline]
-    fn examine<T>(&mut self, look: impl FnOnce(&mut Checker<'_>) -> T) -> T {
-        let parent = (self.parent.0, &mut *self.parent.1);
-        self.situation.examine(self.problem, parent, self.spare, look)
+/// The task with its goal split into the smallest conjuncts.
+pub(super) fn with_normal_goal<'t>(run: &mut Run<'_>, task: &'t Task) -> Cow<'t, Task> {
+    let conjuncts = task.formulas.conjuncts(&task.goal);
+    let is_plain = conjuncts.iter().all(|&conjunct| task.formulas.as_literal(conjunct).is_some());
+    if is_plain || !run.options.uses(Technique::NormalForm) {
+        return Cow::Borrowed(task);
     }
+    let normal = run.prepare(|_| {
+        let mut formulas = task.formulas.clone();
+        let goal = NormalForm::default().of(&mut formulas, task.goal, true);
+        let is_split = formulas.conjuncts(&goal).len() > conjuncts.len();
+        is_split.then(|| Task { formulas, goal, ..task.clone() })
+    });
+    run.stats.fired[Technique::NormalForm] += u64::from(normal.is_some());
+    normal.map_or(Cow::Borrowed(task), Cow::Owned)
 }
 
-/// What one share of a batch has led to. `E` is the search's estimate of a state.
-#[derive(Default)]
-struct Output<E> {
-    fresh: Fresh,
-    /// The states that are new or reached by a shorter path.
-    successors: Vec<(Target, Path, E)>,
-    generated: u64,
-    end: Option<Result<Path, Halt>>,
-}
-
-impl<E> Output<E> {
-    /// Counts this share's work, and returns how it ends the search, if it does.
-    fn conclude(&mut self, stats: &mut Stats) -> Option<Result<Path, Halt>> {
-        stats.generated += self.generated;
-        self.end.take()
-    }
-}
-
-/// What a [`Generator`]'s visitor wants next.
-enum Flow {
-    Continue,
-    Goal,
-}
-
-impl Space<'_> {
-    /// Fills `out` anew, with what `visit` keeps of the successors of a share.
-    #[inline]
-    fn expand<E>(
-        &self,
-        generator: &mut Generator,
-        share: Share<'_>,
-        out: &mut Output<E>,
-        mut visit: impl FnMut(&mut Successor<'_, '_>, &mut Output<E>) -> Result<Flow, Stop>,
-    ) {
-        out.fresh.clear();
-        out.successors.clear();
-        out.generated = 0;
-        let end = self.generate(generator, share, |successor| {
-            out.generated += 1;
-            visit(successor, out)
-        });
-        out.end = end.transpose();
-    }
-
-    /// Shows `visit` each successor of the nodes, until it finds a goal, whose path is returned.
-    #[inline]
-    fn generate(
-        &self,
-        generator: &mut Generator,
-        share: Share<'_>,
-        mut visit: impl FnMut(&mut Successor<'_, '_>) -> Result<Flow, Stop>,
-    ) -> Result<Option<Path>, Halt> {
-        let Generator { loaded, stepper, memo, spare, candidates, view } = generator;
-        let problem = self.problem;
-        for &parent in share.nodes {
-            self.registry.load(parent, loaded);
-            let (from, before) = (loaded.situation(), self.paths[parent.index()]);
-            let checker = &mut from.checker(problem, self.budget, memo);
-            let world = bits::ones(from.designated).next().unwrap_or(0);
-            problem.operator_index.find(|literal| from.holds(literal, world), candidates);
-            for id in share.operators(candidates) {
-                let Some(mentioned) = self.symmetry.admit(before.mentioned, id) else { continue };
-                let operator = problem.operator(id);
-                let applicable = stepper.prepare(problem, checker, loaded, operator)?;
-                if !bits::is_subset(from.designated, applicable) {
-                    continue;
-                }
-                let situation = if self.implicit {
-                    from.model.shift(operator.owner(), from.designated, view);
-                    if !bits::is_subset(view, applicable) {
-                        continue;
-                    }
-                    stepper.apply_separately(
-                        checker,
-                        (from, view),
-                        operator,
-                        Stepper::require_local,
-                    )?
-                } else {
-                    stepper.apply(checker, from, operator, from.designated)?;
-                    stepper.outcome(from, operator, (from.designated, None), self.budget)?
-                };
-                let path = Path { parent, operator: id, length: before.length + 1, mentioned };
-                let parent = (from, &mut *checker);
-                if let Flow::Goal =
-                    visit(&mut Successor { path, situation, problem, parent, spare })?
-                {
-                    return Ok(Some(path));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Makes `path` the way to a node if that is new or the path shorter, and says whether so.
-    #[inline]
-    fn improve(&mut self, node: NodeId, path: Path) -> bool {
-        match self.paths.get_mut(node.index()) {
-            Some(known) if known.length <= path.length => return false,
-            Some(known) => *known = path,
-            None => self.paths.push(path),
-        }
-        true
-    }
-
-    fn deepest(&self, nodes: &[NodeId]) -> usize {
-        let lengths = nodes.iter().map(|node| self.paths[node.index()].length as usize);
-        self.spent + lengths.max().unwrap_or(0)
-    }
-
-    fn plan(&self, mut path: Path) -> Vec<ActionId> {
-        let mut plan = Vec::new();
-        while path.length > 0 {
-            plan.push(self.problem.operator(path.operator).id);
-            path = self.paths[path.parent.index()];
-        }
-        plan.reverse();
-        plan
-    }
-}
-
-/// How a search ends that has run out of states, after it has `cut` some off by depth or none.
-fn exhausted(cut: bool) -> Halt {
-    if cut { Halt::Stopped(Stop::Depth) } else { Halt::Unsolvable }
+fn max_cost(options: &Options) -> Cost {
+    options.max_depth.map_or(Cost::MAX, |depth| depth as Cost)
 }

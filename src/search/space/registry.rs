@@ -4,6 +4,7 @@
 //! so states that differ only in the last two share their model. Threads look states up at the same
 //! time and put the unknown ones aside as [`Fresh`]; one thread then adds those, in order.
 
+use super::Census;
 use super::store::{Store, hash};
 use crate::budget::{Budget, Stop};
 use crate::del::{Model, WorldId, bits};
@@ -155,6 +156,10 @@ impl Registry {
     pub(in crate::search) fn record(&self, before: &Stats, stats: &mut Stats) {
         stats.states = before.states + self.len() as u64;
         stats.most_worlds = before.most_worlds.max(self.most_worlds);
+    }
+
+    pub(in crate::search) fn census(&self) -> Census {
+        Census { states: self.len(), most_worlds: self.most_worlds }
     }
 
     /// The bytes of a node's model, which is about the work of updating it.

@@ -1,98 +1,203 @@
-//! Builds the relaxation's graph from a problem.
+//! Builds the relaxation's graph backwards from the goal, so that it has only what may be needed.
+
+use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::{Gate, Relaxation, Vertex};
+use super::{ANY, Gate, Label, Relaxation, UNREACHED, Vertex};
 use crate::budget::{Budget, Stop};
-use crate::del::{
-    AgentId, AtomId, EventId, Formula, FormulaId, Lists, Modality, Observability, ObservabilityId,
-};
-use crate::search::problem::{Operator, OperatorId, Problem};
+use crate::del::{AgentId, EventId, Formula, FormulaId, Lists, Modality};
+use crate::search::heuristic::achievers::{Achiever, Achievers};
+use crate::search::heuristic::counting::Menders;
+use crate::search::heuristic::influence::{cases, is_knowledge, oblivious_types, signed};
+use crate::search::problem::{Compiled, Cost, OperatorId};
+
+type Inputs = SmallVec<[Vertex; 8]>;
+
+/// In a guess, no operator costs more than so many of the cheapest.
+const DEAREST_GUESS: Cost = 1 << 10;
 
 impl Relaxation {
-    /// If `informed`, a gate also opens when an agent has attended an event that bears on it.
-    pub(in crate::search) fn new(
-        problem: &Problem<'_>,
-        informed: bool,
+    /// A relaxation that never overestimates. Only the goal's own modal conjuncts have gates, which
+    /// open by their `menders`, if those are given.
+    pub(in crate::search::heuristic) fn admissible(
+        problem: &Compiled<'_>,
+        menders: Option<&Menders>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let mut builder = Builder::new(problem);
-        let goal = builder.formula(problem.goal, true);
-        let mut occurrences = Vec::new();
-        for (id, operator) in OperatorId::range(problem.operators.len()).zip(&problem.operators) {
-            budget.spend(16 * operator.action.events.len())?;
-            occurrences
-                .extend(operator.outcomes().map(|e| (id, e, builder.event(id, operator, e))));
+        let mut builder = Builder::new(problem, false);
+        let mut conjuncts = builder.formulas(problem.formulas.conjuncts(&problem.goal), true);
+        let mended = menders.iter().flat_map(|it| it.conjuncts.iter().zip(it.operators.iter()));
+        let mut shared = FxHashMap::default();
+        for (&formula, operators) in mended.filter(|(it, _)| problem.formulas.modal_depth(**it) > 0)
+        {
+            budget.spend(32 * operators.len())?;
+            let gate = builder.gate(formula, true);
+            let agent = match problem.formulas.get(signed(&problem.formulas, formula, true).0) {
+                Formula::Modal(_, &[agent], _) if problem.observes_by_world => Some(agent),
+                _ => None,
+            };
+            for &operator in operators {
+                let step = *shared
+                    .entry((operator, agent))
+                    .or_insert_with(|| builder.noticed(operator, agent));
+                builder.edges.push((step, gate));
+            }
+            conjuncts.push(gate);
         }
-        if informed {
-            builder.inform(&occurrences, budget)?;
-        }
-        let Builder { needs, steps, edges, top, gates, .. } = builder;
-        Ok(Self {
-            atoms: problem.atoms.len(),
-            inputs: Lists::grouped(
-                needs.len(),
-                edges.iter().map(|&(from, to)| (to as usize, from)),
-            ),
-            outputs: Lists::grouped(
-                needs.len(),
-                edges.iter().map(|&(from, to)| (from as usize, to)),
-            ),
-            needs,
-            steps,
-            top,
-            goal,
-            gates,
-        })
+        builder.finish(conjuncts, problem.operators.iter().map(|it| it.cost()).collect(), budget)
     }
+
+    /// A relaxation in which each modal formula has a gate, which opens by its [`Achievers`].
+    pub(in crate::search::heuristic) fn informed(
+        problem: &Compiled<'_>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut builder = Builder::new(problem, true);
+        let conjuncts = builder.formulas(problem.formulas.conjuncts(&problem.goal), true);
+        let costs = problem.operators.iter().map(|it| it.cost().div_ceil(problem.cheapest));
+        builder.finish(conjuncts, costs.map(|cost| cost.min(DEAREST_GUESS)).collect(), budget)
+    }
+}
+
+/// A vertex whose steps are still to be added.
+enum Demand {
+    Literal(Vertex),
+    Gate(Gate),
 }
 
 struct Builder<'a> {
-    problem: &'a Problem<'a>,
-    needs: Vec<u32>,
-    steps: Vec<Option<OperatorId>>,
+    problem: &'a Compiled<'a>,
+    is_informed: bool,
+    blank: Vec<Label>,
+    operators: Vec<Option<OperatorId>>,
     edges: Vec<(Vertex, Vertex)>,
     /// At `2 * formula + value`.
     vertex_of: Vec<Option<Vertex>>,
+    occurrences: FxHashMap<(OperatorId, EventId), Vertex>,
     top: Vertex,
     gates: Vec<Gate>,
+    demands: VecDeque<Demand>,
 }
 
 impl<'a> Builder<'a> {
-    fn new(problem: &'a Problem<'a>) -> Self {
+    fn new(problem: &'a Compiled<'a>, is_informed: bool) -> Self {
         let top = 2 * problem.atoms.len();
         Self {
             problem,
-            needs: vec![1; top + 1],
-            steps: vec![None; top + 1],
+            is_informed,
+            blank: vec![Label { cost: UNREACHED, missing: ANY, cause: 0 }; top + 1],
+            operators: vec![None; top + 1],
             edges: Vec::new(),
             vertex_of: vec![None; 2 * problem.formulas.len()],
+            occurrences: FxHashMap::default(),
             top: top as Vertex,
             gates: Vec::new(),
+            demands: VecDeque::new(),
         }
     }
 
+    fn finish(
+        mut self,
+        conjuncts: Inputs,
+        costs: Vec<Cost>,
+        budget: &Budget,
+    ) -> Result<Relaxation, Stop> {
+        let goal = self.all(&conjuncts);
+        self.meet_demands(budget)?;
+        let Self { problem, blank, operators, edges, top, gates, .. } = self;
+        let steps = operators.iter().zip(0..).filter_map(|(it, step)| Some(((*it)?.index(), step)));
+        Ok(Relaxation {
+            atoms: problem.atoms.len(),
+            inputs: Lists::grouped(
+                blank.len(),
+                edges.iter().map(|&(from, to)| (to as usize, from)),
+            ),
+            outputs: Lists::grouped(
+                blank.len(),
+                edges.iter().map(|&(from, to)| (from as usize, to)),
+            ),
+            steps: Lists::grouped(costs.len(), steps),
+            conjuncts: conjuncts.into_vec(),
+            blank,
+            operators,
+            top,
+            goal,
+            gates,
+            costs,
+        })
+    }
+
+    fn meet_demands(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let (problem, mut writes) = (self.problem, Vec::new());
+        for (id, operator) in problem.operator_ids().zip(&problem.operators) {
+            for event in operator.outcomes() {
+                budget.spend(16)?;
+                writes.extend(
+                    operator.effects(event).map(|it| (it.atom.index(), (id, event, it.value))),
+                );
+            }
+        }
+        let writers = Lists::grouped(problem.atoms.len(), writes.iter().copied());
+        let mut achievers = None;
+        while let Some(demand) = self.demands.pop_front() {
+            let before = self.edges.len();
+            match demand {
+                Demand::Literal(literal) => {
+                    let value = literal % 2 == 1;
+                    for &(operator, event, new) in writers.get(literal as usize / 2) {
+                        let conditions = match problem.formulas.get(new) {
+                            Formula::Constant(constant) if constant != value => continue,
+                            Formula::Constant(_) => SmallVec::new(),
+                            _ => [(new, value)].into_iter().collect(),
+                        };
+                        self.link(&Achiever { operator, event, conditions }, literal);
+                    }
+                }
+                Demand::Gate(Gate { formula, value, vertex }) => {
+                    let achievers = match &mut achievers {
+                        Some(achievers) => achievers,
+                        none => none.insert(Achievers::new(problem, budget)?),
+                    };
+                    achievers.of(formula, value).iter().for_each(|it| self.link(it, vertex));
+                }
+            }
+            budget.spend(64 + 16 * (self.edges.len() - before))?;
+        }
+        Ok(())
+    }
+
     fn any(&mut self, inputs: &[Vertex]) -> Vertex {
-        let vertex = self.needs.len() as Vertex;
-        self.needs.push(1);
-        self.steps.push(None);
+        let vertex = self.blank.len() as Vertex;
+        self.blank.push(Label { cost: UNREACHED, missing: ANY, cause: 0 });
+        self.operators.push(None);
         self.edges.extend(inputs.iter().map(|&input| (input, vertex)));
         vertex
     }
 
     fn all(&mut self, inputs: &[Vertex]) -> Vertex {
+        let top = [self.top];
+        let inputs = if inputs.is_empty() { &top } else { inputs };
         let vertex = self.any(inputs);
-        self.needs[vertex as usize] = inputs.len() as u32;
+        self.blank[vertex as usize] = Label { cost: 0, missing: inputs.len() as u32, cause: 0 };
         vertex
     }
 
     fn step(&mut self, operator: OperatorId, inputs: &[Vertex]) -> Vertex {
         let vertex = self.all(inputs);
-        self.steps[vertex as usize] = Some(operator);
+        self.operators[vertex as usize] = Some(operator);
         vertex
     }
 
-    fn formulas(&mut self, formulas: &[FormulaId], value: bool) -> smallvec::SmallVec<[Vertex; 8]> {
+    fn gate(&mut self, formula: FormulaId, value: bool) -> Vertex {
+        let gate = Gate { formula, value, vertex: self.any(&[]) };
+        self.gates.push(gate);
+        self.demands.extend(self.is_informed.then_some(Demand::Gate(gate)));
+        gate.vertex
+    }
+
+    fn formulas(&mut self, formulas: &[FormulaId], value: bool) -> Inputs {
         formulas.iter().map(|&formula| self.formula(formula, value)).collect()
     }
 
@@ -104,7 +209,11 @@ impl<'a> Builder<'a> {
         let vertex = match (self.problem.formulas.get(formula), value) {
             (Formula::Constant(constant), _) if constant == value => self.top,
             (Formula::Constant(_), _) => self.any(&[]),
-            (Formula::Atom(atom), _) => 2 * atom.index() as Vertex + Vertex::from(value),
+            (Formula::Atom(atom), _) => {
+                let literal = 2 * atom.index() as Vertex + Vertex::from(value);
+                self.demands.push_back(Demand::Literal(literal));
+                literal
+            }
             (Formula::Not(operand), _) => self.formula(operand, !value),
             (Formula::And(operands), true) | (Formula::Or(operands), false) => {
                 let inputs = self.formulas(operands, value);
@@ -112,127 +221,101 @@ impl<'a> Builder<'a> {
             }
             (Formula::And(operands), false) | (Formula::Or(operands), true) => {
                 let inputs = self.formulas(operands, value);
-                self.any(&inputs)
+                if inputs.contains(&self.top) { self.top } else { self.any(&inputs) }
             }
             (Formula::Modal(modality, _, operand), _) => {
-                let vertex = self.any(&[]);
-                self.gates.push(Gate { formula, value, vertex });
-                let is_kw = matches!(modality, Modality::KwBox | Modality::KwDiamond);
-                if self.problem.is_reflexive && is_knowledge(modality, value) && !is_kw {
-                    let inputs = [vertex, self.formula(operand, value)];
-                    self.all(&inputs)
-                } else {
-                    vertex
-                }
+                self.modal(formula, modality, operand, value)
             }
         };
         self.vertex_of[slot] = Some(vertex);
         vertex
     }
 
-    /// Links an event to its effects, and returns the vertex of its occurrence.
-    fn event(&mut self, id: OperatorId, operator: &Operator, event: EventId) -> Vertex {
-        let precondition = &operator.action.events[event.index()].precondition;
-        let mut inputs = self.formulas(self.problem.formulas.conjuncts(precondition), true);
-        if inputs.is_empty() {
-            inputs.push(self.top);
+    fn modal(
+        &mut self,
+        formula: FormulaId,
+        modality: Modality,
+        operand: FormulaId,
+        value: bool,
+    ) -> Vertex {
+        if let Some(&split) =
+            self.problem.splits.get(&formula).filter(|_| self.is_informed && value)
+        {
+            return self.formula(split, true);
         }
-        let occurrence = self.step(id, &inputs);
-        for effect in operator.effects(event) {
-            let literal = |value| 2 * effect.atom.index() as Vertex + Vertex::from(value);
-            if let Formula::Constant(value) = self.problem.formulas.get(effect.value) {
-                self.edges.push((occurrence, literal(value)));
-                continue;
-            }
-            for value in [false, true] {
-                inputs.push(self.formula(effect.value, value));
-                let conditional = self.step(id, &inputs);
-                self.edges.push((conditional, literal(value)));
-                inputs.pop();
-            }
+        let gate = if self.is_informed { self.gate(formula, value) } else { self.top };
+        let is_whether = matches!(modality, Modality::KwBox | Modality::KwDiamond);
+        if !self.problem.is_reflexive || !is_knowledge(modality, value) || is_whether {
+            return gate;
         }
-        occurrence
+        let fact = self.formula(operand, value);
+        if self.is_informed { self.all(&[gate, fact]) } else { fact }
     }
 
-    /// Opens each gate of knowledge once its agents have attended events that mention its atoms.
-    /// This is a guess: agents also learn in other ways, and may learn nothing in this one.
-    fn inform(
-        &mut self,
-        occurrences: &[(OperatorId, EventId, Vertex)],
-        budget: &Budget,
-    ) -> Result<(), Stop> {
-        let problem = self.problem;
-        let mut told = FxHashMap::<(AgentId, AtomId), Vertex>::default();
-        for Gate { formula, value, vertex } in self.gates.clone() {
-            let Formula::Modal(modality, group, operand) = problem.formulas.get(formula) else {
-                continue;
-            };
-            if is_knowledge(modality, value) {
-                let atoms = problem.formulas.atoms(operand);
-                budget.spend(8 * atoms.len() * group.len())?;
-                let mut learns = |agent| {
-                    let mut about =
-                        |&atom| *told.entry((agent, atom)).or_insert_with(|| self.any(&[]));
-                    let inputs: Vec<_> = atoms.iter().map(&mut about).collect();
-                    self.any(&inputs)
-                };
-                let agents: Vec<_> = group.iter().copied().map(&mut learns).collect();
-                let informed = self.all(&agents);
-                self.edges.push((informed, vertex));
-            }
+    /// Adds the step by which an achiever reaches the `target`.
+    fn link(&mut self, &Achiever { operator, event, ref conditions }: &Achiever, target: Vertex) {
+        let known = self.occurrences.get(&(operator, event)).filter(|_| conditions.is_empty());
+        let step = known.copied().unwrap_or_else(|| {
+            let mut inputs = self.precondition(operator, event, conditions);
+            inputs.extend(conditions.iter().map(|&(formula, value)| self.formula(formula, value)));
+            self.step(operator, &inputs)
+        });
+        if conditions.is_empty() {
+            self.occurrences.insert((operator, event), step);
         }
-        for &(id, event, occurrence) in occurrences.iter().filter(|_| !told.is_empty()) {
-            let operator = problem.operator(id);
-            let mut atoms =
-                problem.formulas.atoms(operator.action.events[event.index()].precondition);
-            atoms.retain(|atom| atom.index() < problem.private_atoms);
-            atoms.extend(operator.effects(event).map(|effect| effect.atom));
-            budget.spend(8 * atoms.len() * operator.action.observability.len())?;
-            for (agent, observability) in
-                problem.task.agent_ids().zip(operator.action.observability.iter())
-            {
-                let targets: Vec<_> = atoms.iter().filter_map(|&a| told.get(&(agent, a))).collect();
-                if !targets.is_empty() {
-                    let attended = self.attendance(operator, event, occurrence, observability);
-                    self.edges.extend(targets.into_iter().map(|&target| (attended, target)));
+        self.edges.push((step, target));
+    }
+
+    /// What an event needs, the shallowest first. No clause is met by what is `assumed` to fail.
+    fn precondition(
+        &mut self,
+        operator: OperatorId,
+        event: EventId,
+        assumed: &[(FormulaId, bool)],
+    ) -> Inputs {
+        let formulas = &self.problem.formulas;
+        let precondition =
+            &self.problem.operator(operator).action.events[event.index()].precondition;
+        let mut conjuncts = SmallVec::<[FormulaId; 8]>::from(formulas.conjuncts(precondition));
+        conjuncts.sort_by_key(|&conjunct| formulas.modal_depth(conjunct));
+        let is_excluded = |&it: &FormulaId| {
+            let denial = signed(formulas, it, false);
+            assumed.iter().any(|&(formula, value)| signed(formulas, formula, value) == denial)
+        };
+        let vertex = |conjunct| match formulas.get(conjunct) {
+            Formula::Or(operands) if operands.iter().any(is_excluded) => {
+                let rest: SmallVec<[_; 4]> =
+                    operands.iter().copied().filter(|it| !is_excluded(it)).collect();
+                let inputs = self.formulas(&rest, true);
+                self.any(&inputs)
+            }
+            _ => self.formula(conjunct, true),
+        };
+        let mut inputs: Inputs = conjuncts.into_iter().map(vertex).collect();
+        inputs.retain(|input| *input != self.top);
+        inputs
+    }
+
+    /// The step in which the operator is applied and, if there is an `agent`, that one notices.
+    fn noticed(&mut self, id: OperatorId, agent: Option<AgentId>) -> Vertex {
+        let operator = self.problem.operator(id);
+        let possible = |event| {
+            let inputs = self.precondition(id, event, &[]);
+            self.all(&inputs)
+        };
+        let outcomes: Inputs = operator.outcomes().map(possible).collect();
+        let mut inputs = Inputs::from_slice(&[self.any(&outcomes)]);
+        if let Some(agent) = agent.filter(|_| operator.fixed_observation.is_none()) {
+            let (oblivious, mut ways) = (oblivious_types(operator), Inputs::new());
+            for (chosen, conditions) in cases(&operator.action.observability[agent.index()]) {
+                if !oblivious[chosen.index()] {
+                    let needed: Inputs =
+                        conditions.iter().map(|it| self.formula(it.0, it.1)).collect();
+                    ways.push(self.all(&needed));
                 }
             }
+            inputs.push(self.any(&ways));
         }
-        Ok(())
-    }
-
-    /// The vertex at which the event occurs and the agent can tell it from some other.
-    fn attendance(
-        &mut self,
-        operator: &Operator,
-        event: EventId,
-        occurrence: Vertex,
-        observability: &Observability,
-    ) -> Vertex {
-        let action = &operator.action;
-        let telling =
-            action.events.iter().filter(|e| e.precondition != FormulaId::TRUE).take(3).count();
-        let attends = |id: ObservabilityId| {
-            let relation = action.frame.get(id).relation();
-            let confused = relation.successors(event.index()).len();
-            relation.relates(event.index(), event.index()) && (confused == 1 || confused < telling)
-        };
-        let conditions: Vec<_> = match observability {
-            Observability::Always(id) => vec![FormulaId::constant(attends(*id))],
-            Observability::Cases(cases) => {
-                cases.iter().filter(|(id, _)| attends(*id)).map(|&(_, when)| when).collect()
-            }
-        };
-        let conditions = self.formulas(&conditions, true);
-        let inputs = [occurrence, self.any(&conditions)];
-        self.all(&inputs)
-    }
-}
-
-/// Whether the modality, with this value, says that agents have ruled something out.
-fn is_knowledge(modality: Modality, value: bool) -> bool {
-    match modality {
-        Modality::Box | Modality::KwBox | Modality::CommonBox => value,
-        Modality::Diamond | Modality::KwDiamond | Modality::CommonDiamond => !value,
+        self.step(id, &inputs)
     }
 }

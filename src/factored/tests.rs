@@ -1,0 +1,1 @@
+//! Factored states against explicit ones, step by step.

@@ -1,0 +1,37 @@
+//! Dead-end learning. A *nogood* is a set of literals from which even the relaxed task has no plan.
+
+use crate::del::bits;
+
+/// Each state is compared with every nogood.
+const MOST_NOGOODS: usize = 128;
+
+/// For each nogood and each word of a valuation, the atoms that it has, and their values.
+#[derive(Default)]
+pub(super) struct Nogoods(Vec<Vec<(u64, u64)>>);
+
+impl Nogoods {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.0.len() >= MOST_NOGOODS
+    }
+
+    pub(super) fn add(&mut self, literals: &[(usize, bool)]) {
+        let atoms = literals.iter().map(|(atom, _)| atom + 1).max().unwrap_or(0);
+        let mut words = vec![(0, 0); bits::words(atoms)];
+        for &(atom, value) in literals {
+            words[atom / 64].0 |= 1 << (atom % 64);
+            words[atom / 64].1 |= u64::from(value) << (atom % 64);
+        }
+        self.0.push(words);
+    }
+
+    /// Whether some nogood holds in the valuation.
+    #[inline]
+    pub(super) fn meet(&self, valuation: &[u64]) -> bool {
+        let agrees = |(&(atoms, values), word): (&(u64, u64), &u64)| word & atoms == values;
+        self.0.iter().any(|nogood| nogood.iter().zip(valuation).all(agrees))
+    }
+}

@@ -1,0 +1,257 @@
+//! Lets the searches for one problem take turns, so that none starves another.
+//!
+//! For an optimal plan, A* runs with the plain bound and with landmark cuts. For any plan, greedy
+//! searches get half of the work, and A* the other half. The first plan is then shortened.
+
+use std::sync::Arc;
+
+use super::context::{BUILDING_WORK, Context, Ending, MILLISECOND, Plan, Strategy, Work};
+use super::greedy::Greedy;
+use super::optimal::AStar;
+use super::shortening::Elimination;
+use crate::budget::Stop;
+use crate::search::heuristic::{Bound, Bounds, Lookahead, RelaxedPlan};
+use crate::search::problem::Cost;
+use crate::search::space::{NodeId, Space};
+use crate::search::{Run, Technique};
+
+/// Most tasks are solved by the first search within this work, and never pay for a second one.
+const HEAD_START: Work = if cfg!(test) { 4_000 } else { MILLISECOND };
+/// The A* with the higher lower bound works so many times as much as the other.
+const LEADERS_SHARE: Work = 7;
+/// A plan is improved for one part in so many of the work that finding it took, within limits: the
+/// least goes unnoticed, and the most is as long as one would wait for a better plan.
+const IMPROVEMENT_FRACTION: Work = 2;
+pub(super) const LEAST_IMPROVEMENT: Work = if cfg!(test) { 20_000 } else { 25 * MILLISECOND };
+const MOST_IMPROVEMENT: Work = 500 * MILLISECOND;
+
+/// Does some work, and adds it to `spent`.
+fn charge<S, T>(
+    spent: &mut Work,
+    context: &mut Context<'_, S>,
+    work: impl FnOnce(&mut Context<'_, S>) -> T,
+) -> T {
+    let before = context.work;
+    let result = work(context);
+    *spent += context.work - before + 1;
+    result
+}
+
+/// A* with each of the bounds.
+pub(super) struct Optimal<S: Space> {
+    /// Each search with its work, which counts several times while it is not the leader.
+    searches: Vec<(AStar<S>, Work)>,
+    leader: usize,
+    /// Present until the search with landmark cuts has had its chance.
+    cuts: Option<Arc<Bounds>>,
+    first_bound: Cost,
+}
+
+impl<S: Space> Optimal<S> {
+    pub(super) fn new(run: &mut Run<'_>, context: &mut Context<'_, S>) -> Result<Self, Stop> {
+        let options = run.options;
+        let (mut bound, mut cuts) = (Bound::of_the_space(), None);
+        if !context.space.has_own_estimates() {
+            let bounds = run.prepare(|run| {
+                context.space.examine(&mut S::Buffers::default(), NodeId::default(), |start| {
+                    Bounds::new(context.problem, start, options, run.budget)
+                })
+            })?;
+            context.work += BUILDING_WORK * bounds.size() as Work;
+            bound = Bound::plain(&bounds);
+            let needed = [Technique::Heuristic, Technique::Landmarks];
+            cuts = needed.iter().all(|&it| options.uses(it)).then_some(bounds);
+        }
+        if let Some(bounds) = cuts.take_if(|_| !options.uses(Technique::Portfolio)) {
+            bound = Bound::with_cuts(&bounds);
+        }
+        let search = AStar::new(run, context, bound)?;
+        Ok(Self { first_bound: search.lower_bound(), searches: vec![(search, 0)], leader: 0, cuts })
+    }
+
+    pub(super) fn lower_bound(&self) -> Cost {
+        self.searches[self.leader].0.lower_bound()
+    }
+}
+
+impl<S: Space> Strategy<S> for Optimal<S> {
+    fn step(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+    ) -> Result<Option<Ending>, Stop> {
+        let spent = self.searches[0].1;
+        if let Some(bounds) =
+            self.cuts.take_if(|it| spent >= HEAD_START.max(BUILDING_WORK * it.size() as Work))
+        {
+            let mut search = AStar::new(run, context, Bound::with_cuts(&bounds))?;
+            // Cuts that add nothing at the start seldom pay later.
+            if search.lower_bound() > self.first_bound || search.ending(context).is_some() {
+                run.stats.fired[Technique::Portfolio] += 1;
+                self.searches.push((search, spent));
+            }
+        }
+        let next =
+            (0..self.searches.len()).rev().min_by_key(|&it| self.searches[it].1).unwrap_or(0);
+        let mut work = 0;
+        let ending =
+            charge(&mut work, context, |context| self.searches[next].0.step(run, context))?;
+        if self.searches[next].0.lower_bound() > self.lower_bound() {
+            self.leader = next;
+        }
+        self.searches[next].1 += if next == self.leader { work } else { LEADERS_SHARE * work };
+        Ok(ending)
+    }
+}
+
+/// The search for any plan, and then for a better one.
+pub(super) struct Satisficing<S: Space> {
+    greedy: Vec<(Greedy<S>, Work)>,
+    /// A greedy search that has yet to begin.
+    estimator: Option<Arc<RelaxedPlan>>,
+    optimal: Option<Optimal<S>>,
+    /// The work of the greedy searches or of the elimination, and that of A*.
+    spent: [Work; 2],
+    improvement: Option<Improvement<S>>,
+    least_improvement: Work,
+}
+
+struct Improvement<S: Space> {
+    first_cost: Cost,
+    elimination: Elimination<S>,
+    is_eliminating: bool,
+    /// The work at which the plan is good enough.
+    deadline: Work,
+}
+
+impl<S: Space> Satisficing<S> {
+    pub(super) fn new(
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+        least_improvement: Work,
+    ) -> Result<Self, Stop> {
+        let estimator = Arc::new(match context.space.has_own_estimates() {
+            true => RelaxedPlan::of_the_space(),
+            false => run.prepare(|run| {
+                context.space.examine(&mut S::Buffers::default(), NodeId::default(), |start| {
+                    RelaxedPlan::new(context.problem, start, run.options, run.budget)
+                })
+            })?,
+        });
+        let glances = estimator.is_large() && run.options.uses(Technique::Portfolio);
+        let lookahead = if glances { Lookahead::OneStep } else { Lookahead::Full };
+        let first = Greedy::new(run, context, estimator.clone(), lookahead)?;
+        Ok(Self {
+            greedy: vec![(first, 0)],
+            estimator: glances.then_some(estimator),
+            optimal: None,
+            spent: [0; 2],
+            improvement: None,
+            least_improvement,
+        })
+    }
+
+    pub(super) fn lower_bound(&self) -> Cost {
+        self.optimal.as_ref().map_or(0, Optimal::lower_bound)
+    }
+
+    /// The best plan so far.
+    pub(super) fn plan(&self) -> Option<&Plan> {
+        self.improvement.as_ref().map(|improvement| &improvement.elimination.plan)
+    }
+
+    fn step_optimal(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+    ) -> Result<Option<Ending>, Stop> {
+        charge(&mut self.spent[1], context, |context| match &mut self.optimal {
+            Some(optimal) => optimal.step(run, context),
+            none => {
+                run.stats.fired[Technique::Portfolio] +=
+                    u64::from(run.options.uses(Technique::Portfolio));
+                *none = Some(Optimal::new(run, context)?);
+                Ok(None)
+            }
+        })
+    }
+
+    fn step_greedy(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+    ) -> Result<Option<Ending>, Stop> {
+        let before = context.work;
+        if let Some(estimator) = self.estimator.take_if(|_| self.spent[0] >= HEAD_START) {
+            self.greedy
+                .push((Greedy::new(run, context, estimator, Lookahead::Full)?, self.spent[0]));
+        }
+        let next = (0..self.greedy.len()).min_by_key(|&it| self.greedy[it].1).unwrap_or(0);
+        let (search, spent) = &mut self.greedy[next];
+        let ending = charge(spent, context, |context| search.step(run, context))?;
+        self.spent[0] += context.work - before + 1;
+        match ending {
+            Some(Ending::TooDear) => drop(self.greedy.remove(next)),
+            Some(Ending::Solved(plan)) if run.options.uses(Technique::Shortening) => {
+                let allowance = (context.work / IMPROVEMENT_FRACTION).min(MOST_IMPROVEMENT);
+                self.improvement = Some(Improvement {
+                    first_cost: plan.cost,
+                    elimination: Elimination::new(plan),
+                    is_eliminating: true,
+                    deadline: context.work + allowance.max(self.least_improvement),
+                });
+                self.greedy.clear();
+                self.spent = [0; 2];
+            }
+            ending => return Ok(ending),
+        }
+        Ok(None)
+    }
+
+    /// Eliminates actions, while A* looks for the best plan or for a proof that this is it.
+    fn improve(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+    ) -> Result<Option<Plan>, Stop> {
+        let lower_bound = self.lower_bound();
+        let Some(Improvement { elimination, is_eliminating, deadline, .. }) = &mut self.improvement
+        else {
+            return Ok(None);
+        };
+        if elimination.plan.cost <= lower_bound || context.work >= *deadline {
+            return Ok(Some(elimination.plan.clone()));
+        }
+        if *is_eliminating && self.spent[0] <= LEADERS_SHARE * self.spent[1] {
+            let ending =
+                charge(&mut self.spent[0], context, |context| elimination.step(run, context))?;
+            *is_eliminating = ending.is_none();
+            return Ok(None);
+        }
+        Ok(match self.step_optimal(run, context)? {
+            Some(Ending::Solved(plan)) => Some(plan),
+            _ => None,
+        })
+    }
+}
+
+impl<S: Space> Strategy<S> for Satisficing<S> {
+    fn step(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+    ) -> Result<Option<Ending>, Stop> {
+        if let Some(first_cost) = self.improvement.as_ref().map(|it| it.first_cost) {
+            let plan = self.improve(run, context)?;
+            run.stats.fired[Technique::Shortening] +=
+                plan.as_ref().map_or(0, |it| first_cost - it.cost);
+            return Ok(plan.map(Ending::Solved));
+        }
+        let is_due =
+            run.options.uses(Technique::Portfolio) && self.spent[1] + HEAD_START < self.spent[0];
+        match self.greedy.is_empty() || is_due {
+            true => self.step_optimal(run, context),
+            false => self.step_greedy(run, context),
+        }
+    }
+}
