@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::diagram::{Diagram, Level};
-use super::state::{Model, State};
+use super::state::{Model, State, World};
 use crate::budget::{Budget, Stop};
 use crate::del::{AgentId, Formula, FormulaId, Formulas, Modality};
 
@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Agrees with the formula at every world. What it says outside the law does not count.
-    pub(super) fn truth(&mut self, formula: FormulaId) -> Result<Diagram, Stop> {
+    pub(crate) fn truth(&mut self, formula: FormulaId) -> Result<Diagram, Stop> {
         let top = self.formulas.get(formula);
         match top {
             Formula::Constant(value) => return Ok(Diagram::constant(value)),
@@ -222,6 +222,24 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn holds_at(&mut self, formula: FormulaId, worlds: &Diagram) -> Result<bool, Stop> {
         self.all_hold(&[(formula, true)], worlds)
+    }
+
+    pub(crate) fn is_true_at(&mut self, formula: FormulaId, world: &World) -> Result<bool, Stop> {
+        Ok(world.is_in(&self.truth(formula)?))
+    }
+
+    /// Designated worlds at which the formula fails: some, if there are any. Only the first conjunct
+    /// that fails is evaluated in the whole model.
+    pub(crate) fn counterexamples(&mut self, formula: FormulaId) -> Result<Diagram, Stop> {
+        let mut suspects =
+            Vec::from_iter(self.formulas.conjuncts(&formula).iter().map(|&it| (it, true)));
+        while suspects.len() > 1 {
+            let later = suspects.split_off(suspects.len() / 2);
+            if self.all_hold(&suspects, &self.state.designated)? {
+                suspects = later;
+            }
+        }
+        self.designated_where(suspects.first().map_or(formula, |&(culprit, _)| culprit), false)
     }
 
     /// The designated worlds at which the formula has the value `sign`.

@@ -17,10 +17,11 @@ mod listing;
 mod order;
 mod paths;
 mod sample;
+mod stance;
 mod state;
 mod symmetry;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod theory;
 mod update;
 
@@ -29,6 +30,7 @@ pub(crate) use diagram::Diagram;
 pub(crate) use guess::Guess;
 pub(crate) use listing::Valuations;
 pub(crate) use num_bigint::BigUint as Count;
+pub(crate) use stance::Stance;
 pub(crate) use state::{State, World};
 pub(crate) use theory::Theory;
 pub(crate) use update::{Deciding, Transition};

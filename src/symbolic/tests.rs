@@ -176,6 +176,7 @@ fn formulas_have_the_values_of_the_twin() {
             for formula in FormulaId::range(task.formulas.len()) {
                 let expected = twin.satisfies(&task.formulas, formula);
                 assert_eq!(checker.holds(formula), Ok(expected));
+                assert_eq!(checker.counterexamples(formula).unwrap().is_empty(), expected);
                 assert_eq!(checker.designated_where(formula, false).unwrap().is_empty(), expected);
             }
         });
@@ -192,7 +193,7 @@ fn branches_are_those_of_the_twin() {
             let Some(expected) = Twin::of(explicit).branches(&task.formulas, action) else {
                 return assert!(!checker.blocked(action, worlds).unwrap().is_empty());
             };
-            let parts = checker.parts(action, worlds).unwrap();
+            let parts = checker.parts(action, worlds, usize::MAX).unwrap();
             let branch = |part| {
                 let next = checker.update(action, worlds, Deciding::PerState, Some(&part));
                 (part, twin(&next.unwrap().unwrap().state))

@@ -95,13 +95,19 @@ impl Checker<'_> {
         overlap(&self.model().law, &truths, self.budget)
     }
 
-    /// The designated parts that occur at some of the `worlds`, in order.
-    pub(crate) fn parts(&mut self, action: &Action, worlds: &Diagram) -> Result<Vec<Part>, Stop> {
+    /// The designated parts that occur at some of the `worlds`, in order. No more than `most`
+    /// are looked for.
+    pub(crate) fn parts(
+        &mut self,
+        action: &Action,
+        worlds: &Diagram,
+        most: usize,
+    ) -> Result<Vec<Part>, Stop> {
         let mut parts = Vec::new();
         for event in action.frame.designated() {
             let possible = self.truth(action.events[event.index()].precondition)?;
             let mut open = vec![(worlds.and(&possible, self.budget)?, 0, Vec::new())];
-            while let Some((worlds, next, held)) = open.pop() {
+            while let Some((worlds, next, held)) = open.pop().filter(|_| parts.len() < most) {
                 self.budget.spend(64)?;
                 match action.observed.get(next) {
                     _ if worlds.is_empty() => {}
@@ -120,8 +126,7 @@ impl Checker<'_> {
     }
 
     /// The update of this model with these designated `worlds`, unless the action is not applicable
-    /// at them. With `only`, just the worlds in which that part occurs stay designated, and there
-    /// has to be one.
+    /// at them. With `only`, just the worlds in which that part occurs stay designated, if any does.
     pub(crate) fn update(
         &mut self,
         action: &Action,
@@ -129,23 +134,33 @@ impl Checker<'_> {
         deciding: Deciding,
         only: Option<&Part>,
     ) -> Result<Option<Transition>, Stop> {
+        let Some(Part { event, held }) = only else {
+            return self.update_keeping(action, (worlds, deciding), &Diagram::TRUE, |_| true);
+        };
+        let values =
+            action.observed.iter().zip(0..).map(|(it, at)| (it.formula, held.contains(&at)));
+        let precondition = (action.events[event.index()].precondition, true);
+        let kept = self.conjunction(values.chain([precondition]))?;
+        self.update_keeping(action, (worlds, deciding), &kept, |other| other == *event)
+    }
+
+    /// The same, where only the outcomes of some events at the `kept` worlds stay designated.
+    pub(crate) fn update_keeping(
+        &mut self,
+        action: &Action,
+        (worlds, deciding): (&Diagram, Deciding),
+        kept: &Diagram,
+        is_kept: impl Fn(EventId) -> bool,
+    ) -> Result<Option<Transition>, Stop> {
         if !self.blocked(action, worlds)?.is_empty() {
             return Ok(None);
         }
         let cases = self.cases(action, worlds, deciding)?;
-        let mut worlds = worlds.clone();
-        if let Some(Part { event, held }) = only {
-            let values =
-                action.observed.iter().zip(0..).map(|(it, at)| (it.formula, held.contains(&at)));
-            let precondition = (action.events[event.index()].precondition, true);
-            worlds = self.conjunction(values.chain([precondition]))?.and(&worlds, self.budget)?;
-        }
+        let worlds = worlds.and(kept, self.budget)?;
         let mut happening = Vec::new();
         for event in action.frame.designated() {
             let possible = self.truth(action.events[event.index()].precondition)?;
-            if only.is_none_or(|it| it.event == event)
-                && worlds.meets(&possible, true, self.budget)?
-            {
+            if is_kept(event) && worlds.meets(&possible, true, self.budget)? {
                 happening.push(event);
             }
         }
@@ -363,6 +378,11 @@ impl<'a> Product<'a> {
             || overlap(&self.draft.model.law, &truths, self.budget)?
         {
             return self.number_events(&cells);
+        }
+        // Where only some outcomes are kept, the worlds of the others are no longer designated.
+        let happening = self.union(preconditions[..self.happening].iter().copied())?;
+        if !self.draft.designated.is_subset(&happening, self.budget)? {
+            self.draft.designated = self.draft.designated.and(&happening, self.budget)?;
         }
         self.draft.restrict(&Diagram::union(truths, self.budget)?)?;
         for (audience, cells) in cells.iter().enumerate() {
