@@ -19,7 +19,7 @@ pub(crate) use inputs::{
 pub(crate) use lookup::{ActionNames, agent};
 pub(crate) use plan::Stored;
 pub(crate) use setting::{infer_owners, setting};
-pub(crate) use wanted::{Wanted, begins_with_problem};
+pub(crate) use wanted::{Wanted, opens_problem};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{FormulaId, Task};

@@ -54,12 +54,8 @@ impl Wanted {
     }
 }
 
-/// Whether the first form of a file that begins with these bytes is a problem.
-pub(crate) fn begins_with_problem(beginning: &[u8]) -> bool {
-    opens_problem(&decode(beginning))
-}
-
-fn opens_problem(text: &str) -> bool {
+/// Whether the first form of a text is a problem, which its beginning is enough to tell.
+pub(crate) fn opens_problem(text: &str) -> bool {
     const OPENING: &str = "(define(problem";
     let code = text.lines().flat_map(|line| line.chars().take_while(|&it| it != ';'));
     let signs = code.filter(|it| !it.is_whitespace()).map(|it| it.to_ascii_lowercase());

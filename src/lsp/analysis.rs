@@ -10,7 +10,9 @@ use crate::budget::{Budget, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::ground::{self, Halt, Warnings};
 use crate::ir::{self, Symbol, SymbolId};
+use crate::load::Wanted;
 use crate::source::{FileId, Sources, Span};
+use crate::syntax::ast;
 
 /// A document, followed by those that it needs.
 pub(super) type Files = Vec<Rc<Document>>;
@@ -22,9 +24,17 @@ pub(super) struct Analysis {
     pub(super) symbols: Vec<Symbol>,
     /// Every declaration and use, in the order of the text.
     pub(super) occurrences: Vec<(Span, SymbolId)>,
+    /// What is defined in several files, none of which is taken.
+    pub(super) ambiguities: Vec<Ambiguity>,
     lowered: ir::Lowered,
     /// Its diagnostics, or the limit at which it was given up.
     grounding: OnceCell<Result<Vec<Diagnostic>, Stop>>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Ambiguity {
+    pub(super) wanted: Wanted,
+    pub(super) error: Diagnostic,
 }
 
 /// An analysis, as seen from one of its documents.
@@ -35,16 +45,31 @@ pub(super) struct View {
 }
 
 impl Analysis {
-    pub(super) fn new(files: Files) -> Self {
+    pub(super) fn new(files: Files, ambiguities: Vec<Ambiguity>) -> Self {
         let mut sources = Sources::default();
         let trees: Vec<_> = files.iter().map(|document| document.parse(&mut sources).1).collect();
-        let (lowered, index) = ir::lower_with_symbols(&sources, &trees);
+        let (mut lowered, index) = ir::lower_with_symbols(&sources, &trees);
+        if !ambiguities.is_empty() {
+            // Errors that come from a missing file would only mislead.
+            let syntax = trees.iter().flat_map(|tree| tree.diagnostics.iter().cloned());
+            lowered.diagnostics =
+                ambiguities.iter().map(|it| it.placed(&trees)).chain(syntax).collect();
+            lowered.task = None;
+        }
         let (symbols, mut occurrences) = (index.symbols, index.references);
         let declarations = SymbolId::range(symbols.len()).zip(&symbols);
         occurrences.extend(declarations.filter_map(|(id, it)| Some((it.declaration?, id))));
         occurrences.sort_unstable();
         occurrences.dedup_by_key(|&mut (span, _)| span);
-        Self { files, sources, symbols, occurrences, lowered, grounding: OnceCell::new() }
+        Self {
+            files,
+            sources,
+            symbols,
+            occurrences,
+            ambiguities,
+            lowered,
+            grounding: OnceCell::new(),
+        }
     }
 
     pub(super) fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -100,6 +125,15 @@ impl Analysis {
 
     pub(super) fn symbol(&self, id: SymbolId) -> &Symbol {
         &self.symbols[id.index()]
+    }
+}
+
+impl Ambiguity {
+    fn placed(&self, trees: &[ast::File]) -> Diagnostic {
+        let defines = trees.iter().flat_map(|tree| &tree.defines);
+        let mut names = defines.flat_map(|define| define.domain.iter().chain(&define.libraries));
+        let span = names.find(|name| name.text == self.wanted.name).map(|name| name.span);
+        self.error.clone().at(span, "").help("move one of them away, or give it another name")
     }
 }
 

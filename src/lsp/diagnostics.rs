@@ -51,6 +51,9 @@ fn collect(analyses: &[Rc<Analysis>]) -> IndexMap<Uri, PublishDiagnosticsParams>
             files.entry(document.uri.clone()).or_insert(empty);
         }
         let found = analysis.diagnostics().map(|it| convert(analysis, it));
+        // An old revision has nothing to say about the files of today.
+        let root = &analysis.files[0];
+        let found = found.filter(|(uri, _)| root.is_editable() || *uri == root.uri);
         for (uri, diagnostic) in found.chain(given_up(analysis)) {
             let shown = &mut files[&uri].diagnostics;
             let key = (uri, diagnostic.range.start, diagnostic.message.clone());
@@ -104,11 +107,11 @@ fn plain(range: Range, severity: DiagnosticSeverity, message: String) -> lsp::Di
 pub(super) fn quick_fixes(
     workspace: &mut Workspace,
     params: CodeActionParams,
-) -> Answer<Option<Vec<CodeActionOrCommand>>> {
+) -> Answer<Vec<CodeActionOrCommand>> {
     let (view, asked) = (workspace.view(&params.text_document.uri)?, params.range);
     let is_wanted = |kind: &CodeActionKind| CodeActionKind::QUICKFIX.as_str() == kind.as_str();
     if params.context.only.is_some_and(|kinds| !kinds.iter().any(is_wanted)) {
-        return Ok(Some(vec![]));
+        return Ok(vec![]);
     }
     let (mut actions, mut seen) = (vec![], HashSet::new());
     for analysis in workspace.analyses().iter().chain([&view.analysis]) {
@@ -123,7 +126,7 @@ pub(super) fn quick_fixes(
         }
     }
     actions.sort_by_key(|&(is_apart, _)| is_apart);
-    Ok(Some(actions.into_iter().map(|(_, action)| action.into()).collect()))
+    Ok(actions.into_iter().map(|(_, action)| action.into()).collect())
 }
 
 fn action(analysis: &Analysis, diagnostic: &Diagnostic, fix: &Fix) -> CodeAction {

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use lsp_types::{Position, Range, TextEdit, Uri};
 use unicode_normalization::char::is_combining_mark;
 
-use crate::load::{LARGEST_EPDDL, file_too_large};
+use crate::load::{LARGEST_EPDDL, Wanted, file_too_large, opens_problem};
 use crate::source::{FileId, Sources, decode};
 use crate::syntax::ast::{self, DefineKind};
 use crate::syntax::{self, Token, TokenKind, tokens};
@@ -44,6 +44,11 @@ impl Document {
         let path = super::uri::to_path(uri.as_str());
         let (heads, tokens) = Default::default();
         Self { uri, path, version, written, text, anchors, heads, tokens }
+    }
+
+    /// What messages call it.
+    pub(super) fn place(&self) -> PathBuf {
+        self.path.clone().unwrap_or_else(|| self.uri.as_str().into())
     }
 
     pub(super) fn position(&self, offset: usize) -> Position {
@@ -99,7 +104,7 @@ impl Document {
     }
 
     pub(super) fn parse(&self, sources: &mut Sources) -> (FileId, ast::File) {
-        let name = self.path.as_ref().map_or(self.uri.to_string(), |it| it.display().to_string());
+        let name = self.place().display().to_string();
         if self.is_too_large() {
             let diagnostics = vec![file_too_large(&name, LARGEST_EPDDL)];
             let refused = ast::File { diagnostics, damaged: true, ..Default::default() };
@@ -120,6 +125,25 @@ impl Document {
     /// A quick test that spares parsing most files.
     pub(super) fn mentions(&self, name: &str) -> bool {
         self.text.to_lowercase().contains(&name.to_lowercase())
+    }
+
+    /// Whether the name stands in it as a word, outside comments.
+    pub(super) fn names(&self, name: &str) -> bool {
+        let mut code = self.text.lines().filter_map(|line| line.split(';').next());
+        let is_gap = |it: char| !it.is_alphanumeric() && !matches!(it, '-' | '_');
+        self.text.contains(name) && code.any(|code| code.split(is_gap).any(|word| word == name))
+    }
+
+    pub(super) fn supplies(&self, wanted: &Wanted) -> bool {
+        !opens_problem(&self.text)
+            && self.mentions(&wanted.name)
+            && wanted.is_supplied_by(self.heads())
+    }
+
+    /// Whether it is a file or may become one. Other buffers, such as an old revision under `git:`,
+    /// are no part of any other's task.
+    pub(super) fn is_editable(&self) -> bool {
+        self.path.is_some() || self.uri.as_str().starts_with("untitled:")
     }
 
     pub(super) fn holds(&self, kind: DefineKind) -> bool {

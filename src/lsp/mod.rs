@@ -6,6 +6,7 @@
 
 mod analysis;
 mod answer;
+mod client;
 mod completion;
 mod diagnostics;
 mod document;

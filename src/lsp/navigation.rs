@@ -5,9 +5,8 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use lsp_types::{
-    self as lsp, DocumentHighlight, DocumentHighlightParams, DocumentSymbol, DocumentSymbolParams,
-    DocumentSymbolResponse, GotoDefinitionParams, GotoDefinitionResponse, Location, Range,
-    ReferenceParams, TextDocumentPositionParams, Uri,
+    self as lsp, DocumentHighlight, DocumentHighlightParams, DocumentSymbol, GotoDefinitionParams,
+    GotoDefinitionResponse, Location, Range, ReferenceParams, TextDocumentPositionParams, Uri,
 };
 use serde_json::json;
 
@@ -35,7 +34,7 @@ pub(super) struct Mentions {
 }
 
 impl Target {
-    /// A domain may use a name that only its problems declare, so they are looked at if need be.
+    /// A domain may use a name that only its problems declare, so one is looked at if need be.
     pub(super) fn at(
         workspace: &mut Workspace,
         cursor: &TextDocumentPositionParams,
@@ -46,15 +45,13 @@ impl Target {
             Some(Self { analysis: view.analysis, span, id })
         };
         let document = view.document().clone();
-        let is_name = document.token_at(cursor.position).is_some_and(|token| {
-            let text = &document.text[token.range.clone()];
-            token.kind == TokenKind::Word && !vocabulary::RESERVED.contains(&text)
-        });
+        let word = document.token_at(cursor.position).filter(|token| token.kind == TokenKind::Word);
+        let name = word.map(|token| &document.text[token.range.clone()]);
+        let name = name.filter(|name| !vocabulary::RESERVED.contains(name));
         Ok(target(view).or_else(|| {
-            is_name.then(|| workspace.tasks_with(&document))?.into_iter().find_map(|files| {
-                let analysis = workspace.analyse(files);
-                target(View { file: analysis.file_of(&document)?, analysis })
-            })
+            let files = workspace.task_naming(&document, name?)?;
+            let analysis = workspace.analyse(files);
+            target(View { file: analysis.file_of(&document)?, analysis })
         }))
     }
 
@@ -125,11 +122,8 @@ pub(super) fn marks(
 }
 
 /// Each `define`, with what it declares.
-pub(super) fn outline(
-    workspace: &mut Workspace,
-    params: DocumentSymbolParams,
-) -> Answer<Option<DocumentSymbolResponse>> {
-    let view = workspace.view(&params.text_document.uri)?;
+pub(super) fn outline(workspace: &mut Workspace, uri: &Uri) -> Answer<Vec<DocumentSymbol>> {
+    let view = workspace.view(uri)?;
     let mut defines = Vec::<DocumentSymbol>::new();
     for &(span, id) in &view.analysis.occurrences {
         let symbol = view.analysis.symbol(id);
@@ -143,7 +137,7 @@ pub(super) fn outline(
             None => defines.push(entry),
         }
     }
-    Ok(Some(defines.into()))
+    Ok(defines)
 }
 
 fn entry(view: &View, symbol: &Symbol, name: Span) -> DocumentSymbol {

@@ -36,6 +36,9 @@ pub(super) fn rename(
     let target = target.ok_or_else(|| failure("there is no declared name here".into()))?;
     let name = checked_name(&target, &params.new_name)?;
     let mentions = target.mentions(workspace);
+    if let Some(error) = mentions.analyses.iter().find_map(|it| workspace.ambiguity_about(it)) {
+        return Err(failure(format!("it is not clear which files to change: {}", error.message)));
+    }
     let mut edits = Edits::new();
     for (uri, range) in mentions.places.into_keys() {
         edits.entry(uri).or_default().push(TextEdit::new(range, name.clone()));
@@ -53,6 +56,9 @@ fn renamable(
 ) -> Answer<Option<Target>> {
     match Target::at(workspace, cursor)? {
         Some(target) if target.symbol().declaration.is_none() => Err(built_in(target.symbol())),
+        Some(target) if !target.analysis.files[0].is_editable() => {
+            Err(failure("this buffer is not a file that can be edited".into()))
+        }
         target => Ok(target),
     }
 }
@@ -94,7 +100,7 @@ fn new_error(analysis: &Analysis, edits: &Edits) -> Option<Diagnostic> {
     for error in analysis.diagnostics() {
         *excused.entry(error.code).or_default() += 1;
     }
-    let after = Analysis::new(analysis.files.iter().map(edited).collect());
+    let after = Analysis::new(analysis.files.iter().map(edited).collect(), Vec::new());
     let is_new = |error: &&Diagnostic| {
         let left = excused.entry(error.code).or_default();
         left.checked_sub(1).map(|fewer| *left = fewer).is_none()

@@ -2,45 +2,62 @@
 
 use lsp_server::ErrorCode;
 use lsp_types::request::{
-    CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting,
-    GotoDefinition, HoverRequest, PrepareRenameRequest, References, Rename, Request,
-    SemanticTokensFullRequest,
+    ApplyWorkspaceEdit, CodeActionRequest, Completion, DocumentHighlightRequest,
+    DocumentSymbolRequest, ExecuteCommand, Formatting, GotoDefinition, HoverRequest,
+    PrepareRenameRequest, References, Rename, Request, SemanticTokensFullRequest,
 };
-use lsp_types::{DocumentFormattingParams, Range, TextEdit};
+use lsp_types::{DocumentFormattingParams, ExecuteCommandParams, Range, TextEdit};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, refusal};
+use super::client::{APPLY_FIX, Client};
 use super::workspace::Workspace;
-use super::{completion, diagnostics, highlight, hover, navigation, rename};
+use super::{completion, diagnostics, highlight, hover, navigation, rename, transport};
 use crate::format::epddl::format;
 
-pub(super) fn capabilities() -> Value {
+pub(super) fn capabilities(client: Client) -> Value {
+    let options_if = |is_understood, options| if is_understood { options } else { json!(true) };
     json!({
         "positionEncoding": "utf-16",
         "textDocumentSync": {"openClose": true, "change": 1, "save": true},
-        "codeActionProvider": {"codeActionKinds": ["quickfix"]},
+        "codeActionProvider": options_if(client.takes_code_actions, json!({"codeActionKinds": ["quickfix"]})),
         "completionProvider": {"triggerCharacters": ["(", ":", "?", "[", "<"]},
         "definitionProvider": true,
         "documentFormattingProvider": true,
         "documentHighlightProvider": true,
         "documentSymbolProvider": true,
+        "executeCommandProvider": {"commands": [APPLY_FIX]},
         "hoverProvider": true,
         "referencesProvider": true,
-        "renameProvider": {"prepareProvider": true},
+        "renameProvider": options_if(client.prepares_renames, json!({"prepareProvider": true})),
         "semanticTokensProvider": {"legend": highlight::legend(), "full": true},
     })
 }
 
-pub(super) fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Value> {
+pub(super) fn answer(
+    workspace: &mut Workspace,
+    client: Client,
+    method: &str,
+    params: Value,
+) -> Answer<Value> {
     let call = Call { workspace, params };
     match method {
-        CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
+        CodeActionRequest::METHOD => call.to::<CodeActionRequest>(|workspace, params| {
+            let fixes = diagnostics::quick_fixes(workspace, params)?;
+            Ok(Some(fixes.into_iter().map(|fix| client.fix(fix)).collect()))
+        }),
         Completion::METHOD => call.to::<Completion>(completion::complete),
         DocumentHighlightRequest::METHOD => call.to::<DocumentHighlightRequest>(navigation::marks),
-        DocumentSymbolRequest::METHOD => call.to::<DocumentSymbolRequest>(navigation::outline),
+        DocumentSymbolRequest::METHOD => call.to::<DocumentSymbolRequest>(|workspace, params| {
+            let uri = &params.text_document.uri;
+            Ok(Some(client.outline(uri, navigation::outline(workspace, uri)?)))
+        }),
+        ExecuteCommand::METHOD => call.to::<ExecuteCommand>(|_, params| apply_fix(params)),
         Formatting::METHOD => call.to::<Formatting>(reformat),
         GotoDefinition::METHOD => call.to::<GotoDefinition>(navigation::definition),
-        HoverRequest::METHOD => call.to::<HoverRequest>(hover::hover),
+        HoverRequest::METHOD => call.to::<HoverRequest>(|workspace, params| {
+            Ok(hover::hover(workspace, params)?.map(|hover| client.hover(hover)))
+        }),
         PrepareRenameRequest::METHOD => call.to::<PrepareRenameRequest>(rename::prepare),
         References::METHOD => call.to::<References>(navigation::references),
         Rename::METHOD => call.to::<Rename>(rename::rename),
@@ -57,12 +74,19 @@ struct Call<'w> {
 impl Call<'_> {
     fn to<R: Request>(
         self,
-        handler: fn(&mut Workspace, R::Params) -> Answer<R::Result>,
+        handler: impl FnOnce(&mut Workspace, R::Params) -> Answer<R::Result>,
     ) -> Answer<Value> {
         let params = serde_json::from_value(self.params)
             .map_err(|error| refusal(ErrorCode::InvalidParams, error.to_string()))?;
         Ok(json!(handler(self.workspace, params)?))
     }
+}
+
+fn apply_fix(params: ExecuteCommandParams) -> Answer<Option<Value>> {
+    let edit = params.arguments.first().filter(|_| params.command == APPLY_FIX);
+    let edit = edit.ok_or_else(|| refusal(ErrorCode::InvalidParams, "this is not a quick fix"))?;
+    transport::request(ApplyWorkspaceEdit::METHOD, json!({"edit": edit}));
+    Ok(None)
 }
 
 /// A file with syntax errors is left alone. Its diagnostics say why, and an error here would

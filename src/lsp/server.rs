@@ -13,6 +13,7 @@ use lsp_types::{LogMessageParams, MessageType};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, refusal};
+use super::client::Client;
 use super::diagnostics::Publisher;
 use super::requests;
 use super::transport::{self, Event, Inbox};
@@ -21,6 +22,9 @@ use crate::budget::{Budget, resident_bytes};
 
 /// Keystrokes that come closer together than this are checked as one.
 const PAUSE: Duration = Duration::from_millis(30);
+/// Before a request has a changed buffer analysed, messages this close together are waited for, as
+/// one of them may cancel it.
+const BURST: Duration = Duration::from_millis(2);
 /// Grounding that is this quick is waited for, so that its diagnostics do not flicker.
 const BRIEF_GROUNDING: Duration = Duration::from_millis(50);
 /// Other grounding is done while no message waits, and stops for the next one.
@@ -42,7 +46,7 @@ struct Server {
     publisher: Publisher,
     /// Whether a buffer has changed since the last check.
     is_edited: bool,
-    can_watch_files: bool,
+    client: Client,
 }
 
 /// Whether the editor asked for `shutdown` before the end, as the protocol wants.
@@ -53,11 +57,15 @@ pub(crate) enum Ending {
 
 /// Serves one editor until it says `exit` or goes away.
 pub(crate) fn serve() -> Ending {
-    let (inbox, mut server) = (Inbox::open(), Server::default());
+    let (mut inbox, mut server) = (Inbox::open(), Server::default());
     loop {
         let has_work = server.is_edited || server.workspace.ungrounded().is_some();
         match inbox.next((has_work && server.phase == Phase::Running).then_some(PAUSE)) {
-            Event::Message(Message::Request(request)) => server.respond(request),
+            Event::Message(Message::Request(request)) => {
+                let patience = if server.is_edited { BURST } else { Duration::ZERO };
+                let is_cancelled = inbox.is_cancelled(&request.id, patience);
+                server.respond(request, is_cancelled);
+            }
             Event::Message(Message::Notification(it)) if it.method == notice::Exit::METHOD => break,
             Event::Message(Message::Notification(it)) => server.guarded(|server| server.notice(it)),
             Event::Message(Message::Response(_)) => {}
@@ -78,9 +86,13 @@ impl Server {
         }
     }
 
-    fn respond(&mut self, Request { id, method, params }: Request) {
+    fn respond(&mut self, Request { id, method, params }: Request, is_cancelled: bool) {
         let mut response_result = Err(refusal(ErrorCode::InternalError, "the server has a bug"));
-        self.guarded(|server| response_result = server.answer(&method, params));
+        if is_cancelled && self.phase == Phase::Running && method != Shutdown::METHOD {
+            response_result = Err(refusal(ErrorCode::RequestCanceled, "the request was cancelled"));
+        } else {
+            self.guarded(|server| response_result = server.answer(&method, params));
+        }
         transport::send(Response { id, response_result });
     }
 
@@ -99,23 +111,21 @@ impl Server {
             }
             (Phase::Running, _) => {
                 self.check();
-                requests::answer(&mut self.workspace, method, params)
+                requests::answer(&mut self.workspace, self.client, method, params)
             }
             (Phase::ShutDown, _) => invalid("the server has been shut down"),
         }
     }
 
-    /// Reads only what it needs, so that no quirk in the client's long list of capabilities matters.
     fn initialize(&mut self, params: &Value) -> Value {
         let folders = params["workspaceFolders"].as_array().into_iter().flatten();
         let uris = folders.map(|folder| &folder["uri"]).chain([&params["rootUri"]]);
         let roots = uris.filter_map(|uri| super::uri::to_path(uri.as_str()?));
         self.workspace = Workspace::new(roots);
-        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
-        self.can_watch_files = watching["dynamicRegistration"] == true;
+        self.client = Client::new(&params["capabilities"]);
         self.phase = Phase::Running;
         json!({
-            "capabilities": requests::capabilities(),
+            "capabilities": requests::capabilities(self.client),
             "serverInfo": {"name": "epddl", "version": env!("CARGO_PKG_VERSION")},
         })
     }
@@ -135,7 +145,7 @@ impl Server {
 
     fn apply(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
         match method {
-            notice::Initialized::METHOD if self.can_watch_files => watch_files(),
+            notice::Initialized::METHOD if self.client.watches_files => watch_files(),
             DidOpenTextDocument::METHOD => {
                 let item = read::<DidOpenTextDocument>(params)?.text_document;
                 self.workspace.open(item.uri, item.version, item.text);
@@ -188,5 +198,5 @@ fn watch_files() {
     let options = json!({"watchers": [{"globPattern": "**/*.{epddl,pddl}"}]});
     let params =
         json!({"registrations": [{"id": method, "method": method, "registerOptions": options}]});
-    transport::send(Request::new(0.into(), RegisterCapability::METHOD.to_owned(), params));
+    transport::request(RegisterCapability::METHOD, params);
 }

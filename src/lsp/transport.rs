@@ -3,13 +3,15 @@
 //! `lsp_server::Connection` is not used because it ends at the first message that it cannot read,
 //! allocates whatever length a header claims, and cannot tell running work that another has come.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use lsp_server::{ErrorCode, Message, Notification, Request};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
+use lsp_types::notification::{Cancel, Notification as _};
 use serde_json::{Value, json};
 
 use crate::system::stdout;
@@ -17,6 +19,8 @@ use crate::system::stdout;
 /// Many times the largest file that is checked, however it is escaped.
 const LARGEST_MESSAGE: u64 = 256 << 20;
 const LONGEST_HEADER: u64 = 1 << 16;
+/// A request is not kept waiting for more messages than this.
+const MOST_WAITING: usize = 256;
 
 pub(super) enum Event {
     Message(Message),
@@ -28,6 +32,8 @@ pub(super) enum Event {
 
 pub(super) struct Inbox {
     events: Receiver<Event>,
+    /// Those that were looked through for a cancellation.
+    waiting: VecDeque<Event>,
     /// Raised when a message comes, so that work done while waiting gives way to it.
     pub(super) has_news: Arc<AtomicBool>,
 }
@@ -47,16 +53,30 @@ impl Inbox {
             }
             flag.store(true, SeqCst);
         });
-        Self { events, has_news }
+        Self { events, waiting: VecDeque::new(), has_news }
     }
 
-    pub(super) fn next(&self, patience: Option<Duration>) -> Event {
+    pub(super) fn next(&mut self, patience: Option<Duration>) -> Event {
+        if let Some(event) = self.waiting.pop_front() {
+            return event;
+        }
         self.has_news.store(false, SeqCst);
         match self.events.recv_timeout(patience.unwrap_or(Duration::MAX)) {
             Ok(event) => event,
             Err(RecvTimeoutError::Timeout) => Event::Silence,
             Err(RecvTimeoutError::Disconnected) => Event::Closed,
         }
+    }
+
+    /// Whether a request is cancelled by one of the messages that come before a pause of `patience`.
+    pub(super) fn is_cancelled(&mut self, request: &RequestId, patience: Duration) -> bool {
+        let room = MOST_WAITING.saturating_sub(self.waiting.len());
+        self.waiting
+            .extend(std::iter::from_fn(|| self.events.recv_timeout(patience).ok()).take(room));
+        let id = json!(request);
+        self.waiting.iter().any(|event| {
+            matches!(event, Event::Message(Message::Notification(it)) if it.method == Cancel::METHOD && it.params["id"] == id)
+        })
     }
 }
 
@@ -96,6 +116,12 @@ fn with_valid_uri(mut message: Message) -> Message {
 
 pub(super) fn send(message: impl Into<Message>) {
     stdout::stream(|mut out| message.into().write(&mut out));
+}
+
+/// Asks something of the editor. Its answer does not matter.
+pub(super) fn request(method: &str, params: Value) {
+    static NEXT_ID: AtomicI32 = AtomicI32::new(0);
+    send(Request::new(NEXT_ID.fetch_add(1, SeqCst).into(), method.to_owned(), params));
 }
 
 pub(super) fn notify<N: lsp_types::notification::Notification>(params: N::Params) {

@@ -1,8 +1,7 @@
 //! The open buffers and the files on disk, and which of them make a task together.
 //!
-//! A domain or library is looked for as the command line does, in a file's folder and the two
-//! above it. Failing that, any other open buffer or file in the editor's folders will do, the
-//! nearest first. An open buffer always stands in for its file.
+//! A domain or library is looked for as the command line does. Failing that, the nearest open buffer
+//! or file in the editor's folders will do. An open buffer always stands in for its file.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -13,20 +12,26 @@ use indexmap::{IndexMap, IndexSet};
 use lsp_server::ErrorCode;
 use lsp_types::{TextDocumentContentChangeEvent, TextEdit, Uri};
 
-use super::analysis::{Analysis, Files, View};
+use super::analysis::{Ambiguity, Analysis, Files, View};
 use super::answer::{Answer, refusal};
 use super::document::Document;
 use super::uri;
+use crate::diagnostic::Diagnostic;
 use crate::load::{LARGEST_EPDDL, Wanted};
 use crate::source::characters;
 use crate::syntax::ast::DefineKind;
-use crate::system::{files, folders, nearby};
+use crate::system::nearby::{self, Candidate, Rivals};
+use crate::system::{files, folders};
 
 /// The entries looked at below one folder, which may be someone's whole home.
 const MOST_ENTRIES: usize = 20_000;
 
 /// What tells that a file has changed.
 type Stamp = (Option<SystemTime>, u64);
+
+/// The folders from which something is wanted, whether that is a domain, and its name.
+type Quest = (Vec<PathBuf>, bool, String);
+type Found = Result<Option<Rc<Document>>, Rivals>;
 
 /// A document that equals its copies.
 struct Alike(Rc<Document>);
@@ -44,7 +49,7 @@ pub(super) struct Workspace {
     open: IndexMap<Uri, (Rc<Document>, Option<PathBuf>)>,
     on_disk: HashMap<PathBuf, (Stamp, Rc<Document>)>,
     /// What has been looked for since the last refresh, by folder.
-    found: HashMap<(Option<PathBuf>, bool, String), Option<Rc<Document>>>,
+    found: HashMap<Quest, Found>,
     /// Every open buffer is in one of them at least, and none is part of another.
     analyses: Vec<Rc<Analysis>>,
 }
@@ -86,8 +91,9 @@ impl Workspace {
     /// Brings the analyses up to date, and returns those that are new.
     pub(super) fn refresh(&mut self) -> Vec<Rc<Analysis>> {
         self.found.clear();
-        let mut tasks: Vec<_> = self.buffers().iter().map(|it| self.task_of(it)).collect();
-        tasks.sort_by_key(|files| std::cmp::Reverse(files.len()));
+        let buffers: Files = self.open.values().map(|(document, _)| document.clone()).collect();
+        let mut tasks: Vec<_> = buffers.iter().map(|it| self.task_of(it)).collect();
+        tasks.sort_by_key(|files| std::cmp::Reverse((files[0].is_editable(), files.len())));
         let (mut analyses, mut fresh) = (Vec::<Rc<Analysis>>::new(), vec![]);
         for files in tasks {
             if analyses.iter().all(|larger| larger.file_of(&files[0]).is_none()) {
@@ -124,7 +130,8 @@ impl Workspace {
                     format!("`{}` is not open and cannot be read", **uri),
                 )
             })?;
-        let known = self.analyses.iter().find_map(|analysis| {
+        let is_current = |it: &&Rc<Analysis>| it.files[0].is_editable() == document.is_editable();
+        let known = self.analyses.iter().filter(is_current).find_map(|analysis| {
             Some(View { file: analysis.file_of(&document)?, analysis: analysis.clone() })
         });
         Ok(known.unwrap_or_else(|| {
@@ -158,12 +165,38 @@ impl Workspace {
         tasks
     }
 
-    pub(super) fn analyse(&self, files: Files) -> Rc<Analysis> {
+    /// The nearest task of a domain or a library in which another file has this name.
+    pub(super) fn task_naming(&mut self, document: &Rc<Document>, name: &str) -> Option<Files> {
+        if document.holds(DefineKind::Problem) {
+            return None;
+        }
+        let others = self.everything(document).into_iter();
+        let others = others.filter(|other| other.uri != document.uri && other.names(name));
+        others
+            .map(|other| self.task_of(&other))
+            .find(|files| files.iter().any(|it| it.uri == document.uri))
+    }
+
+    /// Why a task's files are in doubt: it lacks one of several, or another task may mean one of its.
+    pub(super) fn ambiguity_about(&self, analysis: &Analysis) -> Option<Diagnostic> {
+        let is_rival =
+            |it: &&Rivals| analysis.files.iter().any(|file| it.paths.contains(&file.place()));
+        let mut others = self.found.values().filter_map(|found| found.as_ref().err());
+        let own = analysis.ambiguities.first().map(|it| it.error.clone());
+        own.or_else(|| others.find(is_rival).map(Rivals::error))
+    }
+
+    pub(super) fn analyse(&mut self, files: Files) -> Rc<Analysis> {
+        let wanted = Wanted::by(files.iter().flat_map(|it| it.heads())).into_iter();
+        let ambiguity =
+            |wanted| Some(Ambiguity { error: self.find(&files, &wanted).err()?.error(), wanted });
+        let ambiguities: Vec<_> = wanted.filter_map(ambiguity).collect();
         let is_same = |known: &&Rc<Analysis>| {
             known.files.iter().map(Rc::as_ptr).eq(files.iter().map(Rc::as_ptr))
+                && known.ambiguities == ambiguities
         };
         let known = self.analyses.iter().find(is_same).cloned();
-        known.unwrap_or_else(|| Rc::new(Analysis::new(files)))
+        known.unwrap_or_else(|| Rc::new(Analysis::new(files, ambiguities)))
     }
 
     fn task_of(&mut self, document: &Rc<Document>) -> Files {
@@ -173,47 +206,46 @@ impl Workspace {
             let Some(wanted) = wanted.into_iter().find(|it| !tried.contains(it)) else {
                 return files;
             };
-            // A library is looked for from the domain that names it.
-            let asker = files.iter().rfind(|it| it.holds(DefineKind::Domain)).unwrap_or(document);
-            let found = self.find(&asker.clone(), &wanted);
-            files.extend(found);
+            let found = self.find(&files, &wanted);
+            files.extend(found.ok().flatten());
             tried.push(wanted);
         }
     }
 
-    fn find(&mut self, asker: &Document, wanted: &Wanted) -> Option<Rc<Document>> {
-        let folder = asker.path.as_deref().and_then(Path::parent).map(Path::to_owned);
-        let key = (folder, wanted.kind == DefineKind::Domain, wanted.name.clone());
-        if let Some(found) = self.found.get(&key) {
+    /// Looks from each of the files in turn.
+    fn find(&mut self, files: &Files, wanted: &Wanted) -> Found {
+        let starts: Vec<_> = files.iter().filter_map(|file| file.path.as_deref()).collect();
+        let folders = starts.iter().filter_map(|start| Some(start.parent()?.to_owned())).collect();
+        let quest = (folders, wanted.kind == DefineKind::Domain, wanted.name.clone());
+        if let Some(found) = self.found.get(&quest) {
             return found.clone();
         }
-        let supplies =
-            |it: &Rc<Document>| it.mentions(&wanted.name) && wanted.is_supplied_by(it.heads());
-        let candidates = |folder: &Path| {
-            let documents = self.in_folder(folder).into_iter().filter(supplies);
-            documents
-                .map(|it| nearby::Candidate {
-                    path: it.path.clone().unwrap_or_default(),
-                    content: Alike(it),
-                })
-                .collect()
+        let found = match nearby::find(&starts, wanted, |folder| self.in_folder(folder, wanted)) {
+            Ok(None) => nearby::only(self.farther(&files[files.len() - 1], wanted), wanted),
+            found => found,
         };
-        let found = nearby::find(asker.path.as_deref().as_slice(), wanted, candidates)
-            .ok()
-            .flatten()
-            .map(|it| it.content.0);
-        let found = found.or_else(|| self.everything(asker).into_iter().find(supplies));
-        self.found.insert(key, found.clone());
+        let found = found.map(|found| found.map(|candidate| candidate.content.0));
+        self.found.insert(quest, found.clone());
         found
     }
 
-    /// The open ones come first, and need not have been saved yet.
-    fn in_folder(&mut self, folder: &Path) -> Files {
+    /// An open buffer need not have been saved yet.
+    fn in_folder(&mut self, folder: &Path, wanted: &Wanted) -> Vec<Candidate<Alike>> {
         let mut documents = self.buffers();
         documents.retain(|it| it.path.as_deref().and_then(Path::parent) == Some(folder));
-        let paths = files::entries(folder).into_iter().filter(|path| folders::may_be_epddl(path));
+        let paths = files::entries(folder).into_iter().filter(|path| nearby::may_supply(path));
         documents.extend(paths.filter_map(|path| self.read(&path)));
-        documents
+        let mut seen = IndexSet::new();
+        documents.retain(|it| seen.insert(Rc::as_ptr(it)) && it.supplies(wanted));
+        documents.into_iter().map(candidate).collect()
+    }
+
+    /// The nearest candidates anywhere.
+    fn farther(&mut self, asker: &Document, wanted: &Wanted) -> Vec<Candidate<Alike>> {
+        let mut documents = self.everything(asker);
+        documents.retain(|it| it.supplies(wanted));
+        let mut ranks = documents.chunk_by(|a, b| nearness(asker, a) == nearness(asker, b));
+        ranks.next().unwrap_or_default().iter().cloned().map(candidate).collect()
     }
 
     /// The open buffers, and the files below the editor's folders and the document's own, the
@@ -228,15 +260,16 @@ impl Workspace {
         documents.extend(paths.iter().filter_map(|path| self.read(path)));
         let mut seen = IndexSet::new();
         documents.retain(|it| seen.insert(Rc::as_ptr(it)));
-        documents.sort_by_cached_key(|other| {
-            let steps = document.path.iter().flatten().zip(other.path.iter().flatten());
-            std::cmp::Reverse(steps.take_while(|(own, other)| own == other).count())
-        });
+        documents.sort_by_cached_key(|other| std::cmp::Reverse(nearness(document, other)));
         documents
     }
 
     fn buffers(&self) -> Files {
-        self.open.values().map(|(document, _)| document.clone()).collect()
+        self.open
+            .values()
+            .map(|(document, _)| document.clone())
+            .filter(|it| it.is_editable())
+            .collect()
     }
 
     /// The buffer for a file if there is one, or else the file as it is now.
@@ -256,5 +289,20 @@ impl Workspace {
             self.on_disk.insert(identity.clone(), (stamp, Rc::new(document)));
         }
         self.on_disk.get(&identity).map(|(_, document)| document.clone())
+    }
+}
+
+fn candidate(document: Rc<Document>) -> Candidate<Alike> {
+    Candidate { path: document.place(), content: Alike(document) }
+}
+
+/// How many folders two documents share. To a buffer that is no file, others of its kind are
+/// nearest, and then open files.
+fn nearness(own: &Document, other: &Document) -> usize {
+    match (&own.path, &other.path) {
+        (Some(own), Some(other)) => own.iter().zip(other).take_while(|(a, b)| a == b).count(),
+        (None, None) => 2,
+        (None, Some(_)) => usize::from(other.version.is_some()),
+        (Some(_), None) => 0,
     }
 }

@@ -6,7 +6,8 @@ use super::files;
 use super::folders::may_be_epddl;
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, listed};
-use crate::load::{Wanted, begins_with_problem};
+use crate::load::{Wanted, opens_problem};
+use crate::source::decode;
 
 /// A file's own folder, and the two above it.
 const FOLDERS: usize = 3;
@@ -19,12 +20,29 @@ pub(crate) struct Candidate<T> {
     pub(crate) content: T,
 }
 
+/// Files that are equally near, and define one name differently.
+#[derive(Clone)]
+pub(crate) struct Rivals {
+    name: String,
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Rivals {
+    pub(crate) fn error(&self) -> Diagnostic {
+        let paths = listed(self.paths.iter().map(|path| path.display()), "and");
+        Diagnostic::new(
+            codes::AMBIGUOUS_NEIGHBOUR,
+            format!("`{}` is defined in {paths}", self.name),
+        )
+    }
+}
+
 /// The nearest candidate. Two in one folder are an error, unless they are copies.
 pub(crate) fn find<T: PartialEq>(
     starts: &[&Path],
     wanted: &Wanted,
     mut candidates: impl FnMut(&Path) -> Vec<Candidate<T>>,
-) -> Result<Option<Candidate<T>>, Diagnostic> {
+) -> Result<Option<Candidate<T>>, Rivals> {
     let near = || starts.iter().flat_map(|start| folders(start));
     let shelves = near().flat_map(|folder| SHELVES.map(|shelf| folder.join(shelf)));
     let found = near().chain(shelves).map(|folder| candidates(&folder)).find(|it| !it.is_empty());
@@ -35,13 +53,11 @@ pub(crate) fn find<T: PartialEq>(
 pub(crate) fn only<T: PartialEq>(
     mut found: Vec<Candidate<T>>,
     wanted: &Wanted,
-) -> Result<Option<Candidate<T>>, Diagnostic> {
+) -> Result<Option<Candidate<T>>, Rivals> {
     found.dedup_by(|later, first| later.content == first.content);
     if found.len() > 1 {
-        let paths = listed(found.iter().map(|it| it.path.display()), "and");
-        let message = format!("`{}` is defined in {paths}", wanted.name);
-        let error = Diagnostic::new(codes::AMBIGUOUS_NEIGHBOUR, message);
-        return Err(error.help("name the one that you mean on the command line"));
+        let paths = found.into_iter().map(|candidate| candidate.path).collect();
+        return Err(Rivals { name: wanted.name.clone(), paths });
     }
     Ok(found.pop())
 }
@@ -56,7 +72,7 @@ pub(super) fn on_disk(folder: &Path, wanted: &Wanted) -> Vec<Candidate<Vec<u8>>>
 
 /// Rules out most problems by their first lines, since there may be hundreds of large ones.
 pub(crate) fn may_supply(path: &Path) -> bool {
-    may_be_epddl(path) && !begins_with_problem(&files::head(path))
+    may_be_epddl(path) && !opens_problem(&decode(&files::head(path)))
 }
 
 /// The folders that are searched for a file's sake, the nearest first.

@@ -28,7 +28,9 @@ pub(crate) fn read<'a>(
                 task.add(&found.path, None, budget)?;
             }
             Ok(None) => {}
-            Err(error) => task.inputs.refuse(error),
+            Err(rivals) => task
+                .inputs
+                .refuse(rivals.error().help("name the one that you mean on the command line")),
         }
         tried.push(wanted);
     }

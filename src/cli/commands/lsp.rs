@@ -13,9 +13,12 @@ pub(crate) struct Args {
     /// Talk on standard input and output, as the server always does
     #[arg(long)]
     stdio: bool,
+    /// The editor's process, which some editors name; the server ends when its input does
+    #[arg(long = "clientProcessId", value_name = "N")]
+    client_process_id: Option<u32>,
 }
 
-pub(super) fn run(Args { stdio: _ }: Args) -> Exit {
+pub(super) fn run(_: Args) -> Exit {
     match lsp::serve() {
         Ending::Orderly => Exit::Yes,
         Ending::Abrupt => Exit::No,

@@ -32,7 +32,10 @@ impl Editor {
     /// Starts the server and says nothing to it.
     pub fn spawn(folder: Folder) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_epddl"));
-        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command
+            .args(["lsp", "--stdio", "--clientProcessId=1"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let input = server.stdin.take().unwrap();
         let mut stdout = BufReader::new(server.stdout.take().unwrap());
@@ -46,7 +49,17 @@ impl Editor {
 
     pub fn start(folder: Folder) -> Self {
         let mut editor = Self::spawn(folder);
-        editor.request("initialize", json!({"rootUri": editor.uri(""), "capabilities": {}}));
+        let document = json!({
+            "hover": {"contentFormat": ["markdown"]},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+            "rename": {"prepareSupport": true},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": {"valueSet": []}},
+        });
+        let capabilities = json!({"textDocument": document});
+        editor.request(
+            "initialize",
+            json!({"rootUri": editor.uri(""), "capabilities": capabilities}),
+        );
         editor.notify("initialized", json!({}));
         editor
     }
@@ -118,6 +131,13 @@ impl Editor {
     pub fn send(&mut self, body: &dyn std::fmt::Display) {
         let body = body.to_string();
         self.send_framed(&body.len().to_string(), &body);
+    }
+
+    /// Sends messages in one write.
+    pub fn send_all(&mut self, messages: &[Value]) {
+        let framed = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+        let text: String = messages.iter().map(Value::to_string).map(framed).collect();
+        self.input.write_all(text.as_bytes()).unwrap();
     }
 
     pub fn send_framed(&mut self, length: &str, body: &str) {

@@ -5,6 +5,7 @@ mod completion;
 mod diagnostics;
 mod names;
 mod protocol;
+mod workspace;
 
 use client::Editor;
 

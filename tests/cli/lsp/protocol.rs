@@ -117,3 +117,55 @@ fn every_request_is_answered_all_over_half_typed_files() {
         check_positions(&editor.diagnostics(name, 1).into(), &editor.uri(name), &text);
     }
 }
+
+#[test]
+fn a_cancelled_request_is_not_worked_on() {
+    let mut editor = editor();
+    editor.open(DOMAIN);
+    editor.diagnostics(DOMAIN, 1);
+    let (uri, mut burst) = (editor.uri(DOMAIN), Vec::new());
+    for id in 101..=110 {
+        let (document, text) = (json!({"uri": uri, "version": id}), format!("{DOMAIN_TEXT};{id}"));
+        let change = json!({"textDocument": document, "contentChanges": [{"text": text}]});
+        let cursor = json!({"textDocument": document, "position": position("")});
+        burst.push(json!({"method": "textDocument/didChange", "params": change}));
+        burst.push(json!({"id": id, "method": "textDocument/completion", "params": cursor}));
+        burst
+            .extend((id < 110).then(|| json!({"method": "$/cancelRequest", "params": {"id": id}})));
+    }
+    editor.send_all(&burst);
+    let responses = std::iter::repeat_with(|| editor.receive()).filter(|it| it["id"].is_u64());
+    let codes: Vec<_> = responses.take(10).map(|it| it["error"]["code"].as_i64()).collect();
+    // A request may be begun before the server has read its cancellation.
+    assert!(codes.iter().filter(|&&code| code == Some(-32800)).count() >= 5, "{codes:?}");
+    assert_eq!(codes[9], None);
+}
+
+#[test]
+fn a_plain_editor_gets_the_fallbacks_of_the_protocol() {
+    let mut editor = Editor::spawn(Folder::new().with(LIBRARY, LIBRARY_TEXT));
+    let hello =
+        editor.request("initialize", json!({"rootUri": editor.uri(""), "capabilities": {}}));
+    let offered = &hello["result"]["capabilities"];
+    assert!(offered["renameProvider"] == true && offered["codeActionProvider"] == true);
+    let misspelt = DOMAIN_TEXT.replace("(not (armed))", "(not (armd))");
+    editor.type_in(DOMAIN, &misspelt);
+
+    let hover = &editor.ask("hover", DOMAIN, "$armed", json!({}))["result"]["contents"];
+    assert_eq!(hover["kind"], "plaintext");
+    assert_eq!(hover["value"], "(armed)\n\npredicate\n\nThe alarm is on.");
+
+    let outline = editor.ask("documentSymbol", DOMAIN, "", json!({}))["result"].take();
+    let flip = outline.as_array().unwrap().iter().find(|it| it["name"] == "flip").unwrap();
+    assert!(flip["containerName"] == "vault" && flip["kind"].as_u64() <= Some(18), "{flip}");
+    assert!(editor.slice(DOMAIN, &flip["location"]["range"]).starts_with("(:event flip"));
+
+    let context = json!({"context": {"diagnostics": []}});
+    let command = editor.ask("codeAction", DOMAIN, "$armd", context)["result"][0].take();
+    assert_eq!(command["command"], offered["executeCommandProvider"]["commands"][0]);
+    editor.send(&json!({"id": 0, "method": "workspace/executeCommand", "params": command}));
+    let request = editor.receive();
+    assert_eq!(request["method"], "workspace/applyEdit");
+    let edits = &request["params"]["edit"]["changes"][editor.uri(DOMAIN)];
+    assert_eq!(editor.edited(DOMAIN, edits), DOMAIN_TEXT);
+}
