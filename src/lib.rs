@@ -2,8 +2,9 @@
 //!
 //! [`Sources`] holds the text of a task in EPDDL or ground JSON, and grounds it to a [`Task`].
 //! Solving that gives a [`Solution`]: a sequence of actions, a [`Policy`] or a tree. A [`State`]
-//! lets a program follow what the agents know as actions happen. The library reads no files and
-//! prints nothing.
+//! tells what the agents know as actions happen, and an [`Execution`] follows a solution through
+//! them. The library reads no files and prints nothing. Without the default feature `cli`, it is
+//! built without the `epddl` command.
 //!
 //! ```
 //! use epddl::{Coordination, Options, Sources};
@@ -61,9 +62,9 @@ mod inspect;
 mod load;
 mod picture;
 
-mod api;
-mod serve;
 mod service;
+
+mod api;
 
 #[cfg(feature = "cli")]
 #[expect(clippy::disallowed_methods, reason = "it prints, and reads the shell's commands")]
@@ -72,15 +73,27 @@ mod cli;
 #[expect(clippy::disallowed_methods, reason = "it reads messages, and watches files")]
 mod lsp;
 #[cfg(feature = "cli")]
+#[expect(clippy::disallowed_methods, reason = "it reads requests")]
+mod serve;
+#[cfg(feature = "cli")]
 #[expect(clippy::disallowed_methods, reason = "it is the way to files and standard output")]
 mod system;
 
 #[doc(hidden)]
 pub use api::benchmark;
 pub use api::{
-    Coordination, Diagnostic, Error, Flaw, Limit, Limits, Location, Options, Outcome, Policy,
-    Search, Solution, Sources, State, Task, Verdict,
+    Beliefs, Controller, Coordination, Diagnostic, Ending, Error, Execution, Flaw, Limit, Limits,
+    Location, Options, Outcome, Picture, Policy, Report, Run, Search, Simulation, Solution,
+    Sources, State, Statistics, Task, TreeNode, Verdict,
 };
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+
+/// What the project's own Python package is built on, and the library does not promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod embedding {
+    pub use crate::cli::run_with as run_command;
+    pub use crate::serve::Session;
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use epddl::{
-    Coordination, Error, Limit, Limits, Options, Search, Solution, Sources, Task, Verdict,
+    Beliefs, Coordination, Error, Limit, Limits, Options, Search, Solution, Sources, Task, Verdict,
 };
 
 fn read(example: &str, file: &str) -> String {
@@ -251,4 +251,63 @@ fn exactly_79_announcements_solve_russian_cards() {
     }
     assert_eq!((settled.len(), working.len()), (46_376, 79));
     assert!(working.contains("name-hands_h012_h034_h156_h236_h245"));
+}
+
+#[test]
+fn a_tree_and_controllers_are_read_as_data() {
+    let tree = solved(&task("coin"), &Options::new().policy(true)).tree().unwrap();
+    let peek = &tree[tree[0].branches[0].1.unwrap()];
+    let next = |(outcome, node): &(String, Option<usize>)| {
+        format!("{outcome} {}", tree[node.unwrap()].action)
+    };
+    let branches: Vec<_> = peek.branches.iter().map(next).collect();
+    assert_eq!(branches, ["sees-heads whisper-heads_ada_ben", "sees-tails whisper-tails_ada_ben"]);
+
+    let task = task("apartment");
+    let solution = solved(&task, &Options::new().policy(true).compact(true));
+    let bob = solution.controller("bob").unwrap().unwrap();
+    let waiting = bob.start(&task.initial_state()).unwrap().unwrap();
+    let told = bob.next(waiting, "announce", "told").unwrap().unwrap();
+    assert_eq!(
+        [bob.action(waiting), bob.action(told), bob.action(99)],
+        [None, Some("try-take".into()), None]
+    );
+}
+
+#[test]
+fn costs_and_beliefs_count_in_every_call() {
+    let text = "
+        (define (domain d) (:predicates (p)) (:action show :parameters () :cost 7 :precondition (p)))
+        (define (problem q) (:domain d) (:agents tom)
+          (:init :worlds (real dream) :relations (tom (:and (real dream) (dream dream)))
+                 :labels (real (p) dream ()) :designated (real))
+          (:goal ([tom] (p))))";
+    let under = |beliefs| Sources::new().with("t", text).with_beliefs(beliefs).ground().unwrap();
+    let standard = solved(&under(Beliefs::Standard), &Options::new());
+    assert_eq!((standard.length(), standard.cost(), standard.warnings().len()), (1, 7, 1));
+
+    let consistent = under(Beliefs::Consistent);
+    let start = consistent.initial_state();
+    assert!(start.apply("show").unwrap().is_none() && start.outcomes("show").unwrap().is_empty());
+    assert_eq!(code(start.after("show")), "E0901");
+    assert_eq!(valid(&consistent, &standard.to_json(), &Options::new()), None);
+
+    let revised = solved(&under(Beliefs::Revise), &Options::new());
+    assert!(revised.warnings().is_empty());
+    // A task that chose nothing takes the mode of the result.
+    let plain = Sources::new().with("t", text).ground().unwrap();
+    let Verdict::Valid(stored) = plain.validate(revised.to_json(), &Options::new()).unwrap() else {
+        panic!()
+    };
+    let mut execution = stored.execute().unwrap();
+    execution.observe("show").unwrap();
+    assert!(execution.is_done() && execution.state().satisfies("(<tom> (p))").unwrap());
+}
+
+#[test]
+fn a_search_that_is_stopped_still_has_a_report() {
+    let report = task("apartment").initial_state().search(&Options::new().max_depth(1)).unwrap();
+    assert_eq!(report.statistics().lower_bound, 2);
+    assert!(report.to_json().contains(r#""limit":"depth""#));
+    assert_eq!(report.into_outcome().unwrap_err().limit(), Some(Limit::Depth));
 }

@@ -55,12 +55,16 @@ pub struct Location {
 }
 
 impl Error {
-    pub(super) fn failed(Failure { sources, diagnostics, stop }: Failure) -> Self {
+    pub(crate) fn failed(Failure { sources, diagnostics, stop }: Failure) -> Self {
         Self { diagnostics: Diagnostic::all(diagnostics, sources), stop }
     }
 
     pub(super) fn stopped(stop: Stop) -> Self {
         Self { diagnostics: Vec::new(), stop: Some(stop) }
+    }
+
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.stop
     }
 
     /// The mistakes, and any warnings found with them. There is an error among them unless a limit
@@ -101,6 +105,10 @@ impl Diagnostic {
     pub(super) fn all(diagnostics: Vec<diagnostic::Diagnostic>, sources: Sources) -> Vec<Self> {
         let sources = Arc::new(sources);
         diagnostics.into_iter().map(|inner| Self { inner, sources: sources.clone() }).collect()
+    }
+
+    pub(crate) fn json(&self) -> serde_json::Value {
+        diagnostic::to_json(&self.inner, &self.sources)
     }
 
     /// A code such as `E0201`, which never changes its meaning. `epddl explain` describes it.

@@ -3,15 +3,25 @@
 
 pub mod benchmark;
 mod error;
+mod execution;
 mod options;
+mod picture;
+mod policy;
+mod report;
+mod simulation;
 mod solution;
 mod sources;
 mod state;
 mod task;
 
 pub use error::{Diagnostic, Error, Limit, Location};
-pub use options::{Coordination, Limits, Options, Search};
-pub use solution::{Flaw, Outcome, Policy, Solution, Verdict};
+pub use execution::Execution;
+pub use options::{Beliefs, Coordination, Limits, Options, Search};
+pub use picture::Picture;
+pub use policy::{Controller, Policy, TreeNode};
+pub use report::{Report, Statistics};
+pub use simulation::{Ending, Run, Simulation};
+pub use solution::{Flaw, Outcome, Solution, Verdict};
 pub use sources::Sources;
 pub use state::State;
 pub use task::Task;

@@ -5,25 +5,41 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::budget::Budget;
-use crate::del::Task;
-use crate::diagnostic::Diagnostic;
-use crate::load::{self, Stored};
-use crate::search::{self, Preference, Strategy};
-use crate::solution::{self, Setting};
+use crate::search::Strategy;
+use crate::service::{Concept, Method};
+use crate::{del, solution};
 
 /// What counts as a solution, and how to search for one.
 ///
-/// The default is a shortest sequence, found on one thread. It is implicitly coordinated if the
+/// The default is a cheapest sequence, found on one thread. It is implicitly coordinated if the
 /// actions have owners, and else central.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    coordination: Option<Coordination>,
-    policy: bool,
-    agent: Option<String>,
-    search: Search,
-    max_depth: Option<usize>,
-    threads: usize,
+    pub(crate) concept: Concept,
+    pub(crate) method: Method,
+}
+
+/// What becomes of an agent who sees what it held impossible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Beliefs {
+    /// It is left with no world, and so believes everything.
+    Standard,
+    /// An action that would do that is not applicable.
+    Consistent,
+    /// It accepts what it sees.
+    Revise,
+}
+
+impl Beliefs {
+    pub(super) fn inner(self) -> del::Beliefs {
+        match self {
+            Self::Standard => del::Beliefs::Standard,
+            Self::Consistent => del::Beliefs::Consistent,
+            Self::Revise => del::Beliefs::Revise,
+        }
+    }
 }
 
 /// How agents come to do their parts.
@@ -40,7 +56,7 @@ pub enum Coordination {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Search {
-    /// A solution of the least length.
+    /// A solution of the least cost.
     #[default]
     Optimal,
     /// Any solution, sooner.
@@ -54,60 +70,51 @@ impl Options {
     }
 
     /// Chooses the kind of coordination. The implicit kind needs owners.
-    pub fn coordination(self, coordination: Coordination) -> Self {
-        Self { coordination: Some(coordination), ..self }
-    }
-
-    /// Whether to search for a policy, or a tree if the actions have no owners, and not a sequence.
-    pub fn policy(self, policy: bool) -> Self {
-        Self { policy, ..self }
-    }
-
-    /// Starts from this agent's view. Of equally short policies, it prefers one in which it acts.
-    pub fn agent(self, name: impl Into<String>) -> Self {
-        Self { agent: Some(name.into()), ..self }
-    }
-
-    /// Chooses between the shortest solution and an early one.
-    pub fn search(self, search: Search) -> Self {
-        Self { search, ..self }
-    }
-
-    /// Looks only for solutions of at most this length.
-    pub fn max_depth(self, length: usize) -> Self {
-        Self { max_depth: Some(length), ..self }
-    }
-
-    /// Searches on this many threads, and at least one. An optimal result does not depend on it.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// What these options leave open comes from a `stored` result, or else from the task.
-    pub(super) fn setting(
-        &self,
-        task: &Task,
-        stored: Option<&Stored>,
-    ) -> Result<Setting, Diagnostic> {
-        let chosen = self.coordination.map(|coordination| match coordination {
+    pub fn coordination(mut self, coordination: Coordination) -> Self {
+        self.concept.coordination = Some(match coordination {
             Coordination::Implicit => solution::Coordination::Implicit,
             Coordination::Central => solution::Coordination::Central,
         });
-        load::setting(task, chosen, self.agent.as_deref(), stored)
+        self
     }
 
-    pub(super) fn for_search(&self, setting: Setting) -> search::Options {
-        search::Options {
-            branching: self.policy,
-            strategy: match self.search {
-                Search::Optimal => Strategy::Optimal,
-                Search::Greedy => Strategy::Greedy,
-            },
-            max_depth: self.max_depth,
-            threads: self.threads.max(1),
-            preference: setting.agent.map(Preference::Eager),
-            ..search::Options::new(setting.coordination)
-        }
+    /// Whether to search for a policy, or a tree if the actions have no owners, and not a sequence.
+    pub fn policy(mut self, policy: bool) -> Self {
+        self.concept.policy = policy;
+        self
+    }
+
+    /// Whether a policy is to be a [`Controller`](crate::Controller) for each agent, and not rules.
+    pub fn compact(mut self, compact: bool) -> Self {
+        self.method.compact = compact;
+        self
+    }
+
+    /// Starts from this agent's view. Of equally cheap policies, it prefers one in which it acts.
+    pub fn agent(mut self, name: impl Into<String>) -> Self {
+        self.concept.agent = Some(name.into());
+        self
+    }
+
+    /// Chooses between the cheapest solution and an early one.
+    pub fn search(mut self, search: Search) -> Self {
+        self.method.strategy = match search {
+            Search::Optimal => Strategy::Optimal,
+            Search::Greedy => Strategy::Greedy,
+        };
+        self
+    }
+
+    /// Looks only for solutions of at most this cost, which is their length where actions cost 1.
+    pub fn max_depth(mut self, cost: usize) -> Self {
+        self.method.max_depth = Some(cost);
+        self
+    }
+
+    /// Searches on this many threads, and at least one. An optimal result does not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.method.threads = threads;
+        self
     }
 }
 
@@ -127,6 +134,8 @@ pub struct Limits {
     time: Option<Duration>,
     memory: Option<u64>,
     interrupt: Arc<AtomicBool>,
+    /// One budget for all calls together, in place of the above.
+    shared: Option<Budget>,
 }
 
 impl Limits {
@@ -150,9 +159,18 @@ impl Limits {
         Self { interrupt: flag, ..self }
     }
 
+    pub(crate) fn shared(budget: Budget) -> Self {
+        Self { shared: Some(budget), ..Self::default() }
+    }
+
     /// A budget for one call, unless it is spent already.
     pub(super) fn budget(&self) -> Result<Budget, super::Error> {
-        let budget = Budget::new(self.time, self.memory, self.interrupt.clone());
+        let budget = self.unchecked_budget();
         budget.check().map(|()| budget).map_err(super::Error::stopped)
+    }
+
+    pub(super) fn unchecked_budget(&self) -> Budget {
+        let own = || Budget::new(self.time, self.memory, self.interrupt.clone());
+        self.shared.clone().unwrap_or_else(own)
     }
 }

@@ -1,15 +1,12 @@
-//! Finding and checking solutions, and following a policy.
+//! Solutions, and the answers of the search and of the validator.
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Error, Options, State, Task, example};
-use crate::del;
-use crate::diagnostic::printable;
-use crate::format::solution::{Kind, ResultJson, explain, lines, refusal};
-use crate::search;
-use crate::solution::{self, Setting, view_of};
-use crate::validate;
+use super::{Controller, Diagnostic, Error, Execution, Limits, Picture, Policy, Task, TreeNode};
+use crate::format::solution::Kind;
+use crate::service::{self, Concept, Posed, Solved};
+use crate::solution;
 
 /// The answer of a search.
 #[derive(Clone, Debug)]
@@ -33,75 +30,14 @@ pub enum Verdict {
 
 /// Why something is no solution. It displays as at which step, for whom and why.
 #[derive(Clone, Debug)]
-pub struct Flaw(String);
+pub struct Flaw(pub(super) String);
 
 /// A sequence, a policy or a tree that reaches the goal.
 #[derive(Clone)]
 pub struct Solution {
     task: Task,
-    /// After the shift to the planning agent's view.
-    start: del::State,
-    setting: Setting,
-    inner: solution::Solution,
-    length: usize,
-}
-
-/// Rules that say what each agent does, on what it knows.
-///
-#[doc = example!("letter")]
-/// let options = epddl::Options::new().agent("a2").policy(true);
-/// let policy = task.solve(&options)?.solution().unwrap().policy().unwrap();
-///
-/// // At first a2 has nothing to do. Then it reads that the letter is for a3.
-/// let start = task.initial_state();
-/// assert_eq!(policy.action("a2", &start.view("a2")?, &[])?, None);
-/// let view = start.apply("pass_a1_a2")?.unwrap().view("a2")?;
-/// assert_eq!(policy.action("a2", &view, &["pass_a1_a2".into()])?.unwrap(), "pass_a2_a3");
-/// # Ok::<(), epddl::Error>(())
-/// ```
-#[derive(Clone)]
-pub struct Policy {
-    task: Task,
-    inner: Arc<solution::Policy>,
-}
-
-pub(super) fn solve(from: &State, options: &Options) -> Result<Outcome, Error> {
-    let (task, budget) = (&from.task, from.task.limits.budget()?);
-    let setting = options.setting(task.inner(), None).map_err(|error| task.error(error))?;
-    let start = view_of(&from.inner, setting.agent);
-    let options = options.for_search(setting);
-    match search::solve(task.inner(), &start, &options, &budget, &|_| ()).outcome {
-        search::Outcome::Solved { solution: inner, length, .. } => {
-            Ok(Outcome::Solved(Solution { task: task.clone(), start, setting, inner, length }))
-        }
-        search::Outcome::Unsolvable => Ok(Outcome::Unsolvable),
-        search::Outcome::Stopped(stop) => Err(Error::stopped(stop)),
-        search::Outcome::Refused(reason) => Err(task.error(refusal(task.inner(), reason))),
-    }
-}
-
-pub(super) fn validate(from: &State, plan: &[u8], options: &Options) -> Result<Verdict, Error> {
-    let budget = from.task.limits.budget()?;
-    let stored = from.task.loaded().clone().read_solution("<plan>", plan, &budget);
-    let stored = stored.map_err(Error::failed)?;
-    let task =
-        if stored.infer_owners { from.task.with_inferred_owners()? } else { from.task.clone() };
-    let setting = options.setting(task.inner(), Some(&stored)).map_err(|it| task.error(it))?;
-    let (start, inner) = (view_of(&from.inner, setting.agent), stored.solution);
-
-    match validate::validate(task.inner(), &start, setting.coordination, &inner, &budget) {
-        validate::Verdict::Valid { length } => {
-            Ok(Verdict::Valid(Solution { task, start, setting, inner, length }))
-        }
-        validate::Verdict::Invalid(failure) => {
-            let sources = &task.loaded().sources;
-            let lines = explain(task.inner(), sources, Kind::of(&inner), &failure).lines(sources);
-            let lines: Vec<_> = lines.iter().map(|line| printable(line)).collect();
-            Ok(Verdict::Invalid(Flaw(lines.join("\n"))))
-        }
-        validate::Verdict::Stopped(stop) => Err(Error::stopped(stop)),
-        validate::Verdict::Refused(reason) => Err(task.error(refusal(task.inner(), reason))),
-    }
+    posed: Arc<Posed>,
+    solved: Solved,
 }
 
 impl Outcome {
@@ -117,56 +53,114 @@ impl Outcome {
 impl Solution {
     /// The number of actions in its longest run.
     pub fn length(&self) -> usize {
-        self.length
+        self.solved.extent.length
+    }
+
+    /// The sum of the costs of the actions in its dearest run.
+    pub fn cost(&self) -> usize {
+        self.solved.extent.cost
+    }
+
+    /// What may be wrong with it though it is valid, such as an agent left believing everything.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        Diagnostic::all(self.posed.loaded.diagnostics.clone(), self.posed.loaded.sources.clone())
     }
 
     /// The ground names of its actions, if it is a sequence.
     pub fn sequence(&self) -> Option<Vec<String>> {
-        let solution::Solution::Sequence(actions) = &self.inner else { return None };
+        let solution::Solution::Sequence(actions) = &*self.solved.solution else { return None };
         Some(actions.iter().map(|&action| self.task.inner().action_name(action)).collect())
     }
 
-    /// Its rules, if it is a policy.
+    /// Its rules, if it is a policy that is not [compact](crate::Options::compact).
     pub fn policy(&self) -> Option<Policy> {
-        let solution::Solution::Policy(rules) = &self.inner else { return None };
-        Some(Policy { task: self.task.clone(), inner: solution::Policy::new(rules.clone()).into() })
+        let solution::Solution::Policy(rules) = &*self.solved.solution else { return None };
+        let inner = solution::Policy::of(self.task.inner(), rules.clone()).into();
+        Some(Policy { task: self.task.clone(), inner })
+    }
+
+    /// An agent's controller, if it is a [compact](crate::Options::compact) policy. It fails if
+    /// there is no such agent.
+    pub fn controller(&self, agent: &str) -> Result<Option<Controller>, Error> {
+        let (agent, solution) = (self.task.agent(agent)?, self.solved.solution.clone());
+        let is_compact = matches!(*solution, solution::Solution::Controllers(_));
+        Ok(is_compact.then(|| Controller { task: self.task.clone(), solution, agent }))
+    }
+
+    /// Its nodes, the root first, if it is a tree. There is none if the goal holds at the start.
+    pub fn tree(&self) -> Option<Vec<TreeNode>> {
+        let solution::Solution::Tree(nodes) = &*self.solved.solution else { return None };
+        let task = self.task.inner();
+        let named = |solution::TreeNode { action, branches }: &_| {
+            let events = task.event_names(*action);
+            let branches =
+                branches.iter().map(|(it, next)| (task.part_name(*action, &events, it), *next));
+            TreeNode { action: task.action_name(*action), branches: branches.collect() }
+        };
+        Some(nodes.iter().map(named).collect())
+    }
+
+    /// Begins to follow it, whatever its kind.
+    pub fn execute(&self) -> Result<Execution, Error> {
+        let (posed, budget) = (&self.posed, self.task.limits.budget()?);
+        let (task, solution) = (self.task.inner(), self.solved.solution.clone());
+        let inner =
+            service::Execution::begin(task, posed.start(), posed.setting, solution, &budget);
+        Ok(Execution { task: self.task.clone(), inner: inner.map_err(Error::stopped)? })
     }
 
     /// The solution for people to read. The layout may change, but [`Task::validate`] always reads
     /// a sequence back.
     pub fn to_text(&self) -> Result<String, Error> {
-        let (task, budget) = (self.task.inner(), self.task.limits.budget()?);
-        let lines = lines(task, &self.start, self.setting.coordination, &self.inner, &budget);
+        let lines = self.solved.lines(&self.posed, &self.task.limits.budget()?);
         Ok(lines.map_err(Error::stopped)?.into_iter().map(|line| line + "\n").collect())
     }
 
     /// The JSON result of `epddl solve` without what it says of the search. [`Task::validate`] reads
     /// it back.
     pub fn to_json(&self) -> String {
-        let (task, inferred) = (self.task.inner(), self.task.has_inferred_owners);
-        let mut result = ResultJson::new(task, "solved", self.setting, inferred);
-        result.add_solution(&self.inner, self.length);
+        let mut result = self.posed.result("solved");
+        result.add_solved(&self.solved.solution, self.solved.extent);
         result.finish()
+    }
+
+    /// A web page that steps through it.
+    pub fn to_html(&self) -> Result<String, Error> {
+        self.solved.report(&self.posed, &self.task.limits.budget()?).map_err(Error::stopped)
+    }
+
+    /// A picture of it.
+    pub fn picture(&self) -> Result<Picture, Error> {
+        let picture = self.solved.picture(&self.posed, &self.task.limits.budget()?);
+        picture.map(Picture).map_err(Error::stopped)
     }
 }
 
-impl Policy {
-    /// The action that `agent` performs in its `view`, or `None` if it is to wait or the policy does
-    /// not cover that view. It fails if a name is unknown.
-    ///
-    /// `view` is the agent's view of one global state, or that state itself. `history` has everyone's
-    /// actions since the state that the policy starts from.
-    pub fn action(
-        &self,
-        agent: &str,
-        view: &State,
-        history: &[String],
-    ) -> Result<Option<String>, Error> {
-        let view = view.view(agent)?.contract()?;
-        let history = history.iter().map(|action| self.task.action(action));
-        let history = history.collect::<Result<Vec<_>, _>>()?;
-        let action = self.inner.action(self.task.agent(agent)?, &view.inner, &history);
-        Ok(action.map(|action| self.task.inner().action_name(action)))
+impl Solution {
+    /// A stored result may have brought owners or a treatment of beliefs that `asked` lacks.
+    pub(crate) fn new(asked: &Task, mut posed: Posed, solved: Solved) -> Self {
+        posed.infer_owners |= asked.has_inferred_owners;
+        let (own, other) = (&posed.loaded.task, asked.inner());
+        let task = match (own.has_owners(), own.beliefs) == (other.has_owners(), other.beliefs) {
+            true => asked.clone(),
+            false => asked.remade(posed.loaded.clone(), posed.infer_owners),
+        };
+        Self { task, posed: posed.into(), solved }
+    }
+
+    pub(crate) fn with_limits(self, limits: Limits) -> Self {
+        Self { task: self.task.with_limits(limits), ..self }
+    }
+
+    /// Asks for another solution of this kind.
+    pub(crate) fn concept(&self) -> Concept {
+        let setting = self.posed.setting;
+        Concept {
+            coordination: Some(setting.coordination),
+            policy: Kind::of(&self.solved.solution) != Kind::Plan,
+            agent: setting.agent.map(|agent| self.task.inner().agent_name(agent).to_owned()),
+            ..Concept::default()
+        }
     }
 }
 
@@ -179,14 +173,8 @@ impl fmt::Display for Flaw {
 impl fmt::Debug for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solution")
-            .field("kind", &Kind::of(&self.inner))
-            .field("length", &self.length)
+            .field("kind", &Kind::of(&self.solved.solution))
+            .field("length", &self.length())
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Policy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Policy").field("rules", &self.inner.rules().len()).finish_non_exhaustive()
     }
 }

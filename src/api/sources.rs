@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::{Diagnostic, Error, Limits, Task};
+use super::{Beliefs, Diagnostic, Error, Limits, Task};
 use crate::diagnostic::{self, codes};
-use crate::load::{Checked, Inputs, Warnings};
+use crate::load::{Checked, Inputs, Loaded, Warnings};
 
 /// The files of one task, in any order: EPDDL domain, problem and libraries, or one ground task in
 /// JSON. Each is known by its content.
@@ -22,6 +22,7 @@ use crate::load::{Checked, Inputs, Warnings};
 pub struct Sources {
     files: Vec<(String, Vec<u8>)>,
     limits: Limits,
+    beliefs: Option<Beliefs>,
 }
 
 impl Sources {
@@ -42,11 +43,16 @@ impl Sources {
         Self { limits, ..self }
     }
 
+    /// Overrides the domain's `:beliefs`, and that of any result that is validated.
+    pub fn with_beliefs(self, beliefs: Beliefs) -> Self {
+        Self { beliefs: Some(beliefs), ..self }
+    }
+
     /// Looks for every mistake, and returns the warnings if there is none. A domain without a
     /// problem is checked as far as it can be.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         Ok(match self.compile(Warnings::All)? {
-            Checked::Task(loaded) => Diagnostic::all(loaded.diagnostics, loaded.sources),
+            Checked::Task(loaded) => self.task(*loaded)?.warnings(),
             Checked::Part(sources, warnings) => Diagnostic::all(warnings, sources),
         })
     }
@@ -54,7 +60,11 @@ impl Sources {
     /// Makes the task. It fails if the files have a mistake or hold no problem.
     pub fn ground(&self) -> Result<Task, Error> {
         let loaded = self.compile(Warnings::Bearing)?.into_task().map_err(Error::failed)?;
-        Ok(Task::new(loaded, self.limits.clone()))
+        self.task(loaded)
+    }
+
+    fn task(&self, loaded: Loaded) -> Result<Task, Error> {
+        Task::settled(loaded, self.beliefs.map(Beliefs::inner), self.limits.clone())
     }
 
     fn compile(&self, warnings: Warnings) -> Result<Checked, Error> {

@@ -2,15 +2,17 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Diagnostic, Error, Limits, Options, Outcome, State, Verdict, example};
 use crate::budget::Budget;
-use crate::del::{self, ActionId, AgentId, FormulaId, Formulas};
+use crate::del::{self, ActionId, AgentId, Beliefs, FormulaId};
 use crate::diagnostic;
-use crate::format::ground_json::{Export, stop_of};
+use crate::load::{self, Failure, Loaded, with_stack};
 
-use crate::load::{self, ActionNames, Failure, Loaded};
+/// A copy that has ground so many formulas is dropped, or a program that keeps asking new ones
+/// would grow for ever.
+const MOST_QUESTIONS: usize = 1000;
 
 /// A ground planning task. It never changes, a clone is cheap, and threads may share it.
 #[derive(Clone)]
@@ -18,11 +20,12 @@ pub struct Task {
     shared: Arc<Shared>,
     pub(super) limits: Limits,
     pub(super) has_inferred_owners: bool,
+    /// The treatment of beliefs that was asked for, which no stored result overrides.
+    pub(super) chosen_beliefs: Option<Beliefs>,
 }
 
 struct Shared {
     loaded: Loaded,
-    actions: OnceLock<HashMap<String, ActionId>>,
     /// Made when the first formula is asked about.
     questions: Mutex<Option<Questions>>,
 }
@@ -31,6 +34,8 @@ struct Shared {
 struct Questions {
     copy: Loaded,
     asked: HashMap<String, FormulaId>,
+    /// With those that had mistakes.
+    count: usize,
 }
 
 impl Task {
@@ -45,7 +50,7 @@ impl Task {
     pub fn with_inferred_owners(&self) -> Result<Self, Error> {
         let mut loaded = self.loaded().clone();
         load::infer_owners(&mut loaded.task).map_err(|error| self.error(error))?;
-        Ok(Self { has_inferred_owners: true, ..Self::new(loaded, self.limits.clone()) })
+        Ok(self.remade(loaded, true))
     }
 
     /// The warnings that may bear on a result. [`Sources::check`](crate::Sources::check) finds all.
@@ -69,6 +74,11 @@ impl Task {
         Ok(task.action(self.action(action)?).owner.map(|agent| task.agent_name(agent)))
     }
 
+    /// What an action costs, which is at least 1. It fails if there is no such action.
+    pub fn cost(&self, action: &str) -> Result<usize, Error> {
+        Ok(self.inner().action(self.action(action)?).cost)
+    }
+
     /// The initial state as it was written, not contracted.
     pub fn initial_state(&self) -> State {
         State { task: self.clone(), inner: self.inner().initial.clone() }
@@ -77,12 +87,7 @@ impl Task {
     /// The task as ground JSON, which other planners and [`Sources`](crate::Sources) read. It fails
     /// if that would be too large.
     pub fn export(&self) -> Result<String, Error> {
-        let (budget, mut bytes) = (self.limits.budget()?, Vec::new());
-        let export = Export::new(self.inner(), &self.loaded().provenance);
-        export.map_err(|error| self.error(error))?.write(&mut bytes, &budget).map_err(|error| {
-            Error::stopped(stop_of(&error).expect("only a limit stops writing to memory"))
-        })?;
-        Ok(String::from_utf8(bytes).expect("JSON is text"))
+        self.initial_state().export()
     }
 
     /// Searches from the initial state. It fails if a limit is reached, or if the solution concept
@@ -121,16 +126,32 @@ impl Task {
 }
 
 impl Task {
-    pub(super) fn new(loaded: Loaded, limits: Limits) -> Self {
-        let shared = Shared { loaded, actions: OnceLock::new(), questions: Mutex::new(None) };
-        Self { shared: Arc::new(shared), limits, has_inferred_owners: false }
+    pub(crate) fn settled(
+        mut loaded: Loaded,
+        chosen_beliefs: Option<Beliefs>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        loaded.settle_beliefs(chosen_beliefs, &limits.unchecked_budget()).map_err(Error::failed)?;
+        Ok(Self { shared: Shared::new(loaded), limits, has_inferred_owners: false, chosen_beliefs })
+    }
+
+    pub(super) fn remade(&self, loaded: Loaded, has_inferred_owners: bool) -> Self {
+        Self { shared: Shared::new(loaded), has_inferred_owners, ..self.clone() }
+    }
+
+    /// Whether the states of the two tasks can be compared.
+    pub(crate) fn has_language_of(&self, other: &Self) -> bool {
+        let atoms =
+            |task: &del::Task| Vec::from_iter(task.atoms.iter().map(|it| task.symbols.joined(it)));
+        Arc::ptr_eq(&self.shared, &other.shared)
+            || self.agents().eq(other.agents()) && atoms(self.inner()) == atoms(other.inner())
     }
 
     pub(super) fn loaded(&self) -> &Loaded {
         &self.shared.loaded
     }
 
-    pub(super) fn inner(&self) -> &del::Task {
+    pub(crate) fn inner(&self) -> &del::Task {
         &self.loaded().task
     }
 
@@ -144,28 +165,32 @@ impl Task {
     }
 
     pub(super) fn action(&self, name: &str) -> Result<ActionId, Error> {
-        let ids = || self.actions().zip(self.inner().action_ids()).collect();
-        match self.shared.actions.get_or_init(ids).get(name) {
-            Some(&action) => Ok(action),
-            None => ActionNames::new(self.inner()).find(name, None).map_err(|it| self.error(it)),
-        }
+        self.loaded().action(name, None).map_err(|error| self.error(error))
     }
 
-    /// Grounds a formula, and hands it to `answer` with the graph that it is in.
+    /// Grounds a formula, and hands it to `answer` with the copy of the task that it is in.
     pub(super) fn ask<T>(
         &self,
         text: &str,
         budget: &Budget,
-        answer: impl FnOnce(&Formulas, FormulaId) -> Result<T, Error>,
+        answer: impl FnOnce(&Loaded, FormulaId) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let mut questions = self.shared.questions.lock().unwrap_or_else(PoisonError::into_inner);
-        let fresh = || Questions { copy: self.loaded().clone(), asked: HashMap::new() };
-        let Questions { copy, asked } = questions.get_or_insert_with(fresh);
+        questions.take_if(|questions| questions.count >= MOST_QUESTIONS);
+        let fresh = || Questions { copy: self.loaded().clone(), asked: HashMap::new(), count: 0 };
+        let Questions { copy, asked, count } = questions.get_or_insert_with(fresh);
         if !asked.contains_key(text) {
-            let question = copy.question("<formula>", text, budget).map_err(Error::failed)?;
-            asked.insert(text.to_owned(), question.formula);
+            *count += 1;
+            let question = with_stack(|| copy.question("<formula>", text, budget));
+            asked.insert(text.to_owned(), question.map_err(Error::failed)?.formula);
         }
-        answer(&copy.task.formulas, asked[text])
+        answer(copy, asked[text])
+    }
+}
+
+impl Shared {
+    fn new(loaded: Loaded) -> Arc<Self> {
+        Arc::new(Self { loaded, questions: Mutex::new(None) })
     }
 }
 

@@ -11,7 +11,8 @@ use crate::diagnostic::{Diagnostic, count};
 use crate::load::{Checked, Failure, Loaded, Warnings};
 use crate::service::{self, Concept, Judgement, Plan};
 use crate::source::Sources;
-use crate::system::{files, task_files};
+use crate::system::files;
+use crate::system::task_files::{self, Streams};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub(crate) struct Input {
@@ -48,9 +49,19 @@ impl Input {
     pub(crate) fn check(&self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
         let mut checked = self.compile(warnings, budget)?;
         if let Checked::Task(loaded) = &mut checked {
-            loaded.task.beliefs = self.beliefs.unwrap_or(loaded.task.beliefs);
+            loaded.settle_beliefs(self.beliefs, budget)?;
         }
         Ok(checked)
+    }
+
+    pub(crate) fn validate_actions(
+        &self,
+        actions: &[String],
+        concept: &Concept,
+        budget: &Budget,
+    ) -> Result<Judgement, Failure> {
+        let loaded = self.compile(Warnings::Bearing, budget)?.into_task()?;
+        service::validate(loaded, Plan::Actions(actions), concept, self.beliefs, budget)
     }
 
     /// Judges the solution in a file, which may also choose how beliefs are treated.
@@ -77,7 +88,7 @@ impl Input {
     }
 
     fn compile(&self, warnings: Warnings, budget: &Budget) -> Result<Checked, Failure> {
-        let task = task_files::read(self.paths(), budget, |wanted, path| {
+        let task = task_files::read(self.paths(), &[], Streams::Taken, budget, |wanted, path| {
             output::note(&format!("taking `{}` from `{}`", wanted.name, path.display()));
         })?;
         task.protect();

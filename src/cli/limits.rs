@@ -3,8 +3,6 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use bytesize::{ByteSize, MIB};
-
 use super::progress;
 use crate::budget::{Budget, Phase};
 use crate::system::{memory, signals};
@@ -15,7 +13,7 @@ pub(crate) struct Limits {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     time_limit: Option<Duration>,
     /// Stop at this much memory, such as 500M or 8G [default: 3/4 of what there is]
-    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = memory::size, help_heading = "Limits")]
     memory_limit: Option<u64>,
 }
 
@@ -43,29 +41,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-/// A bare number counts megabytes, as it does for Slurm and Fast Downward, unless it is so large
-/// that it can only be bytes.
-fn size(text: &str) -> Result<u64, &'static str> {
-    let size = match text.trim().parse::<u64>() {
-        Ok(number) if number < MIB => Some(number * MIB),
-        _ => text.trim().parse::<ByteSize>().ok().map(|size| size.as_u64()),
-    };
-    size.filter(|&size| size > 0).ok_or("expected a size, such as 500M or 8G")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn sizes_are_read_as_people_write_them() {
-        assert_eq!(size("8G"), Ok(8_000_000_000));
-        assert_eq!(size("1.5 GiB"), Ok(3 << 29));
-        assert_eq!(size("500mb"), Ok(500_000_000));
-        assert_eq!(size("2048"), Ok(2 << 30));
-        assert_eq!(size("50000000"), Ok(50_000_000));
-        assert!(["", "0", "-1", "lots"].iter().all(|text| size(text).is_err()));
-    }
 
     #[test]
     fn a_time_is_a_finite_number_of_seconds() {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{Exit, limits, progress};
 use crate::diagnostic::{self, Code, Diagnostic, Style, printable};
-use crate::format::{JSON_FORMAT, json_text};
+use crate::format::{envelope, json_text};
 use crate::load::{Failure, Loaded};
 use crate::source::Sources;
 use crate::system::{files, stdout};
@@ -90,12 +90,8 @@ pub(crate) fn print_json(
     diagnostics: &[Diagnostic],
     sources: &Sources,
 ) {
-    let mut result = json!({"format": JSON_FORMAT, "status": status});
-    if let (Value::Object(result), Value::Object(fields)) = (&mut result, fields) {
-        result.extend(fields);
-    }
     // There may be a hundred thousand diagnostics, which would be too large as one value.
-    let opening = json_text(&result);
+    let opening = json_text(&envelope(status, fields));
     stream(|out| {
         write!(out, r#"{},"diagnostics":["#, &opening[..opening.len() - 1])?;
         for (index, diagnostic) in diagnostics.iter().enumerate() {

@@ -48,7 +48,7 @@ impl Concept {
 pub(crate) struct Method {
     /// Find a solution of the least cost, or any solution sooner [default: optimal]
     #[arg(long, value_name = "KIND", help_heading = SEARCH)]
-    #[arg(value_parser = named(&[Strategy::Optimal, Strategy::Greedy], strategy_name))]
+    #[arg(value_parser = named(&service::Method::STRATEGIES, service::Method::strategy_name))]
     search: Option<Strategy>,
     /// Give a policy as one small automaton for each agent, instead of rules
     #[arg(long, help_heading = SEARCH)]
@@ -72,15 +72,12 @@ pub(crate) struct Method {
 pub(crate) struct States {
     /// Hold states world by world, as products, or as decision diagrams [default: auto]
     #[arg(long, value_name = "KIND", help_heading = SEARCH)]
-    #[arg(value_parser = named(&STATE_CHOICES, |kind| kind.map_or("auto", StateKind::name)))]
+    #[arg(value_parser = named(&service::Method::STATES, service::Method::states_name))]
     states: Option<StateChoice>,
 }
 
 /// None leaves the choice to the planner.
 type StateChoice = Option<StateKind>;
-
-const STATE_CHOICES: [StateChoice; 4] =
-    [None, Some(StateKind::Explicit), Some(StateKind::Factored), Some(StateKind::Symbolic)];
 
 impl States {
     pub(crate) fn kind(self) -> Option<StateKind> {
@@ -98,13 +95,6 @@ impl Method {
             threads: memory::fitted_threads(self.threads),
             disabled: self.disable.clone(),
         }
-    }
-}
-
-fn strategy_name(strategy: Strategy) -> &'static str {
-    match strategy {
-        Strategy::Optimal => "optimal",
-        Strategy::Greedy => "greedy",
     }
 }
 

@@ -51,15 +51,11 @@ impl Loaded {
 
     /// See [`ActionNames::find`].
     pub(crate) fn action(&self, written: &str, span: Option<Span>) -> Result<ActionId, Diagnostic> {
-        self.action_names().find(written, span)
+        self.action_names().find(written, span).map_err(|error| self.why_no_action(written, error))
     }
 }
 
-impl<'a> ActionNames<'a> {
-    pub(crate) fn new(task: &'a Task) -> Self {
-        Self { task, ids: ActionIds::default() }
-    }
-
+impl ActionNames<'_> {
     fn ids(&self) -> &FxHashMap<String, ActionId> {
         let task = self.task;
         self.ids.0.get_or_init(|| task.action_ids().map(|id| (task.action_name(id), id)).collect())

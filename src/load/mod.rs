@@ -16,7 +16,7 @@ use std::time::Duration;
 pub(crate) use inputs::{
     Inputs, LARGEST_EPDDL, LARGEST_FILE, file_too_large, size_limit, with_stack,
 };
-pub(crate) use lookup::{ActionNames, agent};
+pub(crate) use lookup::agent;
 pub(crate) use plan::Stored;
 pub(crate) use setting::{infer_owners, setting};
 pub(crate) use wanted::{Wanted, opens_problem};

@@ -11,6 +11,7 @@ use crate::format::solution::{Kind, reasons_json, reasons_text};
 use crate::load::Loaded;
 use crate::reasons::Reasons;
 use crate::search::{Options, Stats, Strategy, Technique};
+use crate::solution::Solution;
 
 /// Models that have become this many times the size of the first are worth a remark.
 const NOTABLE_GROWTH: usize = 16;
@@ -27,6 +28,13 @@ pub(crate) enum Finding {
     Solved(Solved),
     Unsolvable,
     Stopped(Stop),
+}
+
+/// Whether a result has the rules of a policy, which may be far larger than all the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rules {
+    Written,
+    LeftOut,
 }
 
 impl Answer {
@@ -79,7 +87,12 @@ impl Answer {
     }
 
     /// The whole result. `cut` is a limit that stopped the work on a solution that had been found.
-    pub(crate) fn json(&self, reasons: Option<&Reasons>, cut: Option<Stop>) -> String {
+    pub(crate) fn json(
+        &self,
+        reasons: Option<&Reasons>,
+        cut: Option<Stop>,
+        rules: Rules,
+    ) -> String {
         let Loaded { task, sources, diagnostics, .. } = &self.posed.loaded;
         let (status, limit) = match (&self.finding, cut) {
             _ if diagnostics.iter().any(Diagnostic::is_error) => ("error", None),
@@ -91,8 +104,12 @@ impl Answer {
         let mut result = self.posed.result(status);
         if let Some(solved) = self.solved() {
             result.add("optimal", self.is_optimal());
-            result.add("cost", solved.cost);
-            result.add_solution(&solved.solution, solved.length);
+            if rules == Rules::LeftOut && matches!(*solved.solution, Solution::Policy(_)) {
+                result.add("length", solved.extent.length);
+                result.add("cost", solved.extent.cost);
+            } else {
+                result.add_solved(&solved.solution, solved.extent);
+            }
         }
         if let Some(reasons) = reasons {
             result.add("reasons", reasons_json(task, sources, reasons));

@@ -1,8 +1,12 @@
 //! Settling what counts as a solution, and from where.
 
+use serde_json::Value;
+
 use super::advance;
 use crate::budget::Budget;
 use crate::del::State;
+use crate::diagnostic;
+use crate::format::envelope;
 use crate::format::solution::ResultJson;
 use crate::load::{self, Failure, Loaded, Stored};
 use crate::solution::{Coordination, Setting};
@@ -42,7 +46,9 @@ impl Concept {
         }
         let setting = load::setting(&loaded.task, self.coordination, self.agent.as_deref(), stored);
         let setting = setting.map_err(|error| loaded.fail([error]))?;
-        let after = self.after.clone().unwrap_or_default();
+        let recorded =
+            || stored.iter().flat_map(|it| &it.after).map(|(step, _)| step.clone()).collect();
+        let after = self.after.clone().unwrap_or_else(recorded);
         advance(&mut loaded, &after, budget)?;
         let after = super::steps::recorded(&loaded, &after);
         Ok(Posed { loaded, setting, infer_owners, after })
@@ -62,6 +68,16 @@ impl Posed {
         if !self.after.is_empty() {
             result.add("after", self.after.clone());
         }
+        result
+    }
+}
+
+impl Loaded {
+    /// A whole JSON result: `format`, `status`, the members of `fields`, and the diagnostics.
+    pub(crate) fn result(&self, status: &str, fields: Value) -> Value {
+        let mut result = envelope(status, fields);
+        let diagnostics = self.diagnostics.iter().map(|it| diagnostic::to_json(it, &self.sources));
+        result["diagnostics"] = diagnostics.collect();
         result
     }
 }

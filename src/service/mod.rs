@@ -6,17 +6,19 @@
 mod answer;
 mod concept;
 mod evaluate;
+mod execution;
 mod export;
 mod simulate;
 mod solve;
 mod steps;
 mod validate;
 
-pub(crate) use answer::{Answer, Finding};
+pub(crate) use answer::{Answer, Finding, Rules};
 pub(crate) use concept::{Concept, Posed};
 pub(crate) use evaluate::{Sizes, evaluate, sizes};
+pub(crate) use execution::{Execution, Observed};
 pub(crate) use export::export;
 pub(crate) use simulate::{Simulation, simulate};
 pub(crate) use solve::{Method, Solved, solve};
-pub(crate) use steps::{Step, advance, reach};
+pub(crate) use steps::{Kept, Step, advance, reach};
 pub(crate) use validate::{Judgement, Plan, validate};

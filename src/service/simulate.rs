@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::del::{AgentId, Task, WorldId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulation as codes;
-use crate::format::simulation::Tally;
+use crate::format::simulation::{self, Tally};
 use crate::format::solution::refusal;
 use crate::load::{self, Failure, Loaded};
 use crate::simulate::{Options, Run, Scheduler, Simulator};
@@ -83,6 +83,16 @@ impl Simulation {
         let (scheduler, max_steps) = (self.scheduler, self.max_steps);
         let options = Options { lazy, scheduler, max_steps, search, solve: solve::search };
         Ok(Prepared { simulation: self, options, worlds: self.worlds(loaded, budget)? })
+    }
+
+    /// Makes the runs, and returns the whole JSON result.
+    pub(crate) fn result(&self, mut loaded: Loaded, budget: &Budget) -> Result<Value, Failure> {
+        let (prepared, mut runs) = (self.prepare(&mut loaded, budget)?, Vec::new());
+        let summary = simulate(&loaded, &prepared, budget, |run, _| {
+            runs.push(simulation::json(&loaded.task, &run));
+            ControlFlow::Continue(())
+        })?;
+        Ok(loaded.result(summary.tally.status(), summary.fields(runs)))
     }
 
     fn lazy(&self, task: &Task) -> Result<Vec<AgentId>, Diagnostic> {

@@ -1,5 +1,7 @@
 //! Finding a solution, and showing it.
 
+use std::sync::Arc;
+
 use super::{Answer, Concept, Finding, Posed};
 use crate::budget::{Budget, Phase, SearchProgress, Stop};
 use crate::del::{State, Task};
@@ -10,7 +12,7 @@ use crate::reasons;
 use crate::search::{
     self, Options, Outcome, Preference, Report, StateKind, Stats, Strategy, Technique,
 };
-use crate::solution::{Setting, Solution};
+use crate::solution::{Extent, Setting, Solution};
 
 /// How to search.
 #[derive(Clone, Debug)]
@@ -26,9 +28,8 @@ pub(crate) struct Method {
 /// A solution that was found, or that passed validation.
 #[derive(Clone, Debug)]
 pub(crate) struct Solved {
-    pub(crate) solution: Solution,
-    pub(crate) length: usize,
-    pub(crate) cost: usize,
+    pub(crate) solution: Arc<Solution>,
+    pub(crate) extent: Extent,
 }
 
 impl Default for Method {
@@ -39,6 +40,21 @@ impl Default for Method {
 }
 
 impl Method {
+    pub(crate) const STRATEGIES: [Strategy; 2] = [Strategy::Optimal, Strategy::Greedy];
+    pub(crate) const STATES: [Option<StateKind>; 4] =
+        [None, Some(StateKind::Explicit), Some(StateKind::Factored), Some(StateKind::Symbolic)];
+
+    pub(crate) fn strategy_name(strategy: Strategy) -> &'static str {
+        match strategy {
+            Strategy::Optimal => "optimal",
+            Strategy::Greedy => "greedy",
+        }
+    }
+
+    pub(crate) fn states_name(states: Option<StateKind>) -> &'static str {
+        states.map_or("auto", StateKind::name)
+    }
+
     /// An agent who plans prefers a policy in which it acts itself.
     pub(super) fn options(&self, setting: Setting, branching: bool) -> Options {
         Options {
@@ -68,7 +84,7 @@ pub(crate) fn solve(
     let finding = match outcome {
         Outcome::Solved { solution, length, cost } => {
             posed.loaded.watch_observers(posed.setting, &solution, budget);
-            Finding::Solved(Solved { solution, length, cost })
+            Finding::Solved(Solved { solution: solution.into(), extent: Extent { length, cost } })
         }
         Outcome::Unsolvable => Finding::Unsolvable,
         Outcome::Stopped(stop) => Finding::Stopped(stop),
@@ -101,7 +117,7 @@ impl Answer {
 impl Solved {
     /// `implicit policy of length 2 from anne's view`
     pub(crate) fn title(&self, posed: &Posed) -> String {
-        Kind::of(&self.solution).title_with_length(&posed.loaded.task, posed.setting, self.length)
+        Kind::of(&self.solution).title_with_extent(&posed.loaded.task, posed.setting, self.extent)
     }
 
     pub(crate) fn lines(&self, posed: &Posed, budget: &Budget) -> Result<Vec<String>, Stop> {

@@ -1,10 +1,10 @@
 //! Steps that lead from one state to another: `ACTION`, `ACTION:EVENT` and `ACTION:(FORMULA)`.
 
 use crate::budget::{Budget, Phase};
-use crate::del::{ActionId, State};
+use crate::del::{ActionId, FormulaId, Part, State, Task};
 use crate::diagnostic::codes::inspection as codes;
 use crate::diagnostic::{Diagnostic, listed};
-use crate::inspect::{Inspector, Move, Situation};
+use crate::inspect::{Inspector, Keep, Move, Situation};
 use crate::load::{Failure, Loaded};
 
 /// An action, and which of its outcomes to keep.
@@ -31,7 +31,11 @@ pub(crate) fn reach(
     for (index, written) in steps.iter().enumerate() {
         budget.enter(Phase::Updating);
         let step = Step::parse(loaded, written).map_err(|error| loaded.fail([error]))?;
-        situation = step.take(loaded, &situation, budget).map_err(|mut failure| {
+        let formula = match step.kept {
+            Kept::Where(text) => Some(loaded.ask("--after", text, budget)?),
+            Kept::All | Kept::Event(_) => None,
+        };
+        situation = step.take(loaded, formula, &situation, budget).map_err(|mut failure| {
             for error in
                 failure.diagnostics.iter_mut().filter(|it| it.code == codes::NOT_APPLICABLE)
             {
@@ -40,6 +44,7 @@ pub(crate) fn reach(
             failure
         })?;
     }
+    loaded.watch_situation(&situation);
     Ok(situation)
 }
 
@@ -85,31 +90,77 @@ impl<'a> Step<'a> {
         loaded.action(name, None).map(|action| Self { action, kept: Kept::All })
     }
 
-    /// Fails, and says why, if the action is not applicable or no outcome is kept.
+    /// Fails, and says why, if the action is not applicable or no outcome is kept. `formula` is that
+    /// of [`Kept::Where`], ground.
     pub(crate) fn take(
         &self,
-        loaded: &mut Loaded,
+        loaded: &Loaded,
+        formula: Option<FormulaId>,
         from: &Situation,
         budget: &Budget,
     ) -> Result<Situation, Failure> {
-        let (task, stopped) = (&loaded.task, |stop| loaded.stopped(stop));
-        let Some(next) = from.after(task, Move::Perform(self.action), budget).map_err(stopped)?
-        else {
+        let (task, action) = (&loaded.task, self.action);
+        let (stopped, term) = (|stop| loaded.stopped(stop), || task.action_term(action));
+        let Some(whole) = from.after(task, Move::Perform(action), budget).map_err(stopped)? else {
             let inspector = Inspector { task, situation: from, budget };
-            let lines = inspector.obstacle(self.action, &loaded.sources).map_err(stopped)?;
+            let lines = inspector.obstacle(action, &loaded.sources).map_err(stopped)?;
             let mut lines = lines.into_iter().flatten();
             let error = Diagnostic::new(codes::NOT_APPLICABLE, lines.next().unwrap_or_default());
             return Err(loaded.fail([lines.fold(error, |error, line| error.help(line.trim()))]));
         };
-        let (Kept::Event(name) | Kept::Where(name)) = self.kept else { return Ok(next) };
-        let choices = next.choices(task);
-        let Some(&(_, choice)) = choices.iter().find(|it| it.0 == name) else {
-            let possible = listed(choices.iter().map(|it| &it.0), "or");
-            let message = format!("`{name}` cannot occur here, only {possible}");
-            return Err(loaded.fail([Diagnostic::new(codes::NOT_APPLICABLE, message)]));
+        let (keep, written) = match self.kept {
+            Kept::All => return Ok(whole),
+            Kept::Event(name) => (Keep::Event(name), name),
+            Kept::Where(text) => (Keep::Where(formula.expect("the formula is ground")), text),
         };
-        Ok(next.after(task, choice, budget).map_err(stopped)?.unwrap_or(next))
+        whole.keep(task, keep, budget).map_err(stopped)?.ok_or_else(|| {
+            let message = match keep {
+                Keep::Event(_) => {
+                    let possible = listed(whole.choices(task).into_iter().map(|it| it.0), "or");
+                    format!("{} cannot have the outcome `{written}` here, only {possible}", term())
+                }
+                Keep::Where(_) => {
+                    format!("`{written}` holds in no designated world before {}", term())
+                }
+            };
+            loaded.fail([Diagnostic::new(codes::NOT_APPLICABLE, message)])
+        })
     }
+}
+
+/// Whether an outcome has this name, or is a part of the event that has it.
+pub(super) fn is_named(
+    task: &Task,
+    action: ActionId,
+    events: &[String],
+    part: &Part,
+    name: &str,
+) -> bool {
+    let own = task.part_name(action, events, part);
+    let is_part = task.action(action).splits(part.event) || task.action(action).frame.is_split();
+    own == name || is_part && own.rsplit_once('-').is_some_and(|(event, _)| event == name)
+}
+
+/// The error for a step that was observed, though no world of the model allows it.
+pub(super) fn impossible(loaded: &Loaded, action: ActionId, kept: Kept<'_>) -> Failure {
+    let (task, term) = (&loaded.task, loaded.task.action_term(action));
+    let error = |step| {
+        Diagnostic::new(
+            codes::NOT_APPLICABLE,
+            format!("{step} is possible in no world of the model"),
+        )
+    };
+    loaded.fail([match kept {
+        Kept::All => error(term),
+        Kept::Where(formula) => error(format!("{term} where `{formula}` holds")),
+        Kept::Event(name) => {
+            let names = task.event_names(action);
+            let outcomes =
+                task.action(action).frame.designated().map(|event| &names[event.index()]);
+            error(format!("{term} with the outcome `{name}`"))
+                .help(format!("its outcomes are {}", listed(outcomes, "and")))
+        }
+    }])
 }
 
 /// Steps that have been taken, with each action under its ground name.

@@ -8,9 +8,9 @@ use crate::del::Beliefs;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
 use crate::format::solution::{Kind, explain, refusal};
-use crate::load::{Failure, Loaded, Stored};
-use crate::solution::{Coordination, Setting, Solution};
-use crate::validate::{self, Verdict};
+use crate::load::{Failure, Loaded, with_stack};
+use crate::solution::{Coordination, Solution};
+use crate::validate::{self, Halt};
 
 /// A solution as a user gives it.
 #[derive(Clone, Copy)]
@@ -39,10 +39,14 @@ pub(crate) fn validate(
     budget: &Budget,
 ) -> Result<Judgement, Failure> {
     budget.enter(Phase::Reading);
-    loaded.task.beliefs = beliefs.unwrap_or(loaded.task.beliefs);
     let stored = match plan {
-        Plan::Actions(names) => loaded.name_sequence(names, budget)?,
-        Plan::File { name, bytes } => loaded.read_solution(name, bytes, budget)?,
+        Plan::Actions(names) => {
+            loaded.settle_beliefs(beliefs, budget)?;
+            loaded.name_sequence(names, budget)?
+        }
+        Plan::File { name, bytes } => {
+            with_stack(|| loaded.read_result(name, bytes, beliefs, budget))?
+        }
     };
     if concept.policy && Kind::of(&stored.solution) == Kind::Plan {
         let message = "`--policy` asks for a policy or a tree, but this is a sequence";
@@ -53,32 +57,25 @@ pub(crate) fn validate(
     let (setting, start) = (posed.setting, posed.start());
     let loaded = &mut posed.loaded;
     budget.enter(Phase::Validating);
-    let verdict = match validate::validate(
-        &loaded.task,
-        &start,
-        setting.coordination,
-        &stored.solution,
-        budget,
-    ) {
-        Verdict::Valid { length } => {
-            loaded.diagnostics.extend(misstated(&stored, setting, length));
-            loaded.watch_observers(setting, &stored.solution, budget);
-            Ok(Solved { solution: stored.solution, length, cost: length })
-        }
-        Verdict::Invalid(failure) => Err(Flawed { solution: stored.solution, failure }),
-        Verdict::Refused(reason) => return Err(loaded.fail([refusal(&loaded.task, reason)])),
-        Verdict::Stopped(stop) => return Err(loaded.stopped(stop)),
-    };
+    let verdict =
+        match validate::check(&loaded.task, &start, setting.coordination, &stored.solution, budget)
+        {
+            Ok(extent) => {
+                if concept
+                    .after
+                    .as_ref()
+                    .is_none_or(|asked| stored.after.iter().map(|it| &it.0).eq(asked))
+                {
+                    loaded.diagnostics.extend(stored.misstatements(setting, extent));
+                }
+                loaded.watch_observers(setting, &stored.solution, budget);
+                Ok(Solved { solution: stored.solution.into(), extent })
+            }
+            Err(Halt::Invalid(failure)) => Err(Flawed { solution: stored.solution, failure }),
+            Err(Halt::Refused(reason)) => return Err(loaded.fail([refusal(&loaded.task, reason)])),
+            Err(Halt::Stopped(stop)) => return Err(loaded.stopped(stop)),
+        };
     Ok(Judgement { posed, verdict })
-}
-
-/// The warning for a result that states another length for the setting that it was checked in.
-fn misstated(stored: &Stored, setting: Setting, length: usize) -> Option<Diagnostic> {
-    let is_own_setting =
-        stored.coordination == Some(setting.coordination) && stored.agent == setting.agent;
-    let (stated, span) = stored.length.filter(|&(stated, _)| is_own_setting && stated != length)?;
-    let message = format!("the length is {length}, not {stated}");
-    Some(Diagnostic::new(codes::STATED_LENGTH, message).at(span, ""))
 }
 
 impl Judgement {
@@ -112,8 +109,8 @@ impl Judgement {
             "agent": setting.agent.map(|agent| task.agent_name(agent)),
             "beliefs": task.beliefs.name(),
             "after": after,
-            "length": solved.map(|solved| solved.length),
-            "cost": solved.map(|solved| solved.cost),
+            "length": solved.map(|solved| solved.extent.length),
+            "cost": solved.map(|solved| solved.extent.cost),
             "failure": failure.map(|failure| failure.to_json(task, sources)),
         })
     }
@@ -128,8 +125,6 @@ impl Flawed {
 
     fn is_valid_centrally(&self, posed: &Posed, budget: &Budget) -> bool {
         let (task, start) = (&posed.loaded.task, posed.start());
-        let verdict =
-            validate::validate(task, &start, Coordination::Central, &self.solution, budget);
-        matches!(verdict, Verdict::Valid { .. })
+        validate::check(task, &start, Coordination::Central, &self.solution, budget).is_ok()
     }
 }

@@ -59,6 +59,17 @@ fn reserve(path: &Path, budget: &Budget) -> Result<(), Stop> {
     budget.reserve(2 * length.filter(|&length| length <= LARGEST_FILE).unwrap_or(0))
 }
 
+/// Fails for standard input, a pipe or a device.
+pub(crate) fn refuse_stream(path: &Path) -> Result<(), Diagnostic> {
+    match is_standard_stream(path)
+        || path == Path::new("/dev/stdin")
+        || is_stream(path) && !path.is_dir()
+    {
+        true => Err(unreadable(path, &io::Error::other("it is no plain file"))),
+        false => Ok(()),
+    }
+}
+
 /// The first bytes of a file; none if it cannot be read.
 pub(super) fn head(path: &Path) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(HEAD as usize);

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use bytesize::{KIB, MIB};
+use bytesize::{ByteSize, KIB, MIB};
 
 use crate::budget::Budget;
 
@@ -53,6 +53,16 @@ pub(crate) fn fitted_threads(asked: Option<NonZeroUsize>) -> usize {
         fitting(BOUNDS.data, DATA_PER_THREAD),
     ]);
     wanted.map_or(1, NonZeroUsize::get).min(most.map_or(usize::MAX, |most| most as usize))
+}
+
+/// A bare number counts megabytes, as it does for Slurm and Fast Downward, unless it is so large
+/// that it can only be bytes.
+pub(crate) fn size(text: &str) -> Result<u64, &'static str> {
+    let size = match text.trim().parse::<u64>() {
+        Ok(number) if number < MIB => Some(number * MIB),
+        _ => text.trim().parse::<ByteSize>().ok().map(|size| size.as_u64()),
+    };
+    size.filter(|&size| size > 0).ok_or("expected a size, such as 500M or 8G")
 }
 
 fn least(bounds: impl IntoIterator<Item = Option<u64>>) -> Option<u64> {
@@ -113,6 +123,16 @@ fn field(table: &str, name: &str) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn sizes_are_read_as_people_write_them() {
+        assert_eq!(size("8G"), Ok(8_000_000_000));
+        assert_eq!(size("1.5 GiB"), Ok(3 << 29));
+        assert_eq!(size("500mb"), Ok(500_000_000));
+        assert_eq!(size("2048"), Ok(2 << 30));
+        assert_eq!(size("50000000"), Ok(50_000_000));
+        assert!(["", "0", "-1", "lots"].iter().all(|text| size(text).is_err()));
+    }
 
     #[test]
     fn a_job_has_the_limit_of_the_group_above_it() {

@@ -8,13 +8,27 @@ use crate::budget::{Budget, Stop};
 use crate::load::{Inputs, Wanted};
 use crate::source::Span;
 
-/// Tells `on_found` of each file that it takes without being told to.
+/// Whether standard input, pipes and devices may be read, which can block for ever.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Streams {
+    #[default]
+    Taken,
+    Refused,
+}
+
+/// `texts` are further files, each with its name. It tells `on_found` of each file that it takes
+/// without being told to.
 pub(crate) fn read<'a>(
     paths: impl IntoIterator<Item = &'a PathBuf>,
+    texts: &[(&str, &str)],
+    streams: Streams,
     budget: &Budget,
     mut on_found: impl FnMut(&Wanted, &Path),
 ) -> Result<TaskFiles, Stop> {
-    let mut task = TaskFiles::default();
+    let mut task = TaskFiles { streams, ..TaskFiles::default() };
+    for &(name, text) in texts {
+        task.add_bytes(Path::new(""), name, text.as_bytes(), budget)?;
+    }
     for path in paths.into_iter().flat_map(|path| files::matching(path)) {
         task.add(&path, None, budget)?;
     }
@@ -40,6 +54,7 @@ pub(crate) fn read<'a>(
 #[derive(Default)]
 pub(crate) struct TaskFiles {
     pub(crate) inputs: Inputs,
+    streams: Streams,
     read: Vec<File>,
 }
 
@@ -62,13 +77,22 @@ impl TaskFiles {
             return Ok(());
         }
         self.read.push(File { named: path.to_owned(), identity });
-        let specification = match files::read_source_within(path, budget)? {
-            Ok(bytes) => self.inputs.add(&files::name(path), &bytes, budget)?,
-            Err(error) => {
-                self.inputs.refuse(error.at(listed, "listed here"));
-                None
-            }
-        };
+        let refusal = files::refuse_stream(path).err().filter(|_| self.streams == Streams::Refused);
+        match refusal.map_or_else(|| files::read_source_within(path, budget), |it| Ok(Err(it)))? {
+            Ok(bytes) => self.add_bytes(path, &files::name(path), &bytes, budget)?,
+            Err(error) => self.inputs.refuse(error.at(listed, "listed here")),
+        }
+        Ok(())
+    }
+
+    fn add_bytes(
+        &mut self,
+        path: &Path,
+        name: &str,
+        bytes: &[u8],
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let specification = self.inputs.add(name, bytes, budget)?;
         for (written, span) in specification.into_iter().flat_map(|it| it.paths) {
             self.add(&resolve(&written, path), Some(span), budget)?;
         }

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod after;
 mod beliefs;
 mod check;
 mod controllers;
@@ -20,8 +21,12 @@ mod lsp;
 #[cfg(unix)]
 mod manual;
 mod new;
+mod released;
 mod report;
+mod serve;
 mod simulate;
 mod solve;
+#[cfg(target_os = "linux")]
+mod system;
 mod usage;
 mod validate;

@@ -40,11 +40,12 @@ impl Reader {
         Self { folder, status: 0, blocks_tried: 0 }
     }
 
-    /// Has the examples in `domains/`, as in a clone.
+    /// Has `domains/` and `examples/`, as in a clone.
     fn in_clone() -> Self {
         let folder = Folder::new();
-        std::os::unix::fs::symlink(Path::new(ROOT).join("domains"), folder.path("domains"))
-            .unwrap();
+        for name in ["domains", "examples"] {
+            std::os::unix::fs::symlink(Path::new(ROOT).join(name), folder.path(name)).unwrap();
+        }
         Self::in_folder(folder)
     }
 
@@ -122,8 +123,13 @@ fn the_readme_shows_what_happens() {
 
 #[test]
 fn the_reference_pages_show_what_happens() {
-    for page in ["commands", "concepts", "formats", "inspecting", "language", "simulation"] {
-        Reader::in_clone().follow(&format!("docs/{page}.md"));
+    // The Python package's own tests follow its page.
+    let others =
+        ["README", "architecture", "editors", "performance", "python", "search", "tutorial"];
+    for page in
+        pages().iter().filter(|page| !others.iter().any(|it| page.file_stem().unwrap() == *it))
+    {
+        Reader::in_clone().follow(page.to_str().unwrap());
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::inspecting::After;
 use crate::cli::{Exit, Format, Input, Limits, output, progress, screen};
+use crate::del::Beliefs;
 use crate::diagnostic::Diagnostic;
 use crate::load::{Failure, Loaded};
 use crate::service;
@@ -38,6 +39,9 @@ fn export(args: &Args) -> Result<(), Failure> {
     service::advance(&mut loaded, args.after.steps(), &budget)?;
     screen(&mut loaded)?;
     output::report_warnings(&mut loaded);
+    if loaded.task.beliefs == Beliefs::Consistent {
+        output::note(r#"the export says `"beliefs": "consistent"`, which other tools ignore"#);
+    }
     service::export(&loaded, &budget, |write| {
         let path = match &args.output {
             Some(folder) if files::is_folder(folder) => in_folder(folder, &loaded)?,

@@ -11,6 +11,7 @@ mod fmt;
 mod generate;
 mod lsp;
 mod new;
+mod serve;
 mod simulate;
 mod solve;
 mod validate;
@@ -27,6 +28,7 @@ pub(super) enum Command {
     Draw(draw::Args),
     Explore(explore::Args),
     Simulate(simulate::Args),
+    Serve(serve::Args),
     Generate(generate::Args),
     Fmt(fmt::Args),
     Lsp(lsp::Args),
@@ -46,6 +48,7 @@ impl Command {
             Self::Draw(args) => draw::run(args),
             Self::Explore(args) => explore::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Serve(args) => serve::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Fmt(args) => fmt::run(args),
             Self::Lsp(args) => lsp::run(args),

@@ -9,10 +9,11 @@ use crate::cli::inspecting::After;
 use crate::cli::searching::{Concept, Method};
 use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::diagnostic::Diagnostic;
-use crate::format::solution::{comment, plan_file};
+use crate::diagnostic::codes::planning as codes;
+use crate::format::solution::{NotNested, comment, nested_plan, plan_file};
 use crate::load::Failure;
 use crate::reasons::Reasons;
-use crate::service::{self, Answer, Finding, Solved};
+use crate::service::{self, Answer, Finding, Rules, Solved};
 use crate::solution::Solution;
 use crate::system::files;
 
@@ -35,6 +36,9 @@ pub(crate) struct Args {
     /// If solved, write a plan here as a JSON array, and a policy or tree as the JSON result
     #[arg(long, value_name = "PATH")]
     plan_file: Option<PathBuf>,
+    /// The form of the plan file; `nested` is the tree that Aletheia writes and ePlanSys executes
+    #[arg(long, value_enum, default_value_t, value_name = "FORM", requires = "plan_file")]
+    plan_format: PlanFormat,
     /// If solved, write a web page here that steps through the solution
     #[arg(long, value_name = "PATH")]
     report: Option<PathBuf>,
@@ -47,6 +51,13 @@ pub(crate) struct Args {
     method: Method,
     #[command(flatten)]
     limits: Limits,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+enum PlanFormat {
+    #[default]
+    Standard,
+    Nested,
 }
 
 pub(super) fn run(args: Args) -> Exit {
@@ -76,9 +87,15 @@ fn answer(args: &Args, budget: &Budget) -> Result<Answer, Failure> {
     if let (Some(plan), Some(report)) = (&args.plan_file, &args.report) {
         files::keep_apart(plan, report)?;
     }
-    let loaded = args.input.load(budget)?;
-    let mut answer =
-        service::solve(loaded, &args.concept.after(&args.after), &args.method.get(), budget)?;
+    let (loaded, concept) = (args.input.load(budget)?, args.concept.after(&args.after));
+    let has_owners = concept.infer_owners || loaded.task.has_owners();
+    if args.plan_format == PlanFormat::Nested && concept.policy && has_owners {
+        let error = Diagnostic::new(codes::WRONG_KIND, "a policy has no nested form");
+        return Err(
+            loaded.fail([error.help("`--compact` gives controllers, which are as easy to run")])
+        );
+    }
+    let mut answer = service::solve(loaded, &concept, &args.method.get(), budget)?;
     screen(&mut answer.posed.loaded)?;
     Ok(answer)
 }
@@ -110,10 +127,18 @@ impl Run<'_> {
         let (Some(path), Some(solved)) = (&self.args.plan_file, self.answer.solved()) else {
             return;
         };
-        let text = match &solved.solution {
+        let text = match &*solved.solution {
+            solution if self.args.plan_format == PlanFormat::Nested => {
+                let posed = &self.answer.posed;
+                match nested_plan(&posed.loaded.task, &posed.start(), solution, self.budget) {
+                    Ok(text) => text,
+                    Err(NotNested::Stopped(stop)) => return self.cut_short("plan file", stop),
+                    Err(NotNested::Refused(error)) => return self.errors.push(*error),
+                }
+            }
             Solution::Sequence(actions) => plan_file(&self.answer.posed.loaded.task, actions),
             Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
-                self.answer.json(None, None) + "\n"
+                self.answer.json(None, None, Rules::Written) + "\n"
             }
         };
         self.errors.extend(output::write(path, &text).err());
@@ -123,12 +148,14 @@ impl Run<'_> {
         let (Some(path), Some(solved)) = (&self.args.report, self.answer.solved()) else { return };
         match solved.report(&self.answer.posed, self.budget) {
             Ok(page) => self.errors.extend(output::write(path, &page).err()),
-            Err(stop) => {
-                self.cut = Some(stop);
-                if self.args.format == Format::Text {
-                    output::complain(&format!("no report: {stop} while it was being made\n"));
-                }
-            }
+            Err(stop) => self.cut_short("report", stop),
+        }
+    }
+
+    fn cut_short(&mut self, output: &str, stop: Stop) {
+        self.cut = Some(stop);
+        if self.args.format == Format::Text {
+            output::complain(&format!("no {output}: {stop} while it was being made\n"));
         }
     }
 
@@ -143,7 +170,9 @@ impl Run<'_> {
         match self.args.format {
             Format::Text => output::report_warnings(&mut self.answer.posed.loaded),
             Format::Json => {
-                _ = output::print(&(self.answer.json(self.reasons.as_ref(), self.cut) + "\n"))
+                _ = output::print(
+                    &(self.answer.json(self.reasons.as_ref(), self.cut, Rules::Written) + "\n"),
+                )
             }
         }
         exit
@@ -185,7 +214,7 @@ impl Run<'_> {
     }
 
     fn merit(&self, solved: &Solved) -> &'static str {
-        match solved.length {
+        match solved.extent.length {
             0 => "the goal holds at the start",
             _ if self.answer.is_optimal() => "optimal",
             _ if self.answer.has_costs() => "perhaps not the cheapest",

@@ -7,7 +7,6 @@ use crate::cli::searching::Concept;
 use crate::cli::{Exit, Format, Input, Limits, output, screen};
 use crate::diagnostic::paragraph;
 use crate::load::Failure;
-use crate::service::{self, Plan};
 
 /// Check a plan, a policy or a tree, and say where and why it fails
 #[derive(clap::Args)]
@@ -47,10 +46,11 @@ fn judge(args: &Args) -> Result<Exit, Failure> {
     let (budget, concept) = (&args.limits.budget(), &args.concept.after(&args.after));
     let mut judgement = match &args.plan_file {
         Some(path) => args.input.validate(path, concept, budget)?,
-        None => {
-            let plan = Plan::Actions(args.actions.as_deref().unwrap_or_default());
-            service::validate(args.input.load(budget)?, plan, concept, None, budget)?
-        }
+        None => args.input.validate_actions(
+            args.actions.as_deref().unwrap_or_default(),
+            concept,
+            budget,
+        )?,
     };
     screen(&mut judgement.posed.loaded)?;
     let loaded = &judgement.posed.loaded;

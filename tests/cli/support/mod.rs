@@ -92,7 +92,7 @@ fn command_in(folder: &Path, args: &[&str]) -> Command {
     command
 }
 
-fn run_in(folder: &Path, args: &[&str], stdin: &str) -> Run {
+pub fn run_in(folder: &Path, args: &[&str], stdin: &str) -> Run {
     let mut command = assert_cmd::Command::from_std(command_in(folder, args));
     let output = command.write_stdin(stdin).output().unwrap();
     Run {

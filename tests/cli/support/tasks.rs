@@ -104,3 +104,20 @@ pub fn chain(actions: &[&str]) -> String {
     });
     task.to_string()
 }
+
+/// A counter of 40 bits that has to be counted up one by one, so that no search ever ends.
+pub fn endless() -> String {
+    let bits = |end| String::from_iter((0..end).map(|bit| format!(" (b{bit})")));
+    let flip = |bit| {
+        let carry = bits(bit);
+        format!(
+            "(when (and (not (b{bit})){carry}) (b{bit})) (when (and (b{bit}){carry}) (not (b{bit})))"
+        )
+    };
+    let (all, flips) = (bits(40), String::from_iter((0..40).map(flip)));
+    format!(
+        "(define (domain counter) (:predicates{all}) (:action count :parameters () :effects (:and {flips})))
+         (define (problem up) (:domain counter) (:agents ann)
+           (:init (:and (:closed-world))) (:goal (and{all})))"
+    )
+}

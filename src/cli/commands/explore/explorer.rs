@@ -9,7 +9,7 @@ use crate::budget::{Budget, Phase, Stop};
 use crate::cli::inspecting::{PictureFile, picture_file};
 use crate::cli::searching::{Concept, Method};
 use crate::cli::{Exit, Format, Input, Limits, output, progress, screen};
-use crate::del::{ActionId, Task};
+use crate::del::ActionId;
 use crate::diagnostic::{Diagnostic, count, listed, paragraph};
 use crate::inspect::{Inspector, Move, Session};
 use crate::load::{self, Failure, Loaded};
@@ -21,6 +21,8 @@ pub(super) struct Explorer {
     limits: Limits,
     pub(super) loaded: Loaded,
     pub(super) session: Session,
+    /// The command of each move of the session.
+    history: Vec<String>,
 }
 
 /// Search from the current state
@@ -70,7 +72,7 @@ impl From<Stop> for Trouble {
 impl Explorer {
     pub(super) fn open(input: Input, limits: Limits) -> Result<Self, Failure> {
         let loaded = load(&input, &limits.budget())?;
-        Ok(Self { input, limits, session: Session::new(&loaded.task), loaded })
+        Ok(Self { input, limits, session: Session::new(&loaded.task), history: Vec::new(), loaded })
     }
 
     /// Runs one line, in which `;` or `#` at the start makes a comment. The shell goes on
@@ -117,17 +119,18 @@ impl Explorer {
             Verb::Outcome => self.make(self.choice(rest)?, budget),
             Verb::View => self.make(Move::Shift(load::agent(task, rest)?), budget),
             Verb::Undo => {
-                let undone = self.session.undo().ok_or("there is nothing to undo".to_owned())?;
-                Ok(paragraph([format!("undid `{}`", as_command(task, undone))]) + &self.status())
+                let undone = self
+                    .session
+                    .undo()
+                    .and(self.history.pop())
+                    .ok_or("there is nothing to undo".to_owned())?;
+                Ok(paragraph([format!("undid `{undone}`")]) + &self.status())
             }
             Verb::Reset => {
-                self.session = Session::new(task);
+                (self.session, self.history) = (Session::new(task), Vec::new());
                 Ok(self.status())
             }
-            Verb::History => {
-                let moves = self.session.situation().moves();
-                Ok(paragraph(moves.iter().map(|&made| as_command(task, made))))
-            }
+            Verb::History => Ok(paragraph(self.history.clone())),
             Verb::State => Ok(self.inspector(budget).worlds()),
             Verb::Knows => {
                 let agent = (!rest.is_empty()).then(|| load::agent(task, rest)).transpose()?;
@@ -159,12 +162,19 @@ impl Explorer {
     }
 
     fn make(&mut self, made: Move, budget: &Budget) -> Reply {
-        self.session.make(&self.loaded.task, made, budget)?;
+        self.try_move(made, budget)?;
         Ok(self.status())
     }
 
+    fn try_move(&mut self, made: Move, budget: &Budget) -> Result<bool, Stop> {
+        let command = self.session.situation().command(&self.loaded.task, made);
+        let is_made = self.session.make(&self.loaded.task, made, budget)?;
+        self.history.extend(is_made.then_some(command));
+        Ok(is_made)
+    }
+
     fn perform(&mut self, action: ActionId, budget: &Budget) -> Reply {
-        if self.session.make(&self.loaded.task, Move::Perform(action), budget)? {
+        if self.try_move(Move::Perform(action), budget)? {
             return Ok(self.status());
         }
         let obstacle = self.inspector(budget).obstacle(action, &self.loaded.sources)?;
@@ -249,12 +259,11 @@ impl Explorer {
     fn reload(&mut self, budget: &Budget) -> Reply {
         let loaded = load(&self.input, budget).map_err(Trouble::Failure)?;
         let session = self.session.replayed(&self.loaded.task, &loaded.task, budget)?;
-        let lost = &self.session.situation().moves()[session.situation().moves().len()..];
+        let lost = self.history.split_off(session.situation().moves().len());
         let news = match lost.first() {
             None => "reloaded".to_owned(),
-            Some(&made) => {
-                let (command, lost) =
-                    (as_command(&self.loaded.task, made), count(lost.len(), "move"));
+            Some(command) => {
+                let lost = count(lost.len(), "move");
                 format!("reloaded, less {lost}: `{command}` is no longer possible")
             }
         };
@@ -277,14 +286,4 @@ fn load(input: &Input, budget: &Budget) -> Result<Loaded, Failure> {
     output::report_warnings(&mut loaded);
     progress::hide();
     Ok(loaded)
-}
-
-fn as_command(task: &Task, made: Move) -> String {
-    match made {
-        Move::Perform(action) => format!("do {}", task.action_term(action)),
-        Move::Choose(action, event) => {
-            format!("outcome {}", task.event_names(action)[event.index()])
-        }
-        Move::Shift(agent) => format!("view {}", task.agent_name(agent)),
-    }
 }
