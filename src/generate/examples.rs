@@ -30,15 +30,24 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "coin": "A coin in a box, and a plan that branches",
     "gossip": "Four friends share their secrets by telephone",
     "false-belief": "Sally misses that her marble is moved",
+    "corrected-belief": "Sally finds out, and Anne does not notice",
+    "lying": "The fox lies, and the hen believes it",
+    "cheryl": "Cheryl's birthday, from what two friends do not know",
+    "sum-and-product": "Two numbers, from their sum and their product",
+    "dining-cryptographers": "All learn whether one of them paid, and nobody who",
+    "mastermind": "A code is broken in the fewest guesses",
     "corridor": "Two robots who do not know each other's destination",
     "doorbell": "Lazy agents deadlock",
     "lever": "Agents who replan livelock",
 };
 
 impl Example {
-    /// The first of the commands that the problem's comment lists, as `; COMMAND => RESULT`.
-    pub(crate) fn first_command(self) -> &'static str {
-        let command = self.problem.lines().find_map(|line| line.split_once("=>"));
-        command.expect("every example lists a command").0.trim_start_matches(';').trim()
+    /// The commands that the problem's comment lists, as `; COMMAND => RESULT`, begin with this
+    /// one. It may go on to the next line after a `\`.
+    pub(crate) fn first_command(self) -> String {
+        let start = self.problem.find(";   epddl ").expect("every example lists a command");
+        let command = self.problem[start..].split("=>").next().unwrap_or_default();
+        let lines = command.lines().map(|line| line.trim_matches([';', '\\', ' ']));
+        lines.collect::<Vec<_>>().join(" ")
     }
 }

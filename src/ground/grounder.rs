@@ -115,10 +115,6 @@ impl<'a> Grounder<'a> {
         Err(self.outside(&name.text, &atom.arguments, parameters, atom.span))
     }
 
-    pub(super) fn fluent(&self, atom: &ir::Atom) -> AtomId {
-        self.changed_atom(atom).expect("a label is inside its types")
-    }
-
     /// Does `work` in a scope of its own, which sees only the given values.
     pub(super) fn scoped<T>(
         &mut self,

@@ -12,6 +12,8 @@ mod closed_world;
 mod collisions;
 mod doubts;
 mod event;
+#[cfg(test)]
+mod expansion_tests;
 mod formula;
 mod grounder;
 mod initial;
@@ -28,8 +30,9 @@ mod theory;
 mod wording;
 
 pub(crate) use absence::why_no_action;
-pub(crate) use doubts::{doubts, no_type_holds, undecided_agent};
+pub(crate) use doubts::{doubts, no_type_holds, undecided_agent, undecided_where};
 use grounder::Grounder;
+pub(crate) use initial::{list, most_worlds};
 pub(crate) use language::Language;
 
 pub(crate) use observability::first_that_holds;
@@ -38,10 +41,12 @@ use rustc_hash::FxHashSet;
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::{del, ir};
+use crate::{del, ir, symbolic};
 
 pub(crate) struct Grounded {
     pub(crate) task: del::Task,
+    /// The initial state, if it is too large to list unasked. Then that of the task is unusable.
+    pub(crate) unlisted: Option<symbolic::State>,
     /// For grounding further formulas, with [`formula()`].
     pub(crate) language: Language,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -73,7 +78,9 @@ pub(crate) fn ground(
     let task = build(lifted, &language, symbols, &mut findings, budget);
     let mut diagnostics = findings.in_order();
     match task {
-        Ok(Some(task)) => Ok(Grounded { task, language, warnings: diagnostics }),
+        Ok(Some((task, unlisted))) => {
+            Ok(Grounded { task, unlisted, language, warnings: diagnostics })
+        }
         Ok(None) => Err(Halt::Refused(diagnostics)),
         Err(Halt::Refused(refusals)) => {
             diagnostics.extend(refusals);
@@ -102,7 +109,7 @@ fn build(
     mut symbols: del::Symbols,
     findings: &mut Findings,
     budget: &Budget,
-) -> Result<Option<del::Task>, Halt> {
+) -> Result<Option<(del::Task, Option<symbolic::State>)>, Halt> {
     let (atoms, facts) = language.names(lifted, budget)?;
     let mut formulas = del::Formulas::default();
     let mut grounder =
@@ -114,7 +121,8 @@ fn build(
 
     // The formulas of a theory are of no use once its worlds are known, so they are kept apart.
     let mut scratch = del::Formulas::default();
-    let initial = Grounder::new(lifted, language, &mut scratch, findings, budget).initial()?;
+    let initial = Grounder::new(lifted, language, &mut scratch, findings, budget)
+        .start(&formulas, &actions, goal)?;
     let Some(initial) = initial.filter(|_| !findings.has_errors()) else { return Ok(None) };
     let beliefs = del::Beliefs::ALL.into_iter().find(|mode| Some(mode.name()) == lifted.beliefs);
     let task = del::Task {
@@ -133,8 +141,8 @@ fn build(
         beliefs: beliefs.unwrap_or_default(),
         goal_conjuncts: goal_conjuncts.into(),
     };
-    doubts::of_compiled(lifted, &task, findings, budget)?;
-    Ok(Some(task))
+    doubts::of_compiled(lifted, &task, initial.unlisted.as_ref(), findings, budget)?;
+    Ok(Some((task, initial.unlisted)))
 }
 
 /// The diagnostics so far. A place is reported once, for its first instance.

@@ -15,14 +15,14 @@ const OBJECTS: usize = 5;
 const TYPES: [&str; 3] = ["even", "odd", "object"];
 const ARITIES: [usize; 3] = [1, 2, 3];
 
-fn lower(text: &str) -> ir::Task {
+pub(super) fn lower(text: &str) -> ir::Task {
     let mut sources = Sources::default();
     let file = sources.add("task.epddl", text);
     let lowered = ir::lower(&sources, &[syntax::parse(&sources, file)]);
     lowered.task.unwrap_or_else(|| panic!("{text}\n{:#?}", lowered.diagnostics))
 }
 
-fn compile(lifted: &ir::Task) -> Result<Task, Halt> {
+pub(super) fn compile(lifted: &ir::Task) -> Result<Task, Halt> {
     ground(lifted, Warnings::All, &Budget::unlimited()).map(|grounded| grounded.task)
 }
 
@@ -40,7 +40,7 @@ fn product(kinds: &[usize]) -> Vec<Vec<usize>> {
     })
 }
 
-fn spaced(words: impl IntoIterator<Item = String>) -> String {
+pub(super) fn spaced(words: impl IntoIterator<Item = String>) -> String {
     words.into_iter().collect::<Vec<_>>().join(" ")
 }
 

@@ -8,14 +8,15 @@ pub(crate) mod ast;
 mod build;
 mod draft;
 mod explain;
+mod facts;
 mod grammar;
 mod mend;
 mod operators;
 mod tokens;
 pub(crate) mod vocabulary;
 
-use draft::Draft;
 pub(crate) use draft::Guesses;
+use draft::{Draft, Revision};
 use grammar::Rule;
 pub(crate) use tokens::{Token, TokenKind, tokens};
 
@@ -27,8 +28,24 @@ pub(crate) const MAX_NESTING: usize = 256;
 
 /// Parses any text. After a mistake the tree still holds everything else that could be read.
 pub(crate) fn parse(sources: &Sources, file: FileId) -> ast::File {
-    let (defines, file) = read(Draft::new(sources, file), Rule::file, mend::file, build::defines);
+    parse_with_table(sources, file).unwrap_or_else(|| parse_by_grammar(Draft::new(sources, file)))
+}
+
+fn parse_by_grammar(draft: Draft<'_>) -> ast::File {
+    let (defines, file) = read(draft, Rule::file, mend::file, build::defines);
     ast::File { defines, ..file }
+}
+
+/// The tree of a file that has a table of facts, and no error.
+fn parse_with_table(sources: &Sources, file: FileId) -> Option<ast::File> {
+    let table = facts::Table::find(sources.text(file), file)?;
+    let mut draft = Draft::new(sources, file);
+    draft.revise(Revision {
+        edits: vec![(table.extent.clone(), " ".into())],
+        ..Revision::default()
+    });
+    let rest = parse_by_grammar(draft);
+    if rest.diagnostics.iter().any(Diagnostic::is_error) { None } else { table.put_back(rest) }
 }
 
 /// Parses a text that holds one formula. The file has no defines, only what was wrong.

@@ -1,7 +1,7 @@
 //! The tasks of `domains/` do what their comments say.
 
-use crate::support::Folder;
 use crate::support::tasks::{example_names, example_texts};
+use crate::support::{Folder, words};
 
 /// A folder with the task as `epddl new` writes it, which must be as it is in `domains/`.
 fn fresh_copy(name: &str) -> Folder {
@@ -13,8 +13,15 @@ fn fresh_copy(name: &str) -> Folder {
 
 /// Checks a line `; epddl COMMAND => RESULT`.
 fn check_claim(folder: &Folder, command: &str, claimed: &str) -> bool {
-    let run = folder.run_line(&format!("{command} --format json"));
+    let pieces = command.split('\'').zip([false, true].into_iter().cycle());
+    let split = |(piece, is_quoted)| if is_quoted { vec![piece] } else { words(piece) };
+    let mut arguments: Vec<_> = pieces.flat_map(split).collect();
+    arguments.extend(["--format", "json"]);
+    let run = folder.run(&arguments);
     let result = run.json();
+    if let Some(value) = result["value"].as_bool() {
+        return claimed == value.to_string();
+    }
     match result["status"].as_str().unwrap() {
         "solved" => {
             let validate = ["validate", "problem.epddl", "--plan-file", "-", "--format", "json"];
@@ -34,10 +41,13 @@ fn check_claim(folder: &Folder, command: &str, claimed: &str) -> bool {
 fn every_task_gives_the_results_that_it_states() {
     for name in example_names() {
         let folder = fresh_copy(&name);
-        let problem = folder.read("problem.epddl");
+        let problem = folder.read("problem.epddl").replace("\\\n;", "");
         let claims =
             problem.lines().filter_map(|line| line.split_once("epddl ")?.1.split_once("=> "));
-        assert!(claims.clone().any(|(_, result)| result.starts_with("length")), "{name}");
+        assert!(
+            claims.clone().any(|(_, result)| result.starts_with("length") || result == "true"),
+            "{name}"
+        );
         for (command, claimed) in claims {
             assert!(check_claim(&folder, command, claimed), "{name}: {command}=> {claimed}");
         }

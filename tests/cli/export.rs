@@ -86,18 +86,72 @@ fn an_export_read_back_exports_the_same() {
 }
 
 #[test]
-fn overlapping_conditions_are_made_exclusive_unless_that_changes_their_meaning() {
-    let partially = |init: &str| {
-        let text = format!(
-            "(define (domain d) (:predicates (c)) (:event e) (:action act :outcomes (e)
-               :observability-conditions (:and (a (if (c) Fully else Oblivious)) (a Partially))))
-             (define (problem t) (:domain d) (:agents a) (:init {init}) (:goal (true)))"
-        );
-        let export = Folder::new().feed(&["export", "-"], &text).json();
-        export["actions"]["act"]["observability-conditions"]["a"]["Partially"]["formula"].clone()
+fn overlapping_conditions_mean_the_same_from_every_view() {
+    let text = "(define (domain d) (:predicates (p) (q))
+          (:action act :effects (q) :observability-conditions
+            (:and (a Fully) (b (if (p) Fully else Partially)) (b Oblivious))))
+        (define (problem t) (:domain d) (:agents a b)
+          (:init (:and (p) ([C. All] (not (q))))) (:goal (and (q) ([b] (not (q))))))";
+    let folder = Folder::new().with("task.epddl", text);
+    assert_eq!(folder.run_line("export task.epddl -o task.json").code, 0);
+    for (flags, length) in [("", json!(null)), ("--agent a", json!(1))] {
+        for file in ["task.epddl", "task.json"] {
+            let result = folder.run_line(&format!("solve {file} {flags} --format json")).json();
+            assert_eq!(result["length"], length, "{file} {flags}");
+        }
+    }
+}
+
+#[test]
+fn costs_and_the_belief_mode_go_through_an_export() {
+    let text = |mode: &str| {
+        format!(
+            "(define (domain d) (:beliefs {mode}) (:types step) (:constants 1 2 - step) (:predicates (p))
+               (:action go :parameters (?n - step) :cost (* ?n ?n) :effects (p)))
+             (define (problem t) (:domain d) (:agents a) (:init (:closed-world)) (:goal (p)))"
+        )
     };
-    assert_eq!(partially("(c)")["formulas"][1], json!({"connective": "not", "formula": "c"}));
-    assert_eq!(partially("()"), "true");
+    let export = |text: &str| Folder::new().feed(&["export", "-"], text);
+    let first = export(&text("consistent"));
+    for task in [first.json(), export(&first.stdout).json()] {
+        let found =
+            [&task["beliefs"], &task["actions"]["go_1"]["cost"], &task["actions"]["go_2"]["cost"]];
+        assert_eq!(found, [&json!("consistent"), &json!(null), &json!(4)]);
+    }
+    assert_eq!(export(&text("revise")).json()["beliefs"], json!(null));
+    let with_cost =
+        |cost: &str| export(&first.stdout.replace("\"cost\":4", &format!("\"cost\":{cost}")));
+    assert_eq!(with_cost("4.0").json()["actions"]["go_2"]["cost"], 4);
+    for cost in ["0", "-1", "1.5", "1000001", "1e999", "\"4\""] {
+        let run = with_cost(cost);
+        assert!(run.code == 2 && run.stderr.contains("whole number"), "{cost}: {run:?}");
+    }
+}
+
+#[test]
+fn too_many_observations_are_refused_by_export_alone() {
+    let text =
+        "(define (domain d) (:types t) (:constants (range 1 40) - t) (:predicates (p ?n - t))
+          (:action look :observes (:forall (?n - t) (a (p ?n)))))
+        (define (problem t) (:domain d) (:agents a)
+          (:init ([C. All] (exactly 1 (?n - t) (p ?n)))) (:goal ([Kw. a] (p 1))))";
+    let export = Folder::new().feed(&["export", "-"], text);
+    assert!(export.code == 2 && export.stderr.contains("observes too many"), "{export:?}");
+    assert_eq!(Folder::new().feed(&["solve", "-"], text).code, 0);
+}
+
+#[test]
+fn a_formula_that_is_far_too_deep_is_refused() {
+    let task = Folder::new().feed(&["export", "-"], TASK).stdout;
+    let (head, _) = task.split_once("\"goal\": ").unwrap();
+    let nested = |depth: usize| {
+        let opening = "{\"connective\":\"not\",\"formula\":".repeat(depth);
+        let text = format!("{head}\"goal\": {opening}\"true\"{}}}", "}".repeat(depth));
+        Folder::new().feed(&["check", "-"], &text)
+    };
+    assert_eq!(nested(1000).code, 0);
+    let run = nested(100_000);
+    assert!(run.code == 2 && run.stderr.contains("nested more than 1000 deep"), "{run:?}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What a task means once it is ground, above all where plank reads it otherwise, and the errors,
 //! warnings and refusals of grounding.
 
+mod extensions;
 mod meaning;
 mod refusals;
 mod warnings;

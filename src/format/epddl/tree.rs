@@ -99,6 +99,7 @@ impl Node<'_> {
     pub(super) fn is_plain(&self) -> bool {
         let Self::Form(form) = self else { return true };
         match &form.items[..] {
+            [keyword] if keyword.is(&[":closed-world"]) => false,
             [not, Self::Form(atom)] if not.is(&["not"]) => atom.items.iter().all(Self::is_term),
             items => items.iter().all(Self::is_term),
         }

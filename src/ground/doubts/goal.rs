@@ -6,14 +6,15 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::Stop;
-use crate::del::{Checker, Effect, Formula, FormulaId, Task};
+use crate::del::{AtomId, Effect, Formula, FormulaId, Task};
 use crate::diagnostic::codes::grounding as codes;
 use crate::diagnostic::{Diagnostic, shortened};
 use crate::ground::Findings;
+use crate::ground::initial::Opening;
 
 pub(super) fn check(
     task: &Task,
-    checker: &mut Checker,
+    opening: &mut Opening,
     findings: &mut Findings,
 ) -> Result<(), Stop> {
     let mut changes = None;
@@ -21,20 +22,49 @@ pub(super) fn check(
         let formula = conjunct.formula;
         if task.formulas.modal_depth(formula) > 0
             || !findings.wants(codes::HOPELESS_GOAL, conjunct.span)
-            || checker.holds(formula, task.initial.designated().words())?
+            || opening.holds(formula)?
             || changes.get_or_insert_with(|| Changes::new(task)).can_make(formula, true)
         {
             continue;
         }
         let text = shortened(&task.conjunct_text(*conjunct));
+        let open = open_atom(task, opening, formula)?.map(|atom| task.atom_term(atom));
         let label = match formula {
             FormulaId::FALSE => format!("`{text}` is false whatever happens, given the facts"),
+            _ if open.is_some() => {
+                format!("`{text}` fails in some designated worlds, and no action can make it true")
+            }
             _ => format!("`{text}` fails at the start, and no action can make it true"),
         };
         let warning = Diagnostic::new(codes::HOPELESS_GOAL, "this part of the goal can never hold");
-        findings.add(warning.at(conjunct.span, label));
+        let help = open.map(|atom| match task.world_names.is_empty() {
+            true => format!(
+                "`{atom}` is open: the theory does not say whether it holds; an item `{atom}` or \
+                 `(not {atom})` would, but a `Kw.` item only says who knows"
+            ),
+            false => format!("`{atom}` holds in some designated worlds, and not in others"),
+        });
+        findings.add(help.into_iter().fold(warning.at(conjunct.span, label), Diagnostic::help));
     }
     Ok(())
+}
+
+/// For a formula that holds in just some designated worlds, an atom on which those differ.
+fn open_atom(
+    task: &Task,
+    opening: &mut Opening,
+    formula: FormulaId,
+) -> Result<Option<AtomId>, Stop> {
+    let mut candidates = vec![formula];
+    while let Some(formula) = candidates.pop() {
+        if opening.is_open(formula)? {
+            if let Formula::Atom(atom) = task.formulas.get(formula) {
+                return Ok(Some(atom));
+            }
+            candidates = task.formulas.operands(formula).iter().rev().copied().collect();
+        }
+    }
+    Ok(None)
 }
 
 struct Changes<'a> {

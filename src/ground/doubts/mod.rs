@@ -3,16 +3,17 @@
 mod goal;
 mod never_applies;
 
+use super::initial::Opening;
 use super::{Findings, Warnings};
 use crate::budget::{Budget, Stop};
 use crate::del::{
     Action, ActionId, AgentId, Checker, FormulaId, Memo, Observability, ObservabilityId, Relation,
-    Task, WorldId, bits,
+    Task, WorldId,
 };
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::grounding as codes;
-use crate::ir;
 use crate::source::Span;
+use crate::{ir, symbolic};
 
 /// The doubts about a task from ground JSON, where every instance has a place of its own: the
 /// first of each kind.
@@ -22,7 +23,7 @@ pub(crate) fn doubts(
     budget: &Budget,
 ) -> Result<Vec<Diagnostic>, Stop> {
     let mut findings = Findings::new(wanted);
-    of_any(task, &mut findings, budget)?;
+    of_any(task, &mut Opening::of(task, None, budget, &mut Memo::default()), &mut findings)?;
     findings.diagnostics.dedup_by_key(|warning| warning.code);
     Ok(findings.in_order())
 }
@@ -30,24 +31,26 @@ pub(crate) fn doubts(
 pub(super) fn of_compiled(
     lifted: &ir::Task,
     task: &Task,
+    unlisted: Option<&symbolic::State>,
     findings: &mut Findings,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    if let Some(declaration) = lifted.kd45_frames {
+    let mut memo = Memo::default();
+    let mut opening = Opening::of(task, unlisted, budget, &mut memo);
+    // Only a theory is left unlisted, and a theory is S5.
+    if let Some(declaration) = lifted.kd45_frames.filter(|_| unlisted.is_none()) {
         check_kd45(task, declaration, findings);
     }
     if findings.wanted.includes(codes::NEVER_APPLIES) {
-        never_applies::check(lifted, task, findings, budget)?;
+        never_applies::check(lifted, task, opening.values()?, findings, budget)?;
     }
-    of_any(task, findings, budget)
+    of_any(task, &mut opening, findings)
 }
 
-fn of_any(task: &Task, findings: &mut Findings, budget: &Budget) -> Result<(), Stop> {
-    let mut memo = Memo::default();
-    let mut checker = Checker::new(&task.formulas, task.initial.model(), budget, &mut memo);
-    goal::check(task, &mut checker, findings)?;
+fn of_any(task: &Task, opening: &mut Opening, findings: &mut Findings) -> Result<(), Stop> {
+    goal::check(task, opening, findings)?;
     if !task.has_owners() {
-        check_first_step(task, &mut checker, findings)?;
+        check_first_step(task, opening, findings)?;
     } else if findings.wanted.includes(codes::NOT_LOCAL) {
         check_locality(task, findings);
     }
@@ -112,17 +115,12 @@ fn check_locality(task: &Task, findings: &mut Findings) {
 /// Warns, once, of an action that applies at the start and leaves an agent's type undecided.
 fn check_first_step(
     task: &Task,
-    checker: &mut Checker,
+    opening: &mut Opening,
     findings: &mut Findings,
 ) -> Result<(), Stop> {
-    let designated = task.initial.designated().words();
     for (id, action) in task.action_ids().zip(&task.actions) {
-        let Some(agent) = undecided_agent(action, checker, designated)? else { continue };
-        let mut applicable = vec![0; designated.len()];
-        for event in action.frame.designated() {
-            bits::unite(&mut applicable, checker.truth(action.events[event.index()].precondition)?);
-        }
-        if bits::is_subset(designated, &applicable) {
+        let Some(agent) = undecided_where(action, |it| opening.holds(it))? else { continue };
+        if opening.is_applicable(action)? {
             findings.add(no_type_holds(task, id, agent, "at the start"));
             break;
         }
@@ -136,10 +134,18 @@ pub(crate) fn undecided_agent(
     checker: &mut Checker,
     designated: &[u64],
 ) -> Result<Option<AgentId>, Stop> {
+    undecided_where(action, |condition| checker.holds(condition, designated))
+}
+
+/// The first agent none of whose observability conditions `holds`.
+pub(crate) fn undecided_where(
+    action: &Action,
+    mut holds: impl FnMut(FormulaId) -> Result<bool, Stop>,
+) -> Result<Option<AgentId>, Stop> {
     'agents: for (agent, observability) in action.observability.iter().enumerate() {
         let Observability::Cases(cases) = observability else { continue };
         for &(_, condition) in cases {
-            if checker.holds(condition, designated)? {
+            if holds(condition)? {
                 continue 'agents;
             }
         }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Stop};
-use crate::del::{Action, ActionId, AtomId, Formula, FormulaId, Modality, Task, bits};
+use crate::del::{Action, ActionId, Formula, FormulaId, Modality, Task};
 use crate::diagnostic::codes::grounding as codes;
 use crate::diagnostic::{Diagnostic, shortened};
 use crate::ground::Findings;
@@ -21,10 +21,11 @@ type Values = [bool; 2];
 pub(super) fn check(
     lifted: &ir::Task,
     task: &Task,
+    initial: Vec<Values>,
     findings: &mut Findings,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    let reach = Reach::new(task, budget)?;
+    let reach = Reach::new(task, initial, budget)?;
     // For each declaration: its first instance, and whether any can apply.
     let mut declarations = FxHashMap::default();
     for (id, action) in task.action_ids().zip(&task.actions) {
@@ -63,13 +64,9 @@ struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    fn new(task: &'a Task, budget: &Budget) -> Result<Self, Stop> {
-        let mut reach = Self {
-            task,
-            atoms: initial_values(task),
-            formulas: Vec::new(),
-            reflexive: is_reflexive(task),
-        };
+    fn new(task: &'a Task, initial: Vec<Values>, budget: &Budget) -> Result<Self, Stop> {
+        let mut reach =
+            Self { task, atoms: initial, formulas: Vec::new(), reflexive: is_reflexive(task) };
         for _ in 0..ROUNDS {
             reach.evaluate();
             budget.spend(task.formulas.len() + task.actions.len())?;
@@ -155,25 +152,13 @@ impl<'a> Reach<'a> {
     }
 }
 
-fn initial_values(task: &Task) -> Vec<Values> {
-    let model = task.initial.model();
-    let width = bits::words(model.atom_count());
-    let (mut everywhere, mut somewhere) = (vec![u64::MAX; width], vec![0; width]);
-    for label in model.worlds().map(|world| model.label(world)) {
-        bits::unite(&mut somewhere, label);
-        everywhere.iter_mut().zip(label).for_each(|(word, label)| *word &= label);
-    }
-    let values =
-        |atom: AtomId| [!bits::get(&everywhere, atom.index()), bits::get(&somewhere, atom.index())];
-    AtomId::range(task.atoms.len()).map(values).collect()
-}
-
 fn is_reflexive(task: &Task) -> bool {
     let keeps_it = |action: &Action| {
         let is_reflexive = |id| action.frame.get(id).is_reflexive();
         action.frame.types().iter().all(|it| it.is_reflexive())
             || action.observability.iter().all(|it| it.possible_types().all(is_reflexive))
     };
-    task.agent_ids().all(|agent| task.initial.model().relation(agent).is_reflexive())
+    let starts_so = |agent| task.initial.model().relation(agent).is_reflexive();
+    (!task.initial.is_listed() || task.agent_ids().all(starts_so))
         && task.actions.iter().all(keeps_it)
 }

@@ -22,7 +22,7 @@ fn a_mistake_in_a_formula_is_one_error() {
         "(and)",
         "(adn (armed) (armed))",
         "(implies (armed) (armed))",
-        "(iff (armed) (armed))",
+        "(iff (armed))",
         "(:and (armed) (armed))",
         "(armed) (armed)",
         "((armed) and (armed))",
@@ -234,4 +234,129 @@ fn a_closer_on_its_own_line_shows_where_one_too_many_is() {
     let goal = "(:goal\n    (and\n      (or (armed)\n          (armed))\n      )\n    )\n  )";
     let found = diagnostics(&vault(&[("(:goal (and (not (armed)) ([max] (armed))))", goal)]));
     assert!(found.len() == 1 && found[0].starts_with("27 E0103"), "{found:?}");
+}
+
+#[test]
+fn a_mistake_with_numbers_or_counts_is_one_error() {
+    let preconditions = [
+        "(exactly (?x - agent) (awake ?x))",
+        "(exactly 1 (awake ?g))",
+        "(at-most 1 (?x - agent))",
+        "(at-least ?g (?x - agent) (awake ?x))",
+        "(exactly -1 (?x - agent) (awake ?x))",
+        "(exactly 1.5 (?x - agent) (awake ?x))",
+        "(oneof (armed) (armed))",
+        "(= (armed) (armed))",
+        "(< 1)",
+        "(< 1 2 3)",
+        "(< ?g 2)",
+        "(≤ 1 2)",
+        "(> (fuel) 2)",
+        "(= (1 + 2) 3)",
+        "(= (/ 4 2) 2)",
+        "(= (- 4) 2)",
+        "(= -4 2)",
+        "(awake (mod 4))",
+        "(awake 1)",
+        "([1] (armed))",
+        "(:closed-world)",
+    ];
+    one_error_each!(preconditions.map(|it| (PRECONDITION, it)));
+}
+
+#[test]
+fn a_mistake_in_a_short_form_is_one_error() {
+    const TYPED: &str = ":action-type (private-ontic (flip ?g) (idle))";
+    const INIT: &str = "([C. All] (and (armed) (awake ida) (not (awake max))))";
+    let short = "(:event idle) (:action a";
+    let actions = [
+        ":cost 0 :effects ())",
+        ":cost -1 :effects ())",
+        ":cost (distance) :effects ())",
+        ":effects () :cost 2)",
+        ":effects () :outcomes (idle))",
+        ":outcomes (idle) :precondition (armed))",
+        ":effect (armed))",
+        ":observes (armed))",
+        ":observes (ida armed))",
+        ":observes (hall (armed)))",
+        ":observes (and (ida (armed)) (max (armed))))",
+        ":observe (ida (armed)))",
+        ":cost 2)",
+    ]
+    .map(|fields| format!("{short} {fields}"));
+    let others = [
+        (TYPED, ":action-type (private-ontic (flip ?g) (idle)) :effects (armed)"),
+        ("else Oblivious)))))", "else Oblivious)))) :observes (?g (armed)))"),
+        ("(:event idle)", "(:event idle) (:derived safe (not (armed)))"),
+        ("(:event idle)", "(:event idle) (:derived (safe))"),
+        ("(:event idle)", "(:event idle) (:derived (armed) (true))"),
+        ("(:event idle)", "(:event idle) (:beliefs)"),
+        ("(:event idle)", "(:event idle) (:beliefs revise) (:beliefs revise)"),
+        ("hall attic", "hall attic (range 1)"),
+        ("hall attic", "hall attic 1..4"),
+        (INIT, "(closed-world)"),
+        (INIT, "(:closed-wrld)"),
+        (INIT, "(:closed-world (armed))"),
+        (INIT, "(:unknown (not (armed)))"),
+        (INIT, "(:unknown (armed) (awake ida))"),
+        ("(:init", "(:closed-world) (:init"),
+    ];
+    let own: [_; 13] = std::array::from_fn(|it| ("(:event idle)", actions[it].as_str()));
+    let all: [_; 28] = [&own[..], &others].concat().try_into().unwrap();
+    one_error_each!(all);
+}
+
+#[test]
+fn the_costs_of_pddl_are_one_error_that_names_increase() {
+    let found = diagnostics(&vault(&[
+        ("(:event idle)", "(:functions (total-cost)) (:event idle)"),
+        (EFFECTS, "(:and (not (armed)) (increase (total-cost) 2))"),
+        ("(next hall attic)", "(next hall attic) (= (total-cost) 0)"),
+        ("(:init", "(:metric minimize (total-cost)) (:init"),
+    ]));
+    assert!(
+        found.len() == 1 && found[0].contains("E0114") && found[0].contains(":cost 5"),
+        "{found:#?}"
+    );
+}
+
+#[test]
+fn another_language_is_named_in_one_error() {
+    for (name, text) in [
+        (
+            "MEPK",
+            "(define (domain d) (:objects) (:action a :category (ontic) :precondition (K_a (p))))",
+        ),
+        ("E-PDDL", "(define (domain d) (:action a :act_type sensing :effect (p) :observers (?i)))"),
+        (
+            "PDKBDDL",
+            "(define (domain d) (:agents a) (:action a :derive-condition always :effect [a](p)))",
+        ),
+        (
+            "mA*",
+            "fluent p, q;\naction peek;\nagent a;\nexecutable peek if p;\npeek determines q;\ninitially p;",
+        ),
+    ] {
+        let found = diagnostics(text);
+        assert!(found.len() == 1 && found[0].contains(&format!("is in {name},")), "{found:#?}");
+    }
+}
+
+#[test]
+fn a_type_that_is_its_own_parent_is_called_so() {
+    let found = diagnostics(&vault(&[("(:types room)", "(:types room cellar - room)")]));
+    assert!(found.len() == 1 && found[0].contains("`room` is its own parent"), "{found:#?}");
+}
+
+#[test]
+fn flags_are_asked_for_only_where_some_are_declared_or_other_tools_could_read_the_task() {
+    let domain = |flags, action| format!("(define (domain d) {flags} (:predicates (p)) {action})");
+    let standard =
+        "(:event e :effects (p)) (:action a :parameters (?i - agent) :action-type (basic (e)))";
+    assert!(codes(&domain("", standard)).contains(&"W0203".into()));
+    assert_eq!(codes(&domain("", "(:action a :effects (p))")), [""; 0]);
+    let found =
+        diagnostics(&domain("(:requirements :del)", "(:action a :cost 2 :observes (All (p)))"));
+    assert!(found[0].contains(":action-costs") && found[0].contains(":observations"), "{found:#?}");
 }

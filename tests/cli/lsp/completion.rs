@@ -18,7 +18,8 @@ fn offers(editor: &mut Editor, name: &str, typed: &str) -> Vec<String> {
 fn each_place_has_its_own_offers() {
     let mut editor = editor();
     editor.open(NIGHT);
-    let connectives = "not and or imply forall exists = /= true false";
+    let connectives =
+        "not and or imply forall exists = /= <= > >= iff xor exactly at-most at-least true false";
     let (formula, guard) =
         (format!("armed in guards {connectives}"), format!("guards {connectives}"));
     for (name, typed, expected) in [
@@ -38,6 +39,19 @@ fn each_place_has_its_own_offers() {
         (DAY, "(:facts-init (", "guards"),
         (DAY, "(:objects ", ""),
         (DAY, "; (:goal (", ""),
+        (DAY, "(:goal (exactly 1 (?y - agent | (guards ?", "?y"),
+        (DAY, "(:goal (at-most 1 (?y - agent) (", &formula),
+        (DAY, "(:goal (forall (?n) (in (", "+ - * div mod"),
+        (DAY, "(:goal (forall (?n) (< (+ 1 ", "?n"),
+        (DAY, "(:objects (", "range"),
+        (DAY, "(:init (:and (:", ":and :forall :closed-world :unknown"),
+        (DAY, "(:init (:unknown (", "armed in :and :forall"),
+        (DOMAIN, "(:beliefs ", "standard consistent revise"),
+        (DOMAIN, "(:derived (d ?x) (", &formula),
+        (DOMAIN, "(:derived (d ?x) (in ?", "?x"),
+        (DOMAIN, "(:action a :parameters (?n) :cost ", "?n"),
+        (DOMAIN, "(:action a :observes (", "ida max All :and :forall"),
+        (DOMAIN, "(:action a :observes (:and (ida (", &formula),
         (DOMAIN, "(:event ", ""),
         (DOMAIN, "(:event e ", ":parameters :precondition :effects"),
         (DOMAIN, "(:event e :precondition (armed) :", ":effects"),
