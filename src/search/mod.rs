@@ -1,10 +1,9 @@
 //! From a ground task to a solution, a proof that there is none, or an honest "no answer".
 //!
 //! [`problem`] boils the task down to what can matter, [`space`] generates and stores its states,
-//! and [`sequence`], [`branching`] and [`central_policy`] search them, guided by [`heuristic`].
+//! and [`sequence`] and [`branching`] search them.
 
 mod branching;
-mod central_policy;
 mod decomposition;
 mod heuristic;
 mod options;
@@ -23,11 +22,8 @@ pub(crate) use report::{Fired, Outcome, Report, Stats};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
-use crate::solution::{Coordination, Refusal, Solution};
+use crate::solution::{Coordination, Extent, Refusal, Solution};
 use problem::{Problem, Scope};
-
-/// A greedy search takes its oldest node once in this many turns, so that none waits for ever.
-const FAIR_TURN: usize = 16;
 
 /// Searches from `start`. `progress` is called often, on the calling thread.
 pub(crate) fn solve(
@@ -40,11 +36,7 @@ pub(crate) fn solve(
     let started = Instant::now();
     let mut run = Run { options, budget, progress, stats: Stats::default() };
     let outcome = match run.solve(task, start) {
-        Ok((solution, length)) => {
-            let cost = match &solution {
-                Solution::Sequence(plan) => plan.iter().map(|&id| task.action(id).cost).sum(),
-                _ => length,
-            };
+        Ok((solution, Extent { length, cost })) => {
             if options.strategy == Strategy::Optimal {
                 run.stats.lower_bound = cost;
             }
@@ -87,31 +79,19 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn solve(&mut self, task: &Task, start: &State) -> Result<(Solution, usize), Halt> {
+    fn solve(&mut self, task: &Task, start: &State) -> Result<(Solution, Extent), Halt> {
         let Options { coordination, branching, .. } = *self.options;
         let owned = task.has_owners();
         if coordination == Coordination::Implicit && !owned && !task.actions.is_empty() {
             return Err(Refusal::NoOwners.into());
         }
         let start = self.prepare(|run| start.contract(run.budget))?;
-        if !branching {
-            let plan = decomposition::solve(self, task, &start)?;
-            let length = plan.len();
-            return Ok((Solution::Sequence(plan), length));
+        if branching {
+            return branching::solve(self, task, &start);
         }
-        let policy = owned || coordination == Coordination::Implicit;
-        if let Some(agent) = start.model().non_s5_agent().filter(|_| policy) {
-            return Err(Refusal::InitialNotS5 { agent }.into());
-        }
-        let problem = self.compile(task, &start, &Scope::whole(task))?;
-        if self.prepare(|run| heuristic::is_hopeless(&problem, run.options, run.budget))? {
-            return Err(Halt::Unsolvable);
-        }
-        match coordination {
-            Coordination::Implicit => branching::implicit_policy(self, &problem, &start),
-            Coordination::Central if policy => central_policy::solve(self, &problem),
-            Coordination::Central => branching::tree(self, &problem),
-        }
+        let plan = sequence::solve(self, task, &start)?;
+        let extent = Extent::of(task, &plan);
+        Ok((Solution::Sequence(plan), extent))
     }
 
     fn compile<'t>(
@@ -120,7 +100,10 @@ impl Run<'_> {
         start: &State,
         scope: &Scope,
     ) -> Result<Problem<'t>, Stop> {
-        self.prepare(|run| Problem::new(task, start, scope, run.options, run.budget))
+        let problem =
+            self.prepare(|run| Problem::new(task, start, scope, run.options, run.budget))?;
+        self.stats.fired += problem.fired;
+        Ok(problem)
     }
 
     /// Does some work, and counts its time as preparation.

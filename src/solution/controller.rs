@@ -44,3 +44,49 @@ impl ControllerNode {
         found.ok().map(|position| self.next[position].2)
     }
 }
+
+impl Controller {
+    /// The same controller with equivalent nodes merged, by Moore's refinement, and the others
+    /// numbered in the order in which the start leads to them.
+    pub(crate) fn minimal(self) -> Self {
+        type Numbering<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+        let mut shapes = Numbering::default();
+        let shape = |node: &'_ ControllerNode| {
+            (
+                node.action,
+                Vec::from_iter(node.next.iter().map(|(action, part, _)| (*action, part.clone()))),
+            )
+        };
+        let mut class_of =
+            Vec::from_iter(self.nodes.iter().map(|node| shapes.insert_full(shape(node)).0));
+        let mut classes = shapes.len();
+        while classes < self.nodes.len() {
+            let mut signatures = Numbering::default();
+            let refine = |(node, &class): (&ControllerNode, &usize)| {
+                signatures
+                    .insert_full((class, Vec::from_iter(node.next.iter().map(|it| class_of[it.2]))))
+                    .0
+            };
+            class_of = self.nodes.iter().zip(&class_of).map(refine).collect();
+            if std::mem::replace(&mut classes, signatures.len()) == classes {
+                break;
+            }
+        }
+        let mut kept = indexmap::IndexMap::<usize, usize, rustc_hash::FxBuildHasher>::default();
+        let number = |kept: &mut indexmap::IndexMap<_, _, _>, node: usize| {
+            let entry = kept.entry(class_of[node]);
+            let number = entry.index();
+            entry.or_insert(node);
+            number
+        };
+        let start =
+            self.start.iter().map(|&(when, node)| (when, number(&mut kept, node))).collect();
+        let mut nodes = Vec::new();
+        while let Some((_, &old)) = kept.get_index(nodes.len()) {
+            let mut node = self.nodes[old].clone();
+            node.next.iter_mut().for_each(|(.., target)| *target = number(&mut kept, *target));
+            nodes.push(node);
+        }
+        Self { start, nodes }
+    }
+}

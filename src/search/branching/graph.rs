@@ -1,304 +1,532 @@
-//! The AND/OR graph behind policies and trees.
+//! The AND/OR graph behind policies and trees, with a lower and an upper bound for each position.
 //!
-//! A node has *positions*: its worlds in the search for a policy, and just one in that for a tree.
-//! A *choice* is an action at some positions of one node, with all the positions that it may lead
-//! to. A position is solved if it is a goal, or if it has a choice that leads only to solved ones.
-//! That is a least fixed point, so cycles do no harm. Positions are handled 64 at a time.
+//! A node has *positions*: its worlds in the search for an implicit policy, and just one in the
+//! others. A *choice* is open at some positions of one node, its *sources*, and leads to some
+//! positions, its *outcomes*. The value of a position is 0 at a goal, and elsewhere the least, over
+//! its choices, of the choice's cost plus the greatest value among the outcomes.
 
 use std::ops::Range;
 
-use crate::budget::{Budget, Stop};
-use crate::id::id;
-use crate::search::problem::OperatorId;
-use crate::search::space::NodeId;
+use rustc_hash::FxHashMap;
 
+use crate::budget::Stop;
+use crate::del::{AgentId, Lists, bits};
+use crate::id::id;
+use crate::solution::Refusal;
+
+id! {
+    /// A node of a [`Graph`].
+    NodeId
+}
 id! {
     /// A choice of a [`Graph`].
     ChoiceId
 }
 
-const NONE: u32 = u32::MAX;
+pub(in crate::search) type Cost = u32;
+/// The value of a position that has no solution.
+pub(in crate::search) const NEVER: Cost = Cost::MAX;
+/// Sums stop here. They stay valid as lower bounds, and count for nothing as upper bounds.
+pub(super) const DEAREST: Cost = NEVER - 1;
 
-/// What is known of 64 positions without a search.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Status {
-    pub(super) goal: u64,
-    /// Those from which no goal can be reached.
-    pub(super) dead: u64,
+#[inline]
+pub(super) fn sum(left: Cost, right: Cost) -> Cost {
+    if left.max(right) == NEVER { NEVER } else { left.saturating_add(right).min(DEAREST) }
 }
 
-/// Some positions of one block.
-#[derive(Clone, Copy)]
-pub(super) struct Part {
-    pub(super) block: u32,
+/// Effort, in units of about ten nanoseconds. It is counted and not timed, so that every run of a
+/// search takes the same turns.
+pub(in crate::search) type Work = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::search) struct Position {
+    pub(super) node: NodeId,
+    /// Among the positions of all nodes.
+    pub(super) index: u32,
+}
+
+/// Some of 64 consecutive positions of one node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub(super) node: NodeId,
+    pub(super) first: u32,
     pub(super) mask: u64,
 }
 
-impl Part {
-    /// Whether one of its positions is in a set that has a word for each block.
-    pub(super) fn meets(self, positions: &[u64]) -> bool {
-        self.mask & positions[self.block as usize] != 0
+impl Span {
+    #[inline]
+    pub(super) fn positions(self) -> impl Iterator<Item = Position> + Clone {
+        let Self { node, first, mut mask } = self;
+        std::iter::from_fn(move || {
+            let index = first + std::num::NonZero::new(mask)?.trailing_zeros();
+            mask &= mask - 1;
+            Some(Position { node, index })
+        })
+    }
+
+    #[inline]
+    pub(super) fn contains(self, position: Position) -> bool {
+        self.mask.checked_shr(position.index.wrapping_sub(self.first)).is_some_and(|it| it & 1 == 1)
     }
 }
 
-/// A part that a choice leads to.
-struct Outcome {
-    mask: u64,
-    block: u32,
-    choice: ChoiceId,
-    /// The previous outcome in the same block.
-    previous: u32,
+/// What greedy search goes by. It proves nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::search) struct Guess {
+    /// How many worlds are yet to be told apart.
+    pub(in crate::search) uncertainty: u32,
+    pub(in crate::search) distance: u32,
 }
 
-/// Its sources and outcomes end here, and start where those of the previous choice end.
+/// What is known of a position before any search.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::search) struct Estimate {
+    /// Zero just at a goal.
+    pub(in crate::search) lower: Cost,
+    pub(in crate::search) guess: Guess,
+}
+
+/// A choice whose outcomes are not worked out yet.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::search) struct Offer {
+    /// The game's own name for it.
+    pub(in crate::search) label: u32,
+    pub(in crate::search) actor: Option<AgentId>,
+    pub(in crate::search) cost: Cost,
+    /// No solution that begins with it costs less.
+    pub(in crate::search) floor: Cost,
+    /// The worlds of its largest outcome, where the game knows them beforehand, and else 0.
+    pub(in crate::search) largest: u32,
+    /// Smaller where the outcomes are of more even size.
+    pub(in crate::search) imbalance: u32,
+}
+
+impl Offer {
+    pub(in crate::search) fn new(label: usize, actor: Option<AgentId>, cost: Cost) -> Self {
+        Self { label: label as u32, actor, cost, floor: cost, largest: 0, imbalance: 0 }
+    }
+}
+
+#[derive(Clone)]
 struct Choice {
-    operator: OperatorId,
-    node: NodeId,
-    sources_end: u32,
-    outcomes_end: u32,
+    offer: Offer,
+    sources: Range<u32>,
+    /// [`UNBUILT`] until the game has worked them out.
+    outcomes: Range<u32>,
+}
+
+const UNBUILT: Range<u32> = u32::MAX..u32::MAX;
+
+struct Node {
+    label: u32,
+    positions: Range<u32>,
+    /// Of two outcomes with equal bounds, the heavier is taken for the harder.
+    weight: u32,
+    choices: Range<u32>,
+    /// The least floor among the choices that are not listed yet: 0 before the first expansion.
+    withheld: Cost,
+    /// Whether it has easier positions, once the game has said.
+    has_easier: Option<bool>,
 }
 
 #[derive(Default)]
-pub(super) struct Graph {
-    /// For each node, where its blocks end.
-    blocks_end: Vec<u32>,
-    /// For each expanded node, its choices.
-    choices_of: Vec<Range<u32>>,
-    statuses: Vec<Status>,
-    /// For each block, the last outcome in it.
-    last_outcome: Vec<u32>,
+pub(in crate::search) struct Graph {
+    nodes: Vec<Node>,
     choices: Vec<Choice>,
-    sources: Vec<Part>,
-    outcomes: Vec<Outcome>,
-    /// The choices that lead to goals only.
-    final_choices: Vec<ChoiceId>,
-    /// What is solved so far, at whatever length, if that is tracked. Otherwise just the goals.
-    progress: Progress,
-    tracks_progress: bool,
-}
-
-#[derive(Default)]
-struct Progress {
-    /// For each block, its solved positions.
+    sources: Vec<Span>,
+    outcomes: Vec<Span>,
+    /// For each node of more than 64 positions, the choices at each.
+    indices: FxHashMap<NodeId, Lists<ChoiceId>>,
+    /// For a node, as many positions for each of its own, whose values are no greater.
+    easier: FxHashMap<NodeId, Box<[Position]>>,
+    lower: Vec<Cost>,
+    /// Empty unless the search is greedy.
+    guesses: Vec<Guess>,
+    keeps_guesses: bool,
+    /// The goals and the keys of `solutions`, with a spare word at the end.
     solved: Vec<u64>,
-    /// For each choice, how many of its outcomes are not solved.
-    unsolved: Vec<u32>,
-    /// The choices whose outcomes are solved, and whose sources are yet to be marked.
-    ready: Vec<ChoiceId>,
+    /// The cheapest solution known, and its first choice unless the game supplied it whole.
+    solutions: FxHashMap<u32, (Cost, Option<ChoiceId>)>,
+    /// The choices that the solution concept does not allow.
+    flaws: FxHashMap<ChoiceId, Refusal>,
+    pub(in crate::search) work: Work,
 }
 
+/// How a game adds to the graph.
 impl Graph {
-    pub(super) fn new(tracks_progress: bool) -> Self {
-        Self { tracks_progress, ..Self::default() }
+    pub(in crate::search) fn new(keeps_guesses: bool) -> Self {
+        Self { keeps_guesses, ..Self::default() }
     }
 
-    pub(super) fn size(&self) -> usize {
-        self.statuses.len() + self.sources.len() + self.outcomes.len()
-    }
-
-    pub(super) fn node_count(&self) -> usize {
-        self.blocks_end.len()
-    }
-
-    /// Adds the next node.
-    pub(super) fn add_node(&mut self, statuses: &[Status]) {
-        self.statuses.extend_from_slice(statuses);
-        self.progress.solved.extend(statuses.iter().map(|status| status.goal));
-        self.last_outcome.resize(self.statuses.len(), NONE);
-        self.blocks_end.push(self.statuses.len() as u32);
-        self.choices_of.push(0..0);
-    }
-
-    #[inline]
-    pub(super) fn blocks(&self, node: NodeId) -> Range<usize> {
-        let start = node.index().checked_sub(1).map_or(0, |previous| self.blocks_end[previous]);
-        start as usize..self.blocks_end[node.index()] as usize
-    }
-
-    #[inline]
-    pub(super) fn statuses(&self, node: NodeId) -> &[Status] {
-        &self.statuses[self.blocks(node)]
-    }
-
-    /// The positions of a node that `mask` picks from its `word`-th 64.
-    #[inline]
-    pub(super) fn part(&self, node: NodeId, word: usize, mask: u64) -> Part {
-        Part { block: (self.blocks(node).start + word) as u32, mask }
-    }
-
-    pub(super) fn position(&self, node: NodeId, position: usize) -> Part {
-        self.part(node, position / 64, 1 << (position % 64))
-    }
-
-    /// Adds a choice. Those of one node must follow each other.
-    pub(super) fn add_choice(
+    pub(in crate::search) fn add_node(
         &mut self,
-        (node, operator): (NodeId, OperatorId),
-        sources: &[Part],
-        outcomes: &[Part],
+        label: usize,
+        weight: usize,
+        estimates: &[Estimate],
+    ) -> Result<NodeId, Stop> {
+        let first = self.lower.len();
+        let end = u32::try_from(first + estimates.len() + 64).map_err(|_| Stop::Memory)? - 64;
+        self.solved.resize(bits::words(end as usize) + 1, 0);
+        for (index, _) in estimates.iter().enumerate().filter(|(_, it)| it.lower == 0) {
+            bits::insert(&mut self.solved, first + index);
+        }
+        self.lower.extend(estimates.iter().map(|estimate| estimate.lower));
+        if self.keeps_guesses {
+            self.guesses.extend(estimates.iter().map(|estimate| estimate.guess));
+        }
+        self.nodes.push(Node {
+            label: label as u32,
+            positions: first as u32..end,
+            weight: weight as u32,
+            choices: 0..0,
+            withheld: 0,
+            has_easier: None,
+        });
+        Ok(NodeId::new(self.nodes.len() - 1))
+    }
+
+    /// Adds a position that is solved once all of the `roots` are.
+    pub(super) fn add_root(&mut self, roots: &[Position]) -> Result<Position, Stop> {
+        let lower = roots.iter().map(|&root| self.lower(root)).max().unwrap_or(0);
+        let node = self.add_node(0, 0, &[Estimate { lower, ..Estimate::default() }])?;
+        let choice = self.add_choice(node, Offer::new(0, None, 0), [0]);
+        self.set_outcomes(choice, roots.iter().copied());
+        self.end_expansion(node, NEVER);
+        self.set_easier(node, Vec::new());
+        Ok(self.position(node, 0))
+    }
+
+    /// Lists a choice at the positions with these `offsets`. No choice of another node may be
+    /// listed before this one's expansion ends.
+    pub(in crate::search) fn add_choice(
+        &mut self,
+        node: NodeId,
+        offer: Offer,
+        offsets: impl IntoIterator<Item = usize>,
     ) -> ChoiceId {
-        let choice = ChoiceId::new(self.choices.len());
-        let range = &mut self.choices_of[node.index()];
-        let start = if Range::is_empty(range) { choice.index() as u32 } else { range.start };
-        *range = start..choice.index() as u32 + 1;
-        self.sources.extend_from_slice(sources);
-        for &Part { block, mask } in outcomes {
-            let last = &mut self.last_outcome[block as usize];
-            let previous = std::mem::replace(last, self.outcomes.len() as u32);
-            self.outcomes.push(Outcome { mask, block, choice, previous });
-        }
-        let (sources_end, outcomes_end) = (self.sources.len() as u32, self.outcomes.len() as u32);
-        self.choices.push(Choice { operator, node, sources_end, outcomes_end });
-        self.final_choices.extend(outcomes.is_empty().then_some(choice));
-        if !self.tracks_progress {
-            return choice;
-        }
-
-        let unsolved = outcomes.iter().filter(|&&part| self.unsolved(part) != 0).count();
-        self.progress.unsolved.push(unsolved as u32);
-        if unsolved == 0 {
-            let mut progress = std::mem::take(&mut self.progress);
-            progress.ready.push(choice);
-            while let Some(choice) = progress.ready.pop() {
-                self.settle(choice, &mut progress);
+        let Node { choices, positions, .. } = &mut self.nodes[node.index()];
+        if choices.end as usize != self.choices.len() {
+            let (earlier, start) = (widen(choices), self.choices.len() as u32);
+            for (old, new) in earlier.clone().map(ChoiceId::new).zip(start as usize..) {
+                self.flaws.extend(self.flaws.get(&old).map(|&flaw| (ChoiceId::new(new), flaw)));
             }
-            self.progress = progress;
+            self.choices.extend_from_within(earlier);
+            choices.start = start;
         }
-        choice
+        let (first, start) = (positions.start, self.sources.len());
+        for offset in offsets {
+            push(&mut self.sources, start, (node, first), offset);
+        }
+        let sources = start as u32..self.sources.len() as u32;
+        self.choices.push(Choice { offer, sources, outcomes: UNBUILT });
+        choices.end = self.choices.len() as u32;
+        ChoiceId::new(self.choices.len() - 1)
+    }
+
+    pub(super) fn end_expansion(&mut self, node: NodeId, withheld: Cost) {
+        self.nodes[node.index()].withheld = withheld;
+        let positions = widen(&self.nodes[node.index()].positions);
+        if positions.len() > 64 {
+            let sources = |choice| {
+                let sources = self.sources(choice).iter().flat_map(|span| span.positions());
+                sources.map(move |it| (it.index as usize - positions.start, choice))
+            };
+            let index = Lists::grouped(positions.len(), self.choices(node).flat_map(sources));
+            self.work += index.items().len() as Work;
+            self.indices.insert(node, index);
+        }
+    }
+
+    pub(in crate::search) fn set_outcomes(
+        &mut self,
+        choice: ChoiceId,
+        outcomes: impl IntoIterator<Item = Position>,
+    ) {
+        let start = self.outcomes.len();
+        for Position { node, index } in outcomes {
+            let first = self.nodes[node.index()].positions.start;
+            push(&mut self.outcomes, start, (node, first), (index - first) as usize);
+        }
+        self.choices[choice.index()].outcomes = start as u32..self.outcomes.len() as u32;
+    }
+
+    /// Has a choice lead from each source to the same position of another node.
+    pub(super) fn set_parallel_outcomes(&mut self, choice: ChoiceId, to: NodeId) {
+        let Choice { sources, outcomes, .. } = &mut self.choices[choice.index()];
+        let first = |node: NodeId| self.nodes[node.index()].positions.start;
+        let shift =
+            |it: &Span| Span { node: to, first: it.first - first(it.node) + first(to), ..*it };
+        outcomes.start = self.outcomes.len() as u32;
+        self.outcomes.extend(self.sources[widen(sources)].iter().map(shift));
+        outcomes.end = self.outcomes.len() as u32;
+    }
+
+    /// Marks a choice as part of no solution, because of a `flaw` if there is one.
+    pub(in crate::search) fn rule_out(&mut self, choice: ChoiceId, flaw: Option<Refusal>) {
+        let ruled_out = &mut self.choices[choice.index()];
+        (ruled_out.offer.floor, ruled_out.outcomes) = (NEVER, 0..0);
+        self.flaws.extend(flaw.map(|flaw| (choice, flaw)));
+    }
+
+    pub(super) fn set_easier(&mut self, node: NodeId, easier: Vec<Position>) {
+        self.nodes[node.index()].has_easier = Some(!easier.is_empty());
+        if !easier.is_empty() {
+            self.easier.insert(node, easier.into());
+        }
+    }
+}
+
+/// Adds a position to the spans from `start` on.
+#[inline]
+fn push(spans: &mut Vec<Span>, start: usize, (node, base): (NodeId, u32), offset: usize) {
+    let (first, bit) = (base + (offset / 64 * 64) as u32, 1 << (offset % 64));
+    match spans[start..].last_mut() {
+        Some(last) if last.first == first => last.mask |= bit,
+        _ => spans.push(Span { node, first, mask: bit }),
+    }
+}
+
+#[inline]
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
+/// The structure.
+impl Graph {
+    /// About the work of one pass over the graph.
+    pub(super) fn size(&self) -> Work {
+        (self.lower.len() + self.choices.len() + self.outcomes.len()) as Work
+    }
+
+    pub(super) fn nodes(&self) -> impl Iterator<Item = NodeId> + Clone + use<> {
+        NodeId::range(self.nodes.len())
+    }
+
+    pub(super) fn position_count(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub(super) fn choice_count(&self) -> usize {
+        self.choices.len()
     }
 
     #[inline]
-    pub(super) fn unsolved(&self, part: Part) -> u64 {
-        part.mask & !self.progress.solved[part.block as usize]
-    }
-
-    pub(super) fn is_dead(&self, part: Part) -> bool {
-        part.mask & self.statuses[part.block as usize].dead != 0
-    }
-
-    pub(super) fn operator(&self, choice: ChoiceId) -> OperatorId {
-        self.choices[choice.index()].operator
-    }
-
-    fn previous(&self, choice: ChoiceId) -> Option<&Choice> {
-        self.choices[..choice.index()].last()
+    pub(in crate::search) fn label(&self, node: NodeId) -> usize {
+        self.nodes[node.index()].label as usize
     }
 
     #[inline]
-    pub(super) fn sources(&self, choice: ChoiceId) -> &[Part] {
-        let start = self.previous(choice).map_or(0, |previous| previous.sources_end);
-        &self.sources[start as usize..self.choices[choice.index()].sources_end as usize]
+    pub(super) fn weight(&self, node: NodeId) -> u32 {
+        self.nodes[node.index()].weight
     }
 
-    pub(super) fn outcomes(&self, choice: ChoiceId) -> impl ExactSizeIterator<Item = Part> {
-        let start = self.previous(choice).map_or(0, |previous| previous.outcomes_end);
-        let outcomes =
-            &self.outcomes[start as usize..self.choices[choice.index()].outcomes_end as usize];
-        outcomes.iter().map(|&Outcome { block, mask, .. }| Part { block, mask })
+    #[inline]
+    pub(super) fn withheld(&self, node: NodeId) -> Cost {
+        self.nodes[node.index()].withheld
     }
 
-    /// The choices at one position.
-    pub(super) fn choices_at(
+    #[inline]
+    pub(in crate::search) fn position(&self, node: NodeId, offset: usize) -> Position {
+        Position { node, index: self.nodes[node.index()].positions.start + offset as u32 }
+    }
+
+    #[inline]
+    pub(super) fn offset(&self, position: Position) -> usize {
+        (position.index - self.nodes[position.node.index()].positions.start) as usize
+    }
+
+    #[inline]
+    pub(super) fn positions(
         &self,
         node: NodeId,
-        position: usize,
-    ) -> impl Iterator<Item = ChoiceId> {
-        let wanted = self.position(node, position);
-        let has = move |part: &Part| part.block == wanted.block && part.mask & wanted.mask != 0;
-        let choices = self.choices_of[node.index()].clone().map(|id| ChoiceId::new(id as usize));
-        choices.filter(move |&choice| self.sources(choice).iter().any(has))
+    ) -> impl ExactSizeIterator<Item = Position> + Clone + use<> {
+        self.nodes[node.index()].positions.clone().map(move |index| Position { node, index })
     }
 
-    /// For each block, the positions other than goals that choices can lead to from the `roots`.
-    pub(super) fn reachable(&self, roots: &[Part], budget: &Budget) -> Result<Vec<u64>, Stop> {
-        let mut reached = vec![0; self.statuses.len()];
-        for &Part { block, mask } in roots {
-            reached[block as usize] |= mask & !self.statuses[block as usize].goal;
-        }
-        // Most choices lead to later nodes, so few rounds are needed.
-        let mut waiting: Vec<_> = ChoiceId::range(self.choices.len()).collect();
-        loop {
-            let before = waiting.len();
-            budget.spend(4 * before)?;
-            waiting.retain(|&choice| {
-                let is_reached = self.sources(choice).iter().any(|part| part.meets(&reached));
-                if is_reached {
-                    self.outcomes(choice).for_each(|to| reached[to.block as usize] |= to.mask);
-                }
-                !is_reached
-            });
-            if waiting.len() == before {
-                return Ok(reached);
-            }
-        }
+    #[inline]
+    pub(super) fn choices(&self, node: NodeId) -> impl Iterator<Item = ChoiceId> + Clone + use<> {
+        widen(&self.nodes[node.index()].choices).map(ChoiceId::new)
     }
 
-    /// Marks the sources of a choice as solved, and makes ready the choices that this completes.
-    fn settle(&self, choice: ChoiceId, progress: &mut Progress) {
-        for &Part { block, mask } in self.sources(choice) {
-            let before = progress.solved[block as usize];
-            if mask & !before == 0 {
-                continue;
-            }
-            progress.solved[block as usize] |= mask;
-            let mut next = self.last_outcome[block as usize];
-            while let Some(outcome) = self.outcomes.get(next as usize) {
-                if outcome.mask & !before != 0 && outcome.mask & !(before | mask) == 0 {
-                    progress.unsolved[outcome.choice.index()] -= 1;
-                    if progress.unsolved[outcome.choice.index()] == 0 {
-                        progress.ready.push(outcome.choice);
-                    }
-                }
-                next = outcome.previous;
-            }
-        }
-    }
-
-    /// Settles lengths backwards from the goals, in increasing order, until the `roots` have one.
-    /// A choice counts only if a run of its length `fits` after the way to its node. No outcome may
-    /// hold a goal position.
-    pub(super) fn lengths(
+    /// The run of a node's choices that share the label of one.
+    pub(super) fn namesakes(
         &self,
-        roots: &[Part],
-        fits: impl Fn(NodeId, usize) -> bool,
-    ) -> Option<Lengths> {
-        let mut start = 0;
-        let count = |choice: &Choice| {
-            choice.outcomes_end - std::mem::replace(&mut start, choice.outcomes_end)
+        node: NodeId,
+        choice: ChoiceId,
+    ) -> impl Iterator<Item = ChoiceId> {
+        let (all, label) = (widen(&self.nodes[node.index()].choices), self.offer(choice).label);
+        let is_alike = move |&index: &usize| self.choices[index].offer.label == label;
+        let first = (all.start..=choice.index()).rev().take_while(is_alike).last();
+        (first.unwrap_or(all.end)..all.end).take_while(is_alike).map(ChoiceId::new)
+    }
+
+    /// The choices that are open at a position.
+    #[inline]
+    pub(super) fn choices_at(&self, position: Position) -> impl Iterator<Item = ChoiceId> {
+        let node = &self.nodes[position.node.index()];
+        let index = (node.positions.len() > 64).then(|| self.indices.get(&position.node)).flatten();
+        let (indexed, scanned) = match index {
+            Some(index) => (index.get(self.offset(position)), 0..0),
+            None => (&[][..], widen(&node.choices)),
         };
-        let mut progress = Progress {
-            solved: self.statuses.iter().map(|status| status.goal).collect(),
-            unsolved: self.choices.iter().map(count).collect(),
-            ready: self.final_choices.clone(),
-        };
-        let mut lengths = Lengths { of_choice: vec![0; self.choices.len()], of_roots: 0 };
-        while roots.iter().any(|root| root.mask & !progress.solved[root.block as usize] != 0) {
-            if progress.ready.is_empty() {
-                return None;
-            }
-            lengths.of_roots += 1;
-            for choice in std::mem::take(&mut progress.ready) {
-                if fits(self.choices[choice.index()].node, lengths.of_roots) {
-                    lengths.of_choice[choice.index()] = lengths.of_roots as u32;
-                    self.settle(choice, &mut progress);
-                }
-            }
+        let is_open = move |&it: &ChoiceId| self.sources(it).iter().any(|s| s.contains(position));
+        indexed.iter().copied().chain(scanned.map(ChoiceId::new).filter(is_open))
+    }
+
+    #[inline]
+    pub(super) fn offer(&self, choice: ChoiceId) -> &Offer {
+        &self.choices[choice.index()].offer
+    }
+
+    #[inline]
+    pub(super) fn is_built(&self, choice: ChoiceId) -> bool {
+        self.choices[choice.index()].outcomes != UNBUILT
+    }
+
+    #[inline]
+    pub(super) fn sources(&self, choice: ChoiceId) -> &[Span] {
+        &self.sources[widen(&self.choices[choice.index()].sources)]
+    }
+
+    /// Where the spans of a choice's outcomes lie among those of all choices.
+    #[inline]
+    pub(super) fn outcome_range(&self, choice: ChoiceId) -> Range<usize> {
+        if self.is_built(choice) { widen(&self.choices[choice.index()].outcomes) } else { 0..0 }
+    }
+
+    #[inline]
+    pub(super) fn outcome_spans(&self, choice: ChoiceId) -> &[Span] {
+        &self.outcomes[self.outcome_range(choice)]
+    }
+
+    #[inline]
+    pub(super) fn outcomes(&self, choice: ChoiceId) -> impl Iterator<Item = Position> + Clone {
+        self.outcome_spans(choice).iter().flat_map(|span| span.positions())
+    }
+
+    #[inline]
+    pub(super) fn knows_easier(&self, node: NodeId) -> bool {
+        self.nodes[node.index()].has_easier.is_some()
+    }
+
+    /// Positions whose values are at most this one's.
+    #[inline]
+    pub(super) fn easier(&self, position: Position) -> &[Position] {
+        let node = &self.nodes[position.node.index()];
+        if node.has_easier != Some(true) {
+            return &[];
         }
-        Some(lengths)
+        let all = &self.easier[&position.node];
+        let each = all.len() / node.positions.len();
+        &all[self.offset(position) * each..][..each]
+    }
+
+    pub(super) fn flaw(&self, choice: ChoiceId) -> Option<Refusal> {
+        self.flaws.get(&choice).copied()
     }
 }
 
-/// The least lengths of the longest runs, within a graph.
-pub(super) struct Lengths {
-    /// Zero where none was settled.
-    of_choice: Vec<u32>,
-    pub(super) of_roots: usize,
-}
+/// The bounds.
+impl Graph {
+    #[inline]
+    pub(super) fn lower(&self, position: Position) -> Cost {
+        self.lower[position.index as usize]
+    }
 
-impl Lengths {
-    /// The length if this choice is taken first, unless that is more than the roots need.
-    pub(super) fn of(&self, choice: ChoiceId) -> Option<usize> {
-        let length = self.of_choice[choice.index()];
-        (length != 0).then_some(length as usize)
+    #[inline]
+    pub(super) fn raise(&mut self, position: Position, lower: Cost) {
+        let known = &mut self.lower[position.index as usize];
+        *known = lower.max(*known);
+    }
+
+    #[inline]
+    pub(super) fn guess(&self, position: Position) -> Guess {
+        self.guesses.get(position.index as usize).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn is_solved(&self, position: Position) -> bool {
+        bits::get(&self.solved, position.index as usize)
+    }
+
+    /// The outcomes of a choice for which no solution is known.
+    #[inline]
+    pub(super) fn unsolved(&self, choice: ChoiceId) -> impl Iterator<Item = Position> + Clone {
+        self.outcome_spans(choice).iter().flat_map(|&span| {
+            let (word, bit) = (span.first as usize / 64, span.first % 64);
+            let pair = u128::from(self.solved[word + 1]) << 64 | u128::from(self.solved[word]);
+            Span { mask: span.mask & !(pair >> bit) as u64, ..span }.positions()
+        })
+    }
+
+    /// The cost of the cheapest solution known.
+    #[inline]
+    pub(super) fn upper(&self, position: Position) -> Cost {
+        match self.is_solved(position) {
+            true => self.solutions.get(&position.index).map_or(0, |solution| solution.0),
+            false => NEVER,
+        }
+    }
+
+    /// The first choice of the cheapest solution known. Following these never leads in a circle.
+    pub(super) fn best(&self, position: Position) -> Option<ChoiceId> {
+        self.solutions.get(&position.index)?.1
+    }
+
+    /// A lower bound on the solutions that begin with a choice. Once it is above `bound`, it is not
+    /// brought up to date.
+    #[inline]
+    pub(super) fn floor(&mut self, choice: ChoiceId, bound: Cost) -> Cost {
+        let Offer { cost, floor, .. } = *self.offer(choice);
+        if floor > bound {
+            return floor;
+        }
+        let (mut hardest, mut count) = (0, 0);
+        for span in self.outcome_spans(choice) {
+            span.positions().for_each(|outcome| hardest = hardest.max(self.lower(outcome)));
+            count += span.mask.count_ones();
+        }
+        self.work += 1 + Work::from(count / 8);
+        let floor = floor.max(sum(cost, hardest));
+        self.choices[choice.index()].offer.floor = floor;
+        floor
+    }
+
+    /// The cost of the cheapest solution known that begins with a choice.
+    #[inline]
+    pub(super) fn ceiling(&self, choice: ChoiceId) -> Cost {
+        let Offer { cost, floor, .. } = *self.offer(choice);
+        if !self.is_built(choice) || floor == NEVER || self.unsolved(choice).next().is_some() {
+            return NEVER;
+        }
+        let ceiling = sum(cost, self.outcomes(choice).map(|it| self.upper(it)).max().unwrap_or(0));
+        if ceiling == DEAREST { NEVER } else { ceiling }
+    }
+
+    /// Makes a choice the best at each source where it is cheaper than any before.
+    pub(super) fn solve_by(&mut self, choice: ChoiceId) {
+        let ceiling = self.ceiling(choice);
+        for span in widen(&self.choices[choice.index()].sources) {
+            for source in self.sources[span].positions() {
+                self.improve(source, ceiling, Some(choice));
+            }
+        }
+    }
+
+    /// Notes a solution, if it is cheaper than any before.
+    pub(super) fn improve(&mut self, position: Position, cost: Cost, first: Option<ChoiceId>) {
+        self.work += 2;
+        if cost < self.upper(position) {
+            bits::insert(&mut self.solved, position.index as usize);
+            self.solutions.insert(position.index, (cost, first));
+        }
+    }
+
+    /// Makes a choice the best at a position where it is as cheap as any.
+    pub(super) fn switch_to(&mut self, position: Position, choice: ChoiceId) {
+        let ceiling = self.ceiling(choice);
+        if ceiling <= self.upper(position) && ceiling != NEVER {
+            self.solutions.insert(position.index, (ceiling, Some(choice)));
+        }
     }
 }

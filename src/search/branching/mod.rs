@@ -1,177 +1,158 @@
-//! The search for implicit policies and for trees. Both grow an AND/OR [`graph`] until the start is
-//! solved; they differ in what a node is and which choices it has.
+//! The search for policies and trees.
+//!
+//! Each concept is one of the [`games`] on an AND/OR [`graph`], and one [`solver`] plays them all,
+//! helped by [`bounds`] and [`symmetry`]. A tree is read off the graph by [`trees`], and a policy by
+//! the [`playbook`].
 
-mod expansion;
-mod frontier;
+mod bounds;
+mod games;
 mod graph;
-mod policy;
-mod tree;
+mod partition;
+mod playbook;
+mod solver;
+mod symmetry;
+#[cfg(test)]
+mod tests;
+mod trees;
 
-pub(super) use policy::implicit_policy;
-pub(super) use tree::tree;
+pub(super) use graph::{Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer};
+pub(super) use trees::{TreeSpace, tree};
 
-use super::heuristic::Guess;
-use super::problem::Problem;
-use super::space::{NodeId, Registry, Situation, Workers};
-use super::{Halt, Run, Strategy};
+use super::problem::{Problem, Scope};
+use super::{Halt, Options, Run, Stats, Strategy, Technique};
 use crate::budget::{Budget, Stop};
-use crate::del::Memo;
-use crate::solution::Refusal;
-use expansion::{Expand, Output, Worker};
-use frontier::Frontier;
-use graph::{Graph, Lengths, Part};
+use crate::del::{Action, AgentId, State, Task, WorldSet};
+use crate::solution::{Coordination, Extent, Refusal, Solution};
+use games::{CentralPolicies, ExplicitTrees, ImplicitPolicies};
+use graph::{Position, Work};
+use playbook::{Guide, Playbook};
+use solver::{Game, Solver};
 
-/// Lengths are settled anew once the work since the last time is this many times the graph's size,
-/// within a layer and at its end.
-const WORK_PER_SETTLING: [usize; 2] = [64, 3];
+/// How far the plain search looks for an application that policies do not allow.
+const FLAW_SEARCH: Work = 2_000_000;
 
-struct Space<'a> {
-    problem: &'a Problem<'a>,
-    budget: &'a Budget,
-    /// Present in a greedy search.
-    guess: Option<Guess>,
-    registry: Registry,
-    graph: Graph,
-    /// The positions that must all be solved.
-    roots: Vec<(NodeId, usize)>,
-    /// Where actions are applicable but not allowed. That counts only if a run gets there.
-    refusals: Vec<(Part, Refusal)>,
+/// `start` must be contracted.
+pub(super) fn solve(
+    run: &mut Run<'_>,
+    task: &Task,
+    start: &State,
+) -> Result<(Solution, Extent), Halt> {
+    if !task.has_owners() && run.options.coordination == Coordination::Central {
+        let problem = run.compile(task, start, &Scope::whole(task))?;
+        let mut space = run.prepare(|run| ExplicitTrees::new(&problem, run.options, run.budget))?;
+        return tree(run, &mut space);
+    }
+    if let Some(agent) = start.model().non_s5_agent() {
+        return Err(Refusal::InitialNotS5 { agent }.into());
+    }
+    // Under S5 no belief is ever contradicted.
+    let task = &*task.without_copies();
+    policy(run, task, start).map_err(|halt| match halt {
+        Halt::Stopped(Stop::Interrupted) => halt,
+        _ => plain_flaw(run, task, start).map_or(halt, Halt::Refused),
+    })
 }
 
-impl<'a> Space<'a> {
-    /// Solves the given positions of the given states.
-    fn explore<'r: 'a>(
-        run: &mut Run<'r>,
-        problem: &'a Problem<'a>,
-        roots: &[(Situation<'_>, Vec<usize>)],
-        expand: Expand,
-        is_preferred: impl Fn(&Space<'_>, &Lengths) -> bool,
-    ) -> Result<(Self, Lengths), Halt> {
-        if run.options.strategy == Strategy::Greedy {
-            let guess = run.prepare(|run| Guess::new(problem, run.options, run.budget))?;
-            let mut space = Self::new(problem, run.budget, Some(guess), roots)?;
-            match space.search(run, expand, |_, _| true) {
-                // Only a breadth-first search can tell whether there is a solution within the limit.
-                Err(Halt::Stopped(Stop::Depth)) => {}
-                lengths => return Ok((space, lengths?)),
-            }
+/// An application that the concept does not allow is never used. If the search finds no solution
+/// without, and some run from the start meets one, the task is refused.
+fn policy(run: &mut Run<'_>, task: &Task, start: &State) -> Result<(Solution, Extent), Halt> {
+    let problem = run.compile(task, start, &Scope::whole(task))?;
+    let sole_actor = sole_actor(task, run.options);
+    let start = &sole_actor.map_or(start.clone(), |actor| in_view_of(actor, task, start));
+    let mut setup = run.prepare(|run| {
+        Setup::new(&problem, start, sole_actor.is_some(), run.options, run.budget)
+    })?;
+    let mut solver = Solver::new(run, &mut *setup.game, &mut setup.graph, &setup.roots)?;
+    let openings = solver.solve().map_err(|halt| match halt {
+        Halt::Stopped(Stop::Interrupted) => halt,
+        _ if task.actions.iter().any(may_be_flawed) => {
+            solver.first_flaw(0).map_or(halt, Halt::Refused)
         }
-        let mut space = Self::new(problem, run.budget, None, roots)?;
-        let lengths = space.search(run, expand, is_preferred)?;
-        Ok((space, lengths))
-    }
+        _ => halt,
+    })?;
+    let Setup { mut game, graph, mut playbook, .. } = setup;
+    playbook.unfold(&mut *game, &graph, &openings)?;
+    let solution = match run.options.compact {
+        true => Solution::Controllers(playbook.controllers()?),
+        false => Solution::Policy(playbook.rules(run.options.coordination)?),
+    };
+    Ok((solution, playbook.extent()))
+}
 
+trait PolicyGame: Game + Guide {}
+
+impl<G: Game + Guide> PolicyGame for G {}
+
+/// A game for a policy, at its start.
+struct Setup<'a> {
+    game: Box<dyn PolicyGame + 'a>,
+    graph: Graph,
+    roots: Vec<Position>,
+    playbook: Playbook<'a>,
+}
+
+impl<'a> Setup<'a> {
     fn new(
         problem: &'a Problem<'a>,
+        start: &'a State,
+        is_solitary: bool,
+        options: &Options,
         budget: &'a Budget,
-        guess: Option<Guess>,
-        roots: &[(Situation<'_>, Vec<usize>)],
     ) -> Result<Self, Stop> {
-        let (registry, graph) = (Registry::new(problem), Graph::new(guess.is_some()));
-        let mut space = Self {
-            problem,
-            budget,
-            guess,
-            registry,
-            graph,
-            roots: Vec::new(),
-            refusals: Vec::new(),
-        };
-        let mut memo = Memo::default();
-        for (situation, positions) in roots {
-            let node = space.registry.insert(*situation, budget)?;
-            if node.index() == space.graph.node_count() {
-                let mut statuses = Vec::new();
-                let checker = &mut situation.checker(problem, budget, &mut memo);
-                expansion::classify(problem, checker, *situation, &mut statuses)?;
-                space.graph.add_node(&statuses);
+        let (mut graph, mut roots) = (Graph::new(options.strategy == Strategy::Greedy), Vec::new());
+        if is_solitary || options.coordination == Coordination::Central {
+            let mut game = CentralPolicies::new(problem, is_solitary, options, budget)?;
+            let playbook = Playbook::begin(problem.task, start, &game, budget)?;
+            for state in playbook.states() {
+                roots.push(game.root(&mut graph, state)?);
             }
-            space.roots.extend(positions.iter().map(|&position| (node, position)));
+            return Ok(Self { game: Box::new(game), graph, roots, playbook });
         }
-        Ok(space)
+        let mut game = ImplicitPolicies::new(problem, options, budget)?;
+        let playbook = Playbook::begin(problem.task, start, &game, budget)?;
+        for state in playbook.states() {
+            roots.extend(game.roots(&mut graph, state)?);
+        }
+        Ok(Self { game: Box::new(game), graph, roots, playbook })
     }
+}
 
-    /// A node is expanded at all of its positions, also at those where no run from the roots is.
-    fn refuse_if_reached(&self, roots: &[Part]) -> Result<(), Halt> {
-        if self.refusals.is_empty() {
-            return Ok(());
-        }
-        let reached = self.graph.reachable(roots, self.budget)?;
-        let first = self.refusals.iter().find(|(part, _)| part.meets(&reached));
-        first.map_or(Ok(()), |&(_, refusal)| Err(refusal.into()))
-    }
+/// The agent who performs every action of an implicit policy, if there is just one. Its perspective
+/// then never shifts after the first step, so the policy is a central one for all that it considers
+/// possible, and the bounds for trees apply.
+fn sole_actor(task: &Task, options: &Options) -> Option<AgentId> {
+    let actor = task.actions.first()?.owner?;
+    let is_alone = task.actions.iter().all(|action| action.owner == Some(actor));
+    (is_alone && options.coordination == Coordination::Implicit).then_some(actor)
+}
 
-    /// Grows the graph until it holds a solution that is good enough.
-    ///
-    /// When the graph holds every solution of length d or less, one of length d + 1 is optimal too,
-    /// but it is taken at once only if it `is_preferred`.
-    fn search(
-        &mut self,
-        run: &mut Run<'_>,
-        expand: Expand,
-        is_preferred: impl Fn(&Space<'_>, &Lengths) -> bool,
-    ) -> Result<Lengths, Halt> {
-        let roots: Vec<Part> =
-            self.roots.iter().map(|&(n, at)| self.graph.position(n, at)).collect();
-        if roots.iter().any(|&root| self.graph.is_dead(root)) {
-            return Err(Halt::Unsolvable);
-        }
-        let (before, greedy) = (run.stats, self.guess.is_some());
-        let max_depth = run.options.max_depth.unwrap_or(usize::MAX);
-        let mut frontier = Frontier::new(&self.graph, &roots, max_depth, greedy);
-        let mut workers = Workers::<Worker, Output>::new(run.options.threads);
-        let (mut unsolved, mut work, mut settled_to) = (roots.clone(), 0, None);
-        let mut checked_size = 0;
-        loop {
-            self.registry.record(&before, &mut run.stats);
-            let complete_to = frontier.complete_to();
-            let is_last = complete_to >= max_depth;
-            while unsolved.pop_if(|root| self.graph.unsolved(*root) == 0).is_some() {}
-            let ratio = WORK_PER_SETTLING[usize::from(settled_to != Some(complete_to))];
-            let size = self.graph.size();
-            let settles = unsolved.is_empty() || !greedy && (is_last || work >= ratio * size);
-            if settles || is_last || size >= 2 * checked_size {
-                self.refuse_if_reached(&roots)?;
-                checked_size = size;
-            }
-            if settles {
-                let longest = if greedy { usize::MAX } else { complete_to.saturating_add(1) };
-                let fits = |node, length| frontier.depth(node) + length <= longest;
-                match self.graph.lengths(&roots, fits) {
-                    Some(lengths) if lengths.of_roots > max_depth => return Err(Stop::Depth.into()),
-                    Some(lengths)
-                        if greedy
-                            || lengths.of_roots <= complete_to
-                            || is_preferred(self, &lengths) =>
-                    {
-                        return Ok(lengths);
-                    }
-                    _ if complete_to == usize::MAX => {}
-                    _ => run.stats.lower_bound = complete_to + 1,
-                }
-                (work, settled_to) = (0, Some(complete_to));
-            }
-            if is_last {
-                return Err(if complete_to == usize::MAX {
-                    Halt::Unsolvable
-                } else {
-                    Stop::Depth.into()
-                });
-            }
-            run.checkpoint()?;
-            let pace = (&mut run.stats, if greedy { 256 } else { 16 });
-            if !workers.take_batch(&self.registry, pace, frontier.take(&self.graph)) {
-                continue;
-            }
-            run.stats.depth = run.stats.depth.max(frontier.depth(workers.batch()[0]));
-            let shared = (&*self, &frontier);
-            for mut output in
-                workers.expand(|worker, share, out| worker.run(shared, expand, share, out))
-            {
-                run.stats.generated += output.generated;
-                work += output.work;
-                output.merge(self, &mut frontier)?;
-            }
-        }
+/// Designates, too, the actor's classes of the designated worlds at which the goal fails.
+fn in_view_of(actor: AgentId, task: &Task, start: &State) -> State {
+    let mut open = WorldSet::clone(start.designated());
+    open.subtract(&start.truth(&task.formulas, task.goal));
+    start.at(start.at(open.iter()).view(actor).designated().iter().chain(start.designated().iter()))
+}
+
+fn may_be_flawed(action: &Action) -> bool {
+    let is_sound = |(agent, observability): (AgentId, &crate::del::Observability)| {
+        let mut types = observability.possible_types().map(|id| action.frame.get(id));
+        types.all(|kind| kind.is_equivalence() && (kind.is_local() || action.owner != Some(agent)))
+    };
+    let mut agents = AgentId::range(action.observability.len()).zip(action.observability.iter());
+    action.conditions().next().is_some() || !agents.all(is_sound)
+}
+
+/// The first flaw near the start that a search without any technique meets, so that a refusal does
+/// not depend on what was pruned.
+fn plain_flaw(run: &Run<'_>, task: &Task, start: &State) -> Option<Refusal> {
+    if !task.actions.iter().any(may_be_flawed) {
+        return None;
     }
+    let options =
+        &Options { disabled: Technique::ALL.to_vec(), max_expanded: None, ..run.options.clone() };
+    let mut run = Run { options, budget: run.budget, progress: &|_| {}, stats: Stats::default() };
+    let problem = run.compile(task, start, &Scope::whole(task)).ok()?;
+    let Setup { mut game, mut graph, roots, .. } =
+        Setup::new(&problem, start, false, options, run.budget).ok()?;
+    Solver::new(&mut run, &mut *game, &mut graph, &roots).ok()?.first_flaw(FLAW_SEARCH)
 }

@@ -1,0 +1,444 @@
+//! Central policies.
+//!
+//! A state holds the global states that can really follow one history. They cannot be solved one by
+//! one: a rule binds all of them that its agent cannot tell apart, and all that take the same action
+//! share the next history. So solving a state means *covering* its open worlds with rules, one after
+//! the other, such that for each action the state of all worlds that take it is solved.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{Bench, Store, survey, update_work};
+use crate::budget::{Budget, Stop};
+use crate::del::{ActionId, AgentId, Checker, Model, State, WorldId, WorldSet, bits};
+use crate::search::branching::bounds::{Counting, static_atoms};
+use crate::search::branching::graph::{
+    ChoiceId, Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer, Position, sum,
+};
+use crate::search::branching::partition::Partition;
+use crate::search::branching::playbook::Guide;
+use crate::search::branching::solver::{Game, Openings};
+use crate::search::problem::{Operator, OperatorId, Problem, Projection};
+use crate::search::space::{NodeId as StateId, Situation, Stepper};
+use crate::search::{Halt, Options, Stats, Technique};
+use crate::solution::Refusal;
+
+enum Node {
+    /// A cover that has not begun.
+    State(StateId),
+    Cover(Box<Cover>),
+    /// An operator that some worlds take. Its one choice leads to the states that follow.
+    Act(OperatorId, Vec<Position>),
+}
+
+/// A cover that is under way. Its choices are the rules for its first open world.
+#[derive(Clone)]
+struct Cover {
+    state: StateId,
+    open: WorldSet,
+    /// The worlds that take each operator so far.
+    takers: Vec<(OperatorId, WorldSet)>,
+}
+
+pub(in crate::search::branching) struct CentralPolicies<'a> {
+    store: Store<'a>,
+    bench: Bench,
+    nodes: Vec<Node>,
+    acts: FxHashMap<(StateId, OperatorId, WorldSet), NodeId>,
+    splitter: Splitter,
+    offers: Vec<Offer>,
+}
+
+/// Splits states into *clusters* of designated worlds that no rule ever binds together.
+struct Splitter {
+    actors: Vec<AgentId>,
+    /// Whether there is one actor, and the designated worlds are whole classes of it. A view then
+    /// tells the whole cluster, so even clusters that come to look alike get the same rules.
+    is_solitary: bool,
+    /// As atoms of the problem, and of the task.
+    static_atoms: [Vec<u64>; 2],
+}
+
+impl Splitter {
+    /// Worlds that no actor confuses now are not confused later either. But a rule knows only the
+    /// view and the history, so they are kept together unless static atoms tell all worlds apart.
+    fn clusters(
+        &self,
+        model: &Model,
+        designated: &[u64],
+        static_atoms: &[u64],
+    ) -> Vec<Vec<WorldId>> {
+        let worlds = Vec::from_iter(bits::ones(designated).map(WorldId::new));
+        let mut linked = Partition::new(worlds.len());
+        for relation in
+            self.actors.iter().map(|&actor| model.relation(actor)).filter(|_| worlds.len() > 1)
+        {
+            let mut first = FxHashMap::default();
+            for (place, world) in worlds.iter().enumerate() {
+                linked.join(place, *first.entry(relation.cell_of(world.index())).or_insert(place));
+            }
+        }
+        let are_distinct = || {
+            let fixed = |world| {
+                Vec::from_iter(model.label(world).iter().zip(static_atoms).map(|(a, b)| a & b))
+            };
+            FxHashSet::from_iter(model.worlds().map(fixed)).len() == model.world_count()
+        };
+        if (0..worlds.len()).all(|place| linked.least(place) == 0)
+            || !self.is_solitary && !are_distinct()
+        {
+            return vec![worlds];
+        }
+        let mut clusters = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+        for (place, &world) in worlds.iter().enumerate() {
+            clusters.entry(linked.least(place)).or_default().push(world);
+        }
+        clusters.into_values().collect()
+    }
+}
+
+impl<'a> CentralPolicies<'a> {
+    pub(in crate::search::branching) fn new(
+        problem: &'a Problem<'a>,
+        is_solitary: bool,
+        options: &Options,
+        budget: &'a Budget,
+    ) -> Result<Self, Stop> {
+        let (mut store, start) = (Store::new(problem, options, budget)?, &problem.start.state);
+        let actors = store.estimator.actors.clone();
+        if options.uses(Technique::Counting) && (is_solitary || start.designated().len() > 1) {
+            let all = WorldSet::new(start.model().world_count(), start.model().worlds());
+            store.estimator.counting = Counting::new(problem, all.words(), actors.clone(), budget)?;
+        }
+        let (of_problem, mut of_task) =
+            (static_atoms(problem), vec![0; bits::words(problem.task.atoms.len())]);
+        bits::ones(&of_problem)
+            .for_each(|atom| bits::insert(&mut of_task, problem.atoms[atom].index()));
+        Ok(Self {
+            store,
+            bench: Bench::default(),
+            nodes: Vec::new(),
+            acts: FxHashMap::default(),
+            splitter: Splitter { actors, is_solitary, static_atoms: [of_problem, of_task] },
+            offers: Vec::new(),
+        })
+    }
+
+    /// The position of a state of the task that is one cluster.
+    pub(in crate::search::branching) fn root(
+        &mut self,
+        graph: &mut Graph,
+        state: &State,
+    ) -> Result<Position, Stop> {
+        let (projection, _) = self.store.problem.project(state, self.store.budget)?;
+        add_state(&mut self.store, &mut self.nodes, graph, projection.situation())
+    }
+
+    /// Loads the state of a cover.
+    fn cover(&mut self, graph: &Graph, node: NodeId) -> Result<Cover, Stop> {
+        let Bench { loaded, memo, .. } = &mut self.bench;
+        match &self.nodes[graph.label(node)] {
+            Node::Cover(cover) => {
+                self.store.registry.load(cover.state, loaded);
+                Ok(Cover::clone(cover))
+            }
+            &Node::State(state) => {
+                self.store.registry.load(state, loaded);
+                let (problem, from) = (self.store.problem, loaded.situation());
+                let mut open = WorldSet::from_words(from.designated);
+                let checker = &mut from.checker(problem, self.store.budget, memo);
+                open.subtract(&WorldSet::from_words(checker.truth(problem.goal)?));
+                Ok(Cover { state, open, takers: Vec::new() })
+            }
+            Node::Act(..) => unreachable!("an act has no cover"),
+        }
+    }
+
+    /// Adds a cover of the loaded state.
+    fn add_cover(&mut self, graph: &mut Graph, cover: Cover) -> Result<Position, Stop> {
+        let (store, from) = (&mut self.store, self.bench.loaded.situation());
+        let checker = &mut from.checker(store.problem, store.budget, &mut self.bench.memo);
+        let (estimate, open) =
+            store.estimator.of_state(checker, from, cover.open.words(), &mut graph.work)?;
+        self.nodes.push(Node::Cover(cover.into()));
+        let node = graph.add_node(self.nodes.len() - 1, open, &[estimate])?;
+        Ok(graph.position(node, 0))
+    }
+
+    /// The states that follow when some worlds of the loaded state take an operator.
+    fn follow(
+        &mut self,
+        graph: &mut Graph,
+        id: OperatorId,
+        takers: &[u64],
+    ) -> Result<Vec<Position>, Halt> {
+        let Self { store, bench: Bench { loaded, stepper, memo, .. }, nodes, splitter, .. } = self;
+        let (problem, budget, from) = (store.problem, store.budget, loaded.situation());
+        let (operator, checker) = (problem.operator(id), &mut from.checker(problem, budget, memo));
+        require_one_observation(checker, operator, takers)?;
+        stepper.prepare(problem, checker, loaded, operator)?;
+        let after = stepper.apply_separately(
+            checker,
+            (from, takers),
+            operator,
+            Stepper::require_local_s5,
+        )?;
+        let is_unchanged = std::ptr::eq(after.model, from.model);
+        graph.work += 40 + if is_unchanged { 0 } else { update_work(from.model) };
+        let part = |state: &State, worlds: &mut dyn Iterator<Item = WorldId>| {
+            let state = state.at(worlds).contract(budget)?;
+            Ok::<_, Stop>(Projection { state, public: after.public.to_vec() })
+        };
+        let whole = || State::new(after.model.clone(), []);
+        // Fewer worlds may reach less of a model that has stayed as it was.
+        let trimmed = (is_unchanged && takers != from.designated)
+            .then(|| part(&whole(), &mut bits::ones(takers).map(WorldId::new)))
+            .transpose()?;
+        let after = trimmed.as_ref().map_or(after, Projection::situation);
+        let clusters = splitter.clusters(after.model, after.designated, &splitter.static_atoms[0]);
+        if clusters.len() == 1 {
+            return Ok(vec![add_state(store, nodes, graph, after)?]);
+        }
+        graph.work += update_work(after.model);
+        let (whole, mut children) = (State::new(after.model.clone(), []), Vec::new());
+        for cluster in clusters {
+            children.push(add_state(
+                store,
+                nodes,
+                graph,
+                part(&whole, &mut cluster.into_iter())?.situation(),
+            )?);
+        }
+        Ok(children)
+    }
+
+    fn act(
+        &mut self,
+        graph: &mut Graph,
+        key: (StateId, OperatorId, WorldSet),
+    ) -> Result<Position, Halt> {
+        if let Some(&node) = self.acts.get(&key) {
+            return Ok(graph.position(node, 0));
+        }
+        let children = self.follow(graph, key.1, key.2.words())?;
+        let cost = self.store.problem.operator(key.1).action.cost as Cost;
+        let lower = sum(cost, children.iter().map(|&child| graph.lower(child)).max().unwrap_or(0));
+        let guess = children.iter().map(|&child| graph.guess(child)).max().unwrap_or_default();
+        let guess = Guess { distance: guess.distance.saturating_add(cost), ..guess };
+        self.nodes.push(Node::Act(key.1, children));
+        let node =
+            graph.add_node(self.nodes.len() - 1, key.2.len(), &[Estimate { lower, guess }])?;
+        self.acts.insert(key, node);
+        Ok(graph.position(node, 0))
+    }
+
+    /// The outcomes of giving a cover's first open world a rule.
+    fn extend(
+        &mut self,
+        graph: &mut Graph,
+        mut cover: Cover,
+        id: OperatorId,
+    ) -> Result<Vec<Position>, Halt> {
+        let from = self.bench.loaded.situation();
+        let class = from.model.successors(self.store.problem.operator(id).owner(), cover.first());
+        let real = class.filter(|world| bits::get(from.designated, world.index()));
+        let mut takers = WorldSet::new(from.model.world_count(), real);
+        cover.open.subtract(&takers);
+        cover
+            .takers
+            .extract_if(.., |it| it.0 == id)
+            .for_each(|(_, earlier)| takers.unite(&earlier));
+        if cover.open.is_empty() {
+            return self.follow(graph, id, takers.words());
+        }
+        let act = self.act(graph, (cover.state, id, takers.clone()))?;
+        cover.takers.push((id, takers));
+        Ok(vec![act, self.add_cover(graph, cover)?])
+    }
+}
+
+impl Cover {
+    fn first(&self) -> WorldId {
+        self.open.iter().next().expect("a cover has an open world")
+    }
+}
+
+fn add_state(
+    store: &mut Store<'_>,
+    nodes: &mut Vec<Node>,
+    graph: &mut Graph,
+    situation: Situation<'_>,
+) -> Result<Position, Stop> {
+    let node = store.pointed(graph, situation, |state| {
+        nodes.push(Node::State(state));
+        nodes.len() - 1
+    })?;
+    Ok(graph.position(node, 0))
+}
+
+impl Game for CentralPolicies<'_> {
+    fn expand(&mut self, graph: &mut Graph, node: NodeId, bound: Cost) -> Result<Cost, Stop> {
+        if let Node::Act(id, children) = &self.nodes[graph.label(node)] {
+            let action = &self.store.problem.operator(*id).action;
+            let choice = graph.add_choice(
+                node,
+                Offer::new(id.index(), action.owner, action.cost as Cost),
+                [0],
+            );
+            graph.set_outcomes(choice, children.iter().copied());
+            return Ok(NEVER);
+        }
+        let cover = self.cover(graph, node)?;
+        let Self { store, bench, offers, splitter, .. } = self;
+        store.list(cover.state, Some(cover.first().index()), bench, &mut graph.work);
+        let Bench { loaded, stepper, memo, candidates } = bench;
+        let (problem, from, world) = (store.problem, loaded.situation(), cover.first().index());
+        let checker = &mut from.checker(problem, store.budget, memo);
+        let binds = |actor, worlds: &[u64]| {
+            let relation = from.model.relation(actor);
+            bits::ones(worlds).all(|other| relation.cell_of(other) == relation.cell_of(world))
+        };
+        // Where any one rule binds all worlds, the state is like a node of a tree.
+        let is_whole = splitter.actors.iter().all(|&actor| binds(actor, from.designated));
+        let counting = store.estimator.counting.as_mut().filter(|_| is_whole);
+        let counting = counting.and_then(|counting| counting.rule_for(from, from.designated));
+        offers.clear();
+        for id in candidates.iter().map(|&id| OperatorId::new(id as usize)) {
+            let operator = problem.operator(id);
+            let (owner, cost) = (operator.owner(), operator.action.cost as Cost);
+            let applicable = stepper.prepare(problem, checker, loaded, operator)?;
+            if !from
+                .model
+                .relation(owner)
+                .successors(world)
+                .iter()
+                .all(|&it| bits::get(applicable, it as usize))
+            {
+                continue;
+            }
+            offers.extend(match is_whole && graph.weight(node) > 1 {
+                true => survey(checker, (id, operator), from.designated, counting.as_ref())?
+                    .map(|it| it.offer),
+                false if binds(owner, cover.open.words()) => {
+                    Some(Offer::new(id.index(), Some(owner), cost))
+                }
+                // An act of its own bears the cost, so that the rest of the cover does not.
+                false => Some(Offer { cost: 0, ..Offer::new(id.index(), Some(owner), cost) }),
+            });
+        }
+        drop(counting);
+        let withheld = match is_whole {
+            true => store.select(
+                (cover.state, from),
+                offers,
+                graph.withheld(node)..=bound,
+                &mut graph.work,
+            )?,
+            false => NEVER,
+        };
+        for &offer in offers.iter() {
+            graph.add_choice(node, offer, [0]);
+        }
+        Ok(withheld)
+    }
+
+    fn build(&mut self, graph: &mut Graph, node: NodeId, choice: ChoiceId) -> Result<(), Stop> {
+        let cover = self.cover(graph, node)?;
+        match self.extend(graph, cover, OperatorId::new(graph.offer(choice).label as usize)) {
+            Ok(outcomes) if outcomes.iter().all(|it| it.node != node) => {
+                graph.set_outcomes(choice, outcomes)
+            }
+            Ok(_) | Err(Halt::Unsolvable) => graph.rule_out(choice, None),
+            Err(Halt::Refused(flaw)) => graph.rule_out(choice, Some(flaw)),
+            Err(Halt::Stopped(stop)) => return Err(stop),
+        }
+        Ok(())
+    }
+
+    /// A symmetric state, or else the covers of each open world alone. If one of those fails, no
+    /// choice of rules for the other worlds can help.
+    fn easier(&mut self, graph: &mut Graph, node: NodeId) -> Result<Option<Vec<Position>>, Stop> {
+        let Node::State(state) = self.nodes[graph.label(node)] else { return Ok(Some(Vec::new())) };
+        match self.store.twin(state, &mut self.bench.loaded, &mut graph.work)? {
+            None => return Ok(None),
+            Some(Some((twin, _))) => {
+                return Ok(Some(vec![graph.position(self.store.nodes[twin.index()], 0)]));
+            }
+            Some(None) if graph.weight(node) == 1 => return Ok(Some(Vec::new())),
+            Some(None) => {}
+        }
+        let (cover, model) = (self.cover(graph, node)?, self.bench.loaded.situation().model);
+        let classes = |world: WorldId| {
+            Vec::from_iter(
+                self.splitter.actors.iter().map(|&it| model.relation(it).cell_of(world.index())),
+            )
+        };
+        let kinds = IndexMap::<_, _, FxBuildHasher>::from_iter(
+            cover.open.iter().map(|it| (classes(it), it)),
+        );
+        let (worlds, count) = (model.world_count(), kinds.len());
+        let alone = |world| {
+            self.add_cover(graph, Cover { open: WorldSet::new(worlds, [world]), ..cover.clone() })
+        };
+        kinds.into_values().filter(|_| count > 1).map(alone).collect::<Result<_, _>>().map(Some)
+    }
+
+    fn record(&mut self, stats: &mut Stats) {
+        self.store.record(stats);
+    }
+}
+
+/// Refuses an application if some observability condition varies among the worlds that are connected
+/// to one of the `takers`.
+fn require_one_observation(
+    checker: &mut Checker<'_>,
+    operator: &Operator,
+    takers: &[u64],
+) -> Result<(), Halt> {
+    if operator.fixed_observation.is_some() {
+        return Ok(());
+    }
+    let (model, mut view) = (checker.model(), Vec::new());
+    for mut worlds in operator.action.observability_groups(checker, takers)? {
+        let mut before = 0;
+        while std::mem::replace(&mut before, bits::count(&worlds)) < before {
+            for agent in model.agents() {
+                model.shift(agent, &worlds, &mut view);
+                std::mem::swap(&mut worlds, &mut view);
+            }
+        }
+        if !operator.action.is_observed_alike(checker, &worlds)? {
+            return Err(Refusal::ObservabilityVaries { action: operator.id }.into());
+        }
+    }
+    Ok(())
+}
+
+impl Guide for CentralPolicies<'_> {
+    fn clusters(&self, state: &State) -> Option<Vec<Vec<WorldId>>> {
+        let static_atoms = &self.splitter.static_atoms[1];
+        Some(self.splitter.clusters(state.model(), state.designated().words(), static_atoms))
+    }
+
+    fn rules(
+        &mut self,
+        graph: &Graph,
+        state: &State,
+        openings: &Openings,
+    ) -> Result<Vec<(ActionId, WorldId)>, Stop> {
+        let problem = self.store.problem;
+        let (projection, images) = problem.project(state, self.store.budget)?;
+        let node = self.store.find(projection.situation()).expect("it was solved");
+        let (mut next, mut rules) = (Some(graph.position(node, 0)), Vec::new());
+        while let Some(position) = next
+            && let Some(choice) = openings.get(&position).copied().or(graph.best(position))
+        {
+            let first = Some(self.cover(graph, position.node)?.first());
+            let world = state.designated().iter().find(|world| images[world.index()] == first);
+            let Offer { label, cost, .. } = *graph.offer(choice);
+            rules.push((problem.operators[label as usize].id, world.expect("it has a preimage")));
+            next = graph.outcomes(choice).last().filter(|_| cost == 0);
+        }
+        Ok(rules)
+    }
+}

@@ -1,0 +1,245 @@
+//! The solution concepts as games over explicit states, and what they share: storing a state once,
+//! estimating it, and listing the operators that may apply to it.
+
+mod central;
+mod implicit;
+mod tree;
+
+pub(super) use central::CentralPolicies;
+pub(super) use implicit::ImplicitPolicies;
+pub(super) use tree::ExplicitTrees;
+
+use super::bounds::{Estimator, Rule};
+use super::graph::{Cost, Graph, NEVER, NodeId, Offer, Work, sum};
+use super::symmetry::{Subject, Symmetry, Twin};
+use crate::budget::{Budget, Stop};
+use crate::del::{Checker, EventId, FormulaId, Memo, Model, bits};
+use crate::search::problem::{Operator, OperatorId, Problem};
+use crate::search::space::{Fresh, Loaded, NodeId as StateId, Registry, Situation, Stepper};
+use crate::search::{Options, Stats, Technique};
+
+/// Fewer offers than this cost less to try than to compare.
+const FEWEST_PRUNED: usize = 3;
+
+/// The states that a game has met.
+struct Store<'a> {
+    problem: &'a Problem<'a>,
+    budget: &'a Budget,
+    registry: Registry,
+    fresh: Fresh,
+    /// For each state, its node.
+    nodes: Vec<NodeId>,
+    estimator: Estimator<'a>,
+    symmetry: Symmetry<'a>,
+    memo: Memo,
+    /// The mean size of an operator's formulas.
+    operator_size: Work,
+    generated: u64,
+}
+
+/// The buffers for applying operators to one stored state.
+#[derive(Default)]
+struct Bench {
+    loaded: Loaded,
+    stepper: Stepper,
+    memo: Memo,
+    candidates: Vec<u32>,
+}
+
+/// About the work of updating, contracting and storing a model.
+pub(super) fn update_work(model: &Model) -> Work {
+    let width = 2 + 2 * model.distinct_relations().len() + bits::words(model.atom_count());
+    (40 + model.agents().len() + model.world_count() * width) as Work
+}
+
+impl<'a> Store<'a> {
+    fn new(problem: &'a Problem<'a>, options: &Options, budget: &'a Budget) -> Result<Self, Stop> {
+        let formulas = FormulaId::range(problem.formulas.len());
+        let size = formulas.map(|it| 1 + problem.formulas.operands(it).len() as Work).sum();
+        Ok(Self {
+            problem,
+            budget,
+            registry: Registry::new(problem),
+            fresh: Fresh::default(),
+            nodes: Vec::new(),
+            estimator: Estimator::new(problem, options, budget)?,
+            symmetry: match options.uses(Technique::Symmetry) {
+                true => Symmetry::new(problem, size),
+                false => Symmetry::Known(None),
+            },
+            memo: Memo::default(),
+            operator_size: size / problem.operators.len().max(1) as Work,
+            generated: 0,
+        })
+    }
+
+    /// The state's id. If it is new, it is the first that has no node.
+    fn intern(&mut self, situation: Situation<'_>) -> Result<StateId, Stop> {
+        self.generated += 1;
+        self.fresh.clear();
+        let target = self.registry.locate(situation, &mut self.fresh);
+        self.registry.commit(target, &mut self.fresh, self.budget)
+    }
+
+    /// The node of a state with designated worlds. A new one gets a `label` made of its id.
+    fn pointed(
+        &mut self,
+        graph: &mut Graph,
+        situation: Situation<'_>,
+        label: impl FnOnce(StateId) -> usize,
+    ) -> Result<NodeId, Stop> {
+        let state = self.intern(situation)?;
+        if state.index() == self.nodes.len() {
+            let checker = &mut situation.checker(self.problem, self.budget, &mut self.memo);
+            let (estimate, open) = self.estimator.of_state(
+                checker,
+                situation,
+                situation.designated,
+                &mut graph.work,
+            )?;
+            self.nodes.push(graph.add_node(label(state), open, &[estimate])?);
+        }
+        Ok(self.nodes[state.index()])
+    }
+
+    fn find(&self, situation: Situation<'_>) -> Option<NodeId> {
+        self.registry.find(situation).map(|state| self.nodes[state.index()])
+    }
+
+    /// Loads a state, and lists the operators that may apply at a `world` of it, or else at any.
+    fn list(&self, state: StateId, world: Option<usize>, bench: &mut Bench, work: &mut Work) {
+        let Bench { loaded, candidates, .. } = bench;
+        self.registry.load(state, loaded);
+        let (index, from) = (&self.problem.operator_index, loaded.situation());
+        match world.or(bits::ones(from.designated).next()) {
+            Some(world) => index.find(|literal| from.holds(literal, world), candidates),
+            None => index.find(|literal| loaded.allows(literal), candidates),
+        }
+        let words = bits::words(from.model.world_count()) as Work;
+        *work += update_work(from.model) / 4
+            + candidates.len() as Work * (8 + self.operator_size * words / 4);
+    }
+
+    /// A state that was met earlier and is a renaming of this one, or `None` while the symmetries
+    /// are not known yet.
+    fn twin(
+        &mut self,
+        id: StateId,
+        loaded: &mut Loaded,
+        work: &mut Work,
+    ) -> Result<Option<Option<Twin>>, Stop> {
+        let group = match self.symmetry.group(work, self.budget)? {
+            Some(Some(group)) => group,
+            unknown_or_none => return Ok(unknown_or_none.map(|_| None)),
+        };
+        self.registry.load(id, loaded);
+        let subject = Subject {
+            id,
+            situation: loaded.situation(),
+            registry: &self.registry,
+            budget: self.budget,
+        };
+        let twin = group.twin(subject, work)?;
+        self.estimator.fired[Technique::Symmetry] += u64::from(twin.is_some());
+        Ok(Some(twin))
+    }
+
+    /// Leaves those of a state's offers that are due at this bound, less symmetric ones. Returns the
+    /// least floor of those that are not due yet.
+    fn select(
+        &mut self,
+        (id, situation): (StateId, Situation<'_>),
+        offers: &mut Vec<Offer>,
+        due: std::ops::RangeInclusive<Cost>,
+        work: &mut Work,
+    ) -> Result<Cost, Stop> {
+        let withheld =
+            offers.iter().map(|offer| offer.floor).filter(|floor| floor > due.end()).min();
+        offers.retain(|offer| due.contains(&offer.floor) && offer.floor != NEVER);
+        // A greedy search, which has no bound, tries too few of them to gain by it.
+        if offers.len() >= FEWEST_PRUNED
+            && *due.end() != NEVER
+            && let Some(Some(group)) = self.symmetry.group(work, self.budget)?
+        {
+            let before = offers.len();
+            let subject = Subject { id, situation, registry: &self.registry, budget: self.budget };
+            group.prune(subject, offers, work)?;
+            self.estimator.fired[Technique::Symmetry] += (before - offers.len()) as u64;
+        }
+        Ok(withheld.unwrap_or(NEVER))
+    }
+
+    fn record(&mut self, stats: &mut Stats) {
+        self.registry.record(&Stats::default(), stats);
+        stats.generated = self.generated;
+        stats.fired += std::mem::take(&mut self.estimator.fired);
+    }
+}
+
+/// How an operator divides some worlds.
+struct Survey {
+    offer: Offer,
+    /// The event, if only one can occur among them.
+    only: Option<EventId>,
+}
+
+/// `None` if the operator is not applicable at all of the `worlds`.
+#[inline]
+fn survey(
+    checker: &mut Checker<'_>,
+    (id, operator): (OperatorId, &Operator),
+    worlds: &[u64],
+    counting: Option<&Rule<'_>>,
+) -> Result<Option<Survey>, Stop> {
+    let action = &operator.action;
+    let mut covered = smallvec::SmallVec::<[u64; 8]>::from_elem(0, worlds.len());
+    let (mut largest, mut squares, mut rest, mut occurring) =
+        (0, 0usize, 0, smallvec::SmallVec::<[_; 2]>::new());
+    for event in operator.outcomes() {
+        let truth = checker.truth(action.events[event.index()].precondition)?;
+        if !bits::intersects(truth, worlds) {
+            continue;
+        }
+        bits::unite(&mut covered, truth);
+        occurring.extend((occurring.len() < 2).then_some(event));
+        let part = truth.iter().zip(worlds).map(|(truth, worlds)| truth & worlds);
+        let sizes = match action.observed.is_empty() {
+            true => smallvec::smallvec![part.map(|word| word.count_ones() as usize).sum()],
+            false => observed_sizes(Vec::from_iter(part), operator, checker)?,
+        };
+        for size in sizes {
+            (largest, squares) = (largest.max(size), squares.saturating_add(size * size));
+            rest = rest
+                .max(counting.map_or(0, |it| it.cost(size, Some(&action.events[event.index()]))));
+        }
+    }
+    let cost = action.cost as Cost;
+    let offer = Offer {
+        floor: sum(cost, rest),
+        largest: largest as u32,
+        imbalance: u32::try_from(squares).unwrap_or(u32::MAX),
+        ..Offer::new(id.index(), action.owner, cost)
+    };
+    let only = occurring.first().copied().filter(|_| occurring.len() == 1);
+    Ok(bits::is_subset(worlds, &covered).then_some(Survey { offer, only }))
+}
+
+/// The sizes of the parts into which an operator's observations split some worlds.
+fn observed_sizes(
+    worlds: Vec<u64>,
+    operator: &Operator,
+    checker: &mut Checker<'_>,
+) -> Result<smallvec::SmallVec<[usize; 1]>, Stop> {
+    let mut parts = Vec::from_iter(bits::ones(&worlds).map(|world| (0, world)));
+    for observed in operator.action.observed.iter() {
+        let truth = checker.truth(observed.formula)?;
+        parts
+            .iter_mut()
+            .for_each(|(part, world)| *part = 2 * *part + usize::from(bits::get(truth, *world)));
+        parts.sort_unstable();
+        for (number, part) in parts.chunk_by_mut(|one, other| one.0 == other.0).enumerate() {
+            part.iter_mut().for_each(|member| member.0 = number);
+        }
+    }
+    Ok(parts.chunk_by(|one, other| one.0 == other.0).map(<[_]>::len).collect())
+}

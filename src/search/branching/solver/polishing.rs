@@ -1,0 +1,108 @@
+//! Improves a solution where its cost does not ask for it: a branch that has time to spare should
+//! not waste it, and of equally cheap actions the preferred agent's should be taken.
+
+use rustc_hash::FxHashSet;
+
+use super::deepening::Schedule;
+use super::{Openings, Solver};
+use crate::budget::Stop;
+use crate::search::Strategy;
+use crate::search::branching::graph::{ChoiceId, Cost, Position, Work};
+
+/// No one position gets more than this part of the work that is left.
+const POSITION_SHARE: Work = 4;
+
+impl Solver<'_, '_> {
+    /// Makes the solution optimal from each of its positions, the cheap ones first, as far as the
+    /// `deadline` allows.
+    pub(super) fn polish(&mut self, deadline: Work) -> Result<(), Stop> {
+        let mut polished = FxHashSet::from_iter([self.root]);
+        loop {
+            let (positions, before) = (self.solution(), polished.len());
+            for position in positions {
+                if let Some(choice) = self.graph.best(position) {
+                    self.solve_by(position, choice);
+                }
+                let left = deadline.saturating_sub(self.graph.work);
+                if left > 0 && polished.insert(position) {
+                    let end = self.graph.work + left / POSITION_SHARE;
+                    self.deepen(position, &mut Schedule::default(), end)?;
+                    let favoured = self.favoured(position, self.graph.upper(position), end)?;
+                    favoured.into_iter().for_each(|choice| self.graph.switch_to(position, choice));
+                }
+            }
+            if polished.len() == before {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The positions of the solution other than goals, in the order of their costs.
+    fn solution(&mut self) -> Vec<Position> {
+        let mut positions =
+            indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::from_iter([self.root]);
+        let (mut choices, mut next) = (FxHashSet::default(), 0);
+        while let Some(&position) = positions.get_index(next) {
+            next += 1;
+            if let Some(choice) = self.graph.best(position).filter(|&it| choices.insert(it)) {
+                positions
+                    .extend(self.graph.outcomes(choice).filter(|&it| self.graph.lower(it) > 0));
+            }
+        }
+        self.graph.work += 4 * positions.len() as Work;
+        let mut positions = Vec::from_iter(positions.into_iter().rev());
+        positions.sort_by_cached_key(|&position| self.graph.upper(position));
+        // Sources of one choice are refreshed together, so each choice need come only once.
+        choices.clear();
+        let is_tight = |position| self.graph.lower(position) == self.graph.upper(position);
+        let has_preference = self.run.options.preference.is_some();
+        positions.retain(|&position| {
+            self.graph.best(position).is_none_or(|choice| choices.insert(choice))
+                || (has_preference || !is_tight(position))
+                    && self.graph.positions(position.node).len() <= 64
+        });
+        positions
+    }
+
+    /// Lets each root begin as preferred wherever the whole gets no dearer for it.
+    pub(super) fn open_as_preferred(&mut self, allowance: Work) -> Result<Openings, Stop> {
+        let deadline = match self.run.options.strategy {
+            Strategy::Optimal => Work::MAX,
+            Strategy::Greedy => self.graph.work + allowance,
+        };
+        let (mut openings, cost) = (Openings::default(), self.graph.upper(self.root));
+        let all = self.graph.best(self.root);
+        for root in Vec::from_iter(all.into_iter().flat_map(|all| self.graph.outcomes(all))) {
+            openings.extend(self.favoured(root, cost, deadline)?.map(|choice| (root, choice)));
+        }
+        Ok(openings)
+    }
+
+    /// A favoured choice that solves a position within `bound`, unless its best is one already.
+    fn favoured(
+        &mut self,
+        position: Position,
+        bound: Cost,
+        deadline: Work,
+    ) -> Result<Option<ChoiceId>, Stop> {
+        if self.graph.best(position).is_none_or(|choice| self.is_favoured(choice)) {
+            return Ok(None);
+        }
+        self.expand(position.node, bound)?;
+        let mut choices = Vec::from_iter(self.graph.choices_at(position));
+        choices.retain(|&choice| self.is_favoured(choice));
+        choices.sort_by_key(|&choice| (self.graph.ceiling(choice), self.graph.offer(choice).floor));
+        for choice in choices {
+            self.build(position.node, choice)?;
+            let mut outcomes = Vec::from_iter(self.graph.outcomes(choice));
+            outcomes.sort_by_key(|&outcome| self.graph.lower(outcome));
+            while self.graph.floor(choice, bound) <= bound {
+                let Some(outcome) = outcomes.pop() else { return Ok(Some(choice)) };
+                if !self.decide(outcome, bound - self.graph.offer(choice).cost, deadline)? {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(None)
+    }
+}

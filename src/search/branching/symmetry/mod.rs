@@ -1,0 +1,245 @@
+//! Symmetry between states: a state that is a renaming of another has the same value, and of the
+//! actions that a renaming of a state to itself maps onto each other, one is enough.
+//!
+//! Colours only propose a renaming. It counts once the renamed state is found to be equal.
+
+mod colouring;
+mod detection;
+mod objects;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::graph::{Offer, Work};
+use super::partition::Partition;
+use crate::budget::{Budget, Stop};
+use crate::del::{AgentId, AtomId, State, WorldId, bits};
+use crate::search::problem::{Problem, Projection};
+use crate::search::space::{NodeId as StateId, Registry, Situation};
+use colouring::Colouring;
+use detection::{Class, Detection, Moves};
+use objects::{Objects, Renaming};
+
+/// Looking for interchangeable objects gets this part of the search's work, so that a search which
+/// is over soon hardly pays for it. Tests have it at once.
+const DETECTION_SHARE: Work = 4;
+const HEAD_START: Work = if cfg!(test) { 1 << 40 } else { 0 };
+/// The states of one colouring that a new state is compared with.
+const MOST_REPRESENTATIVES: usize = 4;
+
+pub(super) enum Symmetry<'a> {
+    Unknown { problem: &'a Problem<'a>, setup: Work },
+    Detecting(Box<Unfinished<'a>>),
+    Known(Option<Box<Group>>),
+}
+
+pub(super) struct Unfinished<'a>(Objects, Detection<'a>);
+
+impl<'a> Symmetry<'a> {
+    /// `size` is about the work of looking at each operator once.
+    pub(super) fn new(problem: &'a Problem<'a>, size: Work) -> Self {
+        Self::Unknown { problem, setup: 60 * problem.operators.len() as Work + 4 * size }
+    }
+
+    /// The interchangeable objects, if there are any; or `None` while that is not known yet.
+    pub(super) fn group(
+        &mut self,
+        work: &mut Work,
+        budget: &Budget,
+    ) -> Result<Option<Option<&mut Group>>, Stop> {
+        let allowance = HEAD_START + *work / DETECTION_SHARE;
+        if let Self::Unknown { problem, setup } = *self
+            && allowance >= setup
+        {
+            *work += setup;
+            *self = match Objects::new(problem) {
+                Some(objects) => {
+                    let detection = Detection::new(problem, &objects, budget)?;
+                    Self::Detecting(Box::new(Unfinished(objects, detection)))
+                }
+                None => Self::Known(None),
+            };
+        }
+        if let Self::Detecting(state) = self {
+            let Unfinished(objects, detection) = &mut **state;
+            let before = detection.work;
+            let classes = detection.advance(objects, allowance, budget)?;
+            *work += detection.work - before;
+            if let Some(classes) = classes
+                && let Self::Detecting(state) = std::mem::replace(self, Self::Known(None))
+                && !classes.is_empty()
+            {
+                *self = Self::Known(Some(Box::new(Group::new(state.0, classes))));
+            }
+        }
+        Ok(match self {
+            Self::Unknown { .. } | Self::Detecting(_) => None,
+            Self::Known(group) => Some(group.as_deref_mut()),
+        })
+    }
+}
+
+/// A stored state, at hand.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub(super) id: StateId,
+    pub(super) situation: Situation<'a>,
+    pub(super) registry: &'a Registry,
+    pub(super) budget: &'a Budget,
+}
+
+/// A state with the same value, and the world that each world is there.
+pub(super) type Twin = (StateId, Vec<Option<WorldId>>);
+
+/// All permutations within classes of interchangeable objects.
+pub(super) struct Group {
+    objects: Objects,
+    classes: Vec<Vec<usize>>,
+    /// For each object of a class, what its swap with the first does.
+    moves: FxHashMap<usize, Moves>,
+    colouring: Colouring,
+    /// The first states met of each colouring, with their objects in the order of their colours.
+    representatives: FxHashMap<u64, SmallVec<[(StateId, Box<[u32]>); 1]>>,
+}
+
+impl Group {
+    fn new(objects: Objects, classes: Vec<Class>) -> Self {
+        let members = |class: &Class| Vec::from_iter(class.iter().map(|&(object, _)| object));
+        let (members, moves) =
+            (Vec::from_iter(classes.iter().map(members)), classes.into_iter().flatten().collect());
+        let colouring = Colouring::new(&objects, &members);
+        Self { objects, classes: members, moves, colouring, representatives: FxHashMap::default() }
+    }
+
+    /// An earlier state that this one is a renaming of. If there is none, later ones may find this.
+    pub(super) fn twin(
+        &mut self,
+        subject: Subject<'_>,
+        work: &mut Work,
+    ) -> Result<Option<Twin>, Stop> {
+        let key = self.colouring.colour(&self.objects, subject.situation, work);
+        let order = self.colouring.order(&self.objects, &self.classes, subject.situation, work);
+        for (id, its_order) in self.representatives.get(&key).into_iter().flatten() {
+            let moved =
+                order.iter().zip(its_order).map(|(&own, &its)| (own as usize, its as usize));
+            if let Some((found, images)) = self.renamed(subject, &Vec::from_iter(moved), work)?
+                && found == *id
+            {
+                return Ok(Some((found, images)));
+            }
+        }
+        let known = self.representatives.entry(key).or_default();
+        if known.len() < MOST_REPRESENTATIVES {
+            known.push((subject.id, order));
+        }
+        Ok(None)
+    }
+
+    /// Keeps the first of each set of offers that differ only by objects which the state does not
+    /// tell apart. Their labels are their operators, in increasing order.
+    pub(super) fn prune(
+        &mut self,
+        subject: Subject<'_>,
+        offers: &mut Vec<Offer>,
+        work: &mut Work,
+    ) -> Result<(), Stop> {
+        self.colouring.colour(&self.objects, subject.situation, work);
+        let place =
+            |operator: u32| offers.binary_search_by_key(&operator, |offer| offer.label).ok();
+        let mut orbits = Partition::new(offers.len());
+        for cell in self.colouring.cells(&self.classes) {
+            let mut pairs = Vec::new();
+            for neighbours in cell.windows(2) {
+                let [one, other] = [0, 1].map(|index| &self.moves[&neighbours[index]]);
+                let apply =
+                    |moves: &Moves, operator| moves.get(&operator).copied().unwrap_or(operator);
+                // With f the first of the class, (x y) = (f x)(f y)(f x). Its own swap moves nothing.
+                let swap = |operator| match other.is_empty() {
+                    true => apply(one, operator),
+                    false => apply(one, apply(other, apply(one, operator))),
+                };
+                let moved = one.keys().chain(other.keys());
+                pairs.extend(
+                    moved
+                        .filter_map(|&it| place(it).zip(place(swap(it))))
+                        .filter(|it| it.0 != it.1),
+                );
+                *work += 2 * (one.len() + other.len()) as Work;
+            }
+            if !pairs.is_empty() && self.is_symmetric_in(subject, &cell, work)? {
+                pairs.into_iter().for_each(|(one, other)| orbits.join(one, other));
+            }
+        }
+        let mut places = 0..;
+        offers.retain(|_| places.next().is_some_and(|place| orbits.least(place) == place));
+        Ok(())
+    }
+
+    /// Whether every permutation of the objects leaves the state as it is. One swap and one cycle
+    /// through them all generate those.
+    fn is_symmetric_in(
+        &self,
+        subject: Subject<'_>,
+        cell: &[usize],
+        work: &mut Work,
+    ) -> Result<bool, Stop> {
+        for length in [2, cell.len()].into_iter().take(cell.len() - 1) {
+            let cycle = Vec::from_iter((0..length).map(|it| (cell[it], cell[(it + 1) % length])));
+            if self.renamed(subject, &cycle, work)?.is_none_or(|(found, _)| found != subject.id) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The stored state that a permutation makes of this one.
+    fn renamed(
+        &self,
+        subject: Subject<'_>,
+        moved: &[(usize, usize)],
+        work: &mut Work,
+    ) -> Result<Option<Twin>, Stop> {
+        let Subject { situation, registry, budget, .. } = subject;
+        let Some(renaming) = self.objects.rename(moved) else { return Ok(None) };
+        *work +=
+            200 + 4 * renaming.atoms.len() as Work + super::games::update_work(situation.model);
+        let (renamed, images) = rename(situation, &renaming, budget)?;
+        let found = match situation.designated {
+            [] => registry.find(renamed.situation().undesignated()),
+            _ => registry.find(renamed.situation()),
+        };
+        Ok(found.map(|found| (found, images)))
+    }
+}
+
+fn rename(
+    situation: Situation<'_>,
+    renaming: &Renaming,
+    budget: &Budget,
+) -> Result<(Projection, Vec<Option<WorldId>>), Stop> {
+    let (model, private) = (situation.model, situation.model.atom_count());
+    let atoms = Vec::from_iter(AtomId::range(private).map(|atom| renaming.atom(atom)));
+    let mut renamed =
+        model.relabel(private, |world| model.true_atoms(world).map(|it| atoms[it.index()]));
+    let mut sources = Vec::<AgentId>::from_iter(model.agents());
+    renaming.agents.iter().for_each(|(&agent, image)| sources[image.index()] = agent);
+    renamed.permute_agents(&sources);
+    let mut public = vec![0; situation.public.len()];
+    for atom in bits::ones(situation.public) {
+        bits::insert(&mut public, renaming.atom(AtomId::new(private + atom)).index() - private);
+    }
+    let state = match situation.designated {
+        [] => State::new(renamed, model.worlds()),
+        designated => State::new(renamed, bits::ones(designated).map(WorldId::new)),
+    };
+    let (state, images) = state.contract_with_images(budget)?;
+    Ok((Projection { state, public }, images))
+}
+
+/// A hash of two numbers, in their order.
+#[inline]
+fn mix(left: u64, right: u64) -> u64 {
+    let wide = u128::from(left ^ 0x2545_f491_4f6c_dd1d)
+        * u128::from(right.rotate_left(32) ^ 0x9e37_79b9_7f4a_7c15);
+    (wide >> 64) as u64 ^ wide as u64
+}
