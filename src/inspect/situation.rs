@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    ActionId, AgentId, Checker, EventId, FormulaId, Lost, Memo, State, Task, Updater, WorldId, bits,
+    ActionId, AgentId, Checker, EventId, FormulaId, Lost, Memo, State, Task, WorldId, bits,
 };
 use crate::diagnostic::count;
 use crate::solution::{Observation, Outcome, Performer, Transition, perform};
@@ -215,19 +215,15 @@ impl Situation {
         task: &Task,
         budget: &Budget,
     ) -> Result<Vec<(ActionId, bool)>, Stop> {
-        let (mut memo, mut updater) = (Memo::default(), Updater::default());
-        let mut checker = Checker::new(&task.formulas, self.state.model(), budget, &mut memo);
         let views: Vec<_> = task.agent_ids().map(|agent| self.state.view(agent)).collect();
-        let mut performer = Performer::new(task, budget);
-        let mut applicable = Vec::new();
-        for (id, action) in task.action_ids().zip(&task.actions) {
-            updater.prepare(&mut checker, action, action.frame.designated())?;
+        let (mut performer, mut applicable) = (Performer::new(task, budget), Vec::new());
+        for (id, possible) in performer.possible_actions(self.state.model())? {
             let mut applies = |state: &State, observation| {
-                let is_possible = bits::is_subset(state.designated().words(), updater.applicable());
-                Ok(is_possible && performer.keeps_beliefs(state, id, observation)?)
+                Ok(state.designated().is_subset(&possible)
+                    && performer.keeps_beliefs(state, id, observation)?)
             };
             if applies(&self.state, Observation::PerState)? {
-                let view = action.owner.map(|owner| &views[owner.index()]);
+                let view = task.action(id).owner.map(|owner| &views[owner.index()]);
                 applicable
                     .push((id, view.map_or(Ok(true), |it| applies(it, Observation::PerWorld))?));
             }

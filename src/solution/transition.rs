@@ -111,6 +111,21 @@ impl<'a> Performer<'a> {
         Ok(WorldSet::from_words(self.updater.applicable()))
     }
 
+    /// Each action that is possible somewhere, with the worlds at which it is.
+    pub(crate) fn possible_actions(
+        &mut self,
+        model: &Model,
+    ) -> Result<Vec<(ActionId, WorldSet)>, Stop> {
+        let (task, mut possible) = (self.task, Vec::new());
+        let mut checker = Checker::new(&task.formulas, model, self.budget, &mut self.memo);
+        for (id, action) in task.action_ids().zip(&task.actions) {
+            self.updater.prepare(&mut checker, action, action.frame.designated())?;
+            let worlds = self.updater.applicable();
+            possible.extend((!bits::is_empty(worlds)).then(|| (id, WorldSet::from_words(worlds))));
+        }
+        Ok(possible)
+    }
+
     /// As [`perform`].
     pub(crate) fn perform(
         &mut self,

@@ -9,11 +9,12 @@ use super::{Kind, explain, lines};
 use crate::budget::Budget;
 use crate::del::{Conjunct, State, Task};
 use crate::diagnostic::{count, listed};
-use crate::reasons::{CentralSolution, Prospect, Reasons, Survey};
+use crate::reasons::{CentralSolution, Goal, Nearness, Prospect, Reasons};
 use crate::solution::Coordination;
 use crate::source::Sources;
 
 const MOST_CONJUNCTS: usize = 8;
+const MOST_NEAR_MISSES: usize = 3;
 
 /// Paragraphs of lines. They hold users' names as they are: whoever prints them escapes them.
 pub(crate) fn reasons_text(
@@ -25,44 +26,82 @@ pub(crate) fn reasons_text(
 ) -> Vec<Vec<String>> {
     let central = reasons.central.as_ref().map(|it| central(task, sources, start, it, budget));
     let branching = reasons.branching.map(|prospect| vec![branching(task, prospect)]);
-    let paragraphs = [Some(survey(task, sources, &reasons.survey)), central, branching];
+    let paragraphs = [Some(findings(task, sources, reasons)), central, branching];
     paragraphs.into_iter().flatten().filter(|lines| !lines.is_empty()).collect()
 }
 
-fn survey(task: &Task, sources: &Sources, survey: &Survey) -> Vec<String> {
-    let mut findings = Vec::new();
-    for &conjunct in survey.unreached.iter().take(MOST_CONJUNCTS) {
-        let text = format!("the goal's `{}` never holds", conjunct_text(task, sources, conjunct));
-        findings.push(placed(&text, conjunct.span, sources));
-    }
-    if let more @ 1.. = survey.unreached.len().saturating_sub(MOST_CONJUNCTS) {
-        findings.push(format!("the same goes for {} of the goal", count(more, "more conjunct")));
-    }
-    if survey.meets_goal {
-        findings
-            .push("the goal holds in some, but no choice of actions is sure to end there".into());
-    } else if survey.unreached.is_empty() {
-        findings.push("each conjunct of the goal holds in some, but never all at once".into());
-    }
-    let unapplied = listed(survey.unapplied.iter().map(|&it| task.action_term(it)), "and");
-    let applicable = |view| {
-        if survey.uses_views { format!("applicable in {view}") } else { "applicable".into() }
-    };
-    match survey.unapplied.len() {
-        0 if task.actions.is_empty() => findings.push("the task has no actions".into()),
-        0 => {}
-        1 => findings.push(format!("{unapplied} is never {}", applicable("its owner's view"))),
-        _ => findings.push(format!("{unapplied} are never {}", applicable("their owners' views"))),
-    }
-    let heading = match (survey.is_complete, survey.states) {
-        (_, 0) => return Vec::new(),
+fn findings(task: &Task, sources: &Sources, reasons: &Reasons) -> Vec<String> {
+    let heading = match (reasons.is_complete, reasons.states) {
         (true, 1) => "In the only reachable state:".to_owned(),
         (true, states) => format!("In the {states} reachable states:"),
-        (false, states) => {
-            format!("In the {} looked at, which may not be all:", count(states, "state"))
-        }
+        (false, _) => "The states are too many to look at all, but this much is proved:".to_owned(),
     };
-    std::iter::once(heading).chain(findings.iter().map(|it| format!("  {it}"))).collect()
+    let findings = [goal(task, sources, &reasons.goal), actions(task, reasons)].concat();
+    let heading = (!findings.is_empty()).then_some(heading);
+    heading.into_iter().chain(findings.iter().map(|finding| format!("  {finding}"))).collect()
+}
+
+fn goal(task: &Task, sources: &Sources, goal: &Goal) -> Vec<String> {
+    let list = |heading: Option<&str>, conjuncts: &[Conjunct], [before, after]: [&str; 2]| {
+        let entry = |&conjunct: &Conjunct| {
+            let text = format!("{before}`{}`{after}", conjunct_text(task, sources, conjunct));
+            placed(&text, conjunct.span, sources)
+        };
+        let more = conjuncts.len().saturating_sub(MOST_CONJUNCTS);
+        let more =
+            (more > 0).then(|| format!("  and {} of the goal", count(more, "more conjunct")));
+        let entries = conjuncts.iter().take(MOST_CONJUNCTS).map(entry);
+        heading.map(str::to_owned).into_iter().chain(entries).chain(more).collect()
+    };
+    match goal {
+        Goal::Never(conjuncts) => list(None, conjuncts, ["the goal's ", " never holds"]),
+        Goal::Conflict(conjuncts) => {
+            let heading = "each conjunct of the goal holds in some, but these never hold together:";
+            list(Some(heading), conjuncts, ["  ", ""])
+        }
+        Goal::TooMuch(conjuncts) => {
+            list(Some("even this part of the goal has no solution:"), conjuncts, ["  ", ""])
+        }
+        Goal::Unsure => {
+            vec!["the goal holds in some, but no choice of actions is sure to end there".into()]
+        }
+        Goal::Unexplained => Vec::new(),
+    }
+}
+
+fn actions(task: &Task, Reasons { unapplied, uses_views, .. }: &Reasons) -> Vec<String> {
+    let names = listed(unapplied.iter().map(|&(action, _)| task.action_term(action)), "and");
+    let view = |view| if *uses_views { view } else { "" };
+    let mut lines = match unapplied.len() {
+        0 => {
+            return Vec::from_iter(
+                task.actions.is_empty().then(|| "the task has no actions".into()),
+            );
+        }
+        1 => vec![format!("{names} is never applicable{}", view(" in its owner's view"))],
+        _ => vec![format!("{names} are never applicable{}", view(" in their owners' views"))],
+    };
+    let near_misses = unapplied.iter().filter_map(|&(action, nearness)| {
+        let why = match nearness {
+            Nearness::Partial { possible, designated } => format!(
+                "needs its precondition to be true in all {designated} designated worlds, and it is \
+                 in only {possible}"
+            ),
+            Nearness::Unknown => "could happen, but its owner cannot know that".to_owned(),
+            Nearness::Contradicts => {
+                "would leave an agent with no world, which `consistent` beliefs rule out".to_owned()
+            }
+            Nearness::Impossible | Nearness::Applied => return None,
+        };
+        Some(format!("  `{}` {why}", task.action_term(action)))
+    });
+    lines.extend(near_misses.take(MOST_NEAR_MISSES));
+    if unapplied.iter().any(|(_, nearness)| matches!(nearness, Nearness::Partial { .. })) {
+        lines.push(
+            "  say in `:init` which world is the real one, or give each case an outcome".into(),
+        );
+    }
+    lines
 }
 
 fn central(
@@ -99,10 +138,22 @@ fn branching(task: &Task, prospect: Prospect) -> String {
 
 /// The value of `reasons` in a result.
 pub(crate) fn reasons_json(task: &Task, sources: &Sources, reasons: &Reasons) -> Value {
-    let survey = &reasons.survey;
-    let unreached = |&it: &Conjunct| {
-        placed_json("formula", &conjunct_text(task, sources, it), it.span, sources)
+    let conjuncts = |conjuncts: &[Conjunct]| {
+        let entry = |&it: &Conjunct| {
+            placed_json("formula", &conjunct_text(task, sources, it), it.span, sources)
+        };
+        Value::from_iter(conjuncts.iter().map(entry))
     };
+    let (never, conflict): (&[_], &[_]) = match &reasons.goal {
+        Goal::Never(never) => (never, &[]),
+        Goal::Conflict(conflict) | Goal::TooMuch(conflict) => (&[], conflict),
+        Goal::Unsure | Goal::Unexplained => (&[], &[]),
+    };
+    let unapplied = reasons.unapplied.iter().map(|&(action, _)| task.action_name(action));
+    let partial = reasons.unapplied.iter().filter_map(|&(action, nearness)| {
+        let Nearness::Partial { possible, designated } = nearness else { return None };
+        Some(json!({"action": task.action_name(action), "possible": possible, "designated": designated}))
+    });
     let central = |CentralSolution { solution, failure }: &CentralSolution| {
         let (kind, mut written) = (Kind::of(solution), String::new());
         write_solution(task, solution, &mut written);
@@ -112,10 +163,12 @@ pub(crate) fn reasons_json(task: &Task, sources: &Sources, reasons: &Reasons) ->
         })
     };
     json!({
-        "states": survey.states,
-        "complete": survey.is_complete,
-        "goals_never_reached": Value::from_iter(survey.unreached.iter().map(unreached)),
-        "actions_never_applied": Value::from_iter(survey.unapplied.iter().map(|&it| task.action_name(it))),
+        "states": reasons.states,
+        "complete": reasons.is_complete,
+        "goals_never_reached": conjuncts(never),
+        "goals_in_conflict": conjuncts(conflict),
+        "actions_never_applied": Value::from_iter(unapplied),
+        "actions_partly_possible": Value::from_iter(partial),
         "central": reasons.central.as_ref().map(central),
         "try_policy": reasons.branching.is_some_and(|prospect| prospect != Prospect::Impossible),
     })
