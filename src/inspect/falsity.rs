@@ -118,7 +118,10 @@ impl Walk<'_> {
         }
         deciding.sort_by_key(|&operand| self.task.formulas.modal_depth(operand));
         deciding.truncate(if all { MOST_FORKS } else { 1 });
-        deciding.into_iter().try_for_each(|operand| self.explain(link, operand))
+        // A negation here may be the premise of an `imply`, which was written without one.
+        let formulas = &self.task.formulas;
+        let unsigned = |it| if let Formula::Not(operand) = formulas.get(it) { operand } else { it };
+        deciding.into_iter().try_for_each(|operand| self.explain(link, unsigned(operand)))
     }
 
     /// Follows one agent for whom the modality fails or, if it holds, the first few agents.

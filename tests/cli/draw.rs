@@ -85,6 +85,9 @@ fn a_policy_is_the_same_solved_or_read_from_a_file() {
     assert_eq!((times(&solved, "if a2 knows (for a3)"), times(&solved, "goal")), (1, 2));
     folder.run(&["solve", "problem.epddl", "--agent", "a2", "--policy", "--plan-file", "p.json"]);
     assert_eq!(svg(&folder, "problem.epddl --plan-file p.json"), solved);
+    assert_eq!(times(&solved, "only imagined"), 1);
+    folder.run_line("solve problem.epddl --agent a2 --policy --compact --plan-file c.json");
+    assert_eq!(svg(&folder, "problem.epddl --plan-file c.json"), solved);
 }
 
 #[test]
@@ -100,6 +103,24 @@ fn a_large_model_is_summarised_and_says_so() {
     let picture = svg(&Folder::new().with("task.epddl", task), "task.epddl");
     assert_eq!(times(&picture, "Summary: 12 of 8192 worlds shown"), 1);
     assert!(picture.len() < 40_000);
+    for count in ["Of the 8192 worlds", "8192 are designated", "each agent considers 8192 possible"]
+    {
+        assert_eq!(times(&picture, count), 1, "{count}");
+    }
+}
+
+#[test]
+fn a_cut_picture_shows_a_world_that_the_action_changed() {
+    let task = "(define (domain hall) (:types lamp) (:predicates (lit ?l - lamp) (blown))
+          (:action test :effects (when (forall (?l - lamp) (lit ?l)) (blown))))
+        (define (problem dark) (:domain hall) (:agents ann) (:objects (range 1 7) - lamp)
+          (:init (:and ([C. All] (not (blown))) (:forall (?l - lamp) (not (lit ?l)))))
+          (:goal (blown)))";
+    let picture = svg(&Folder::new().with("task", task), "task --after test");
+    assert_eq!(
+        (times(&picture, "Summary: 12 of 128 worlds shown"), times(&picture, "blown")),
+        (1, 1)
+    );
 }
 
 #[test]

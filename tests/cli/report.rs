@@ -29,7 +29,21 @@ fn without_a_solution_there_is_no_report() {
 mod in_chromium {
     use super::*;
     use crate::support::browser::Browser;
+    use crate::support::solving::STUDY;
     use crate::support::tasks::HOSTILE_SHOWN;
+
+    const BELL: &str = "(define (domain door) (:predicates (home) (rung))
+          (:action ring :owner bob :effects (rung)))
+        (define (problem call) (:domain door) (:agents ann bob)
+          (:init (:and (home) ([C. All] (not (rung))) ([C. All] ([Kw. ann] (home)))))
+          (:goal (and (rung) (imply (rung) ([Kw. ann] (home))))))";
+
+    const LAMPS: &str =
+        "(define (domain hall) (:types lamp) (:predicates (shines-brightly ?l - lamp))
+          (:action look :parameters (?l - lamp) :observes (ann (shines-brightly ?l))))
+        (define (problem last) (:domain hall) (:agents ann bob) (:objects (range 1 7) - lamp)
+          (:init (:forall (?l - lamp) (shines-brightly ?l)))
+          (:goal ([ann] (shines-brightly 7))))";
 
     #[test]
     fn a_reader_steps_through_by_mouse_and_keys_with_a_silent_console() {
@@ -45,6 +59,9 @@ mod in_chromium {
         open(example("coin"), "problem.epddl --policy", tree);
         open(example("false-belief"), "problem.epddl", false_belief);
         open(hostile_task(), "task.json --policy", hostile_names);
+        open(Folder::new().with("task", BELL), "task --policy", a_shift_is_no_change);
+        open(Folder::new().with("task", STUDY), "task", no_world);
+        open(Folder::new().with("task", LAMPS), "task", cut_and_narrow);
         let solved = example("apartment");
         let problem = solved
             .read("problem.epddl")
@@ -83,17 +100,61 @@ mod in_chromium {
     }
 
     fn branches(page: &mut Browser) {
-        assert_eq!(page.texts("#headline"), ["How it begins depends on the world"]);
-        let ways = page.texts("#branches button");
-        let far = ways.iter().position(|it| it == "if a1 knows (for a3) → (pass a1 a2)").unwrap();
-        page.click(&format!("#branches button:nth-child({})", 2 - far));
-        page.click("#next");
-        assert!(page.texts("#story")[0].ends_with("The goal is reached."));
-        page.press("ArrowLeft");
+        assert_eq!(page.texts("#headline"), ["a1 performs (pass a1 a2)"]);
+        let ways = ["if a2 knows (for a3) → (pass a2 a3)", "if (for a2) → goal · only imagined"];
+        assert_eq!(page.texts("#branches button"), ways);
+        page.click("#branches button:nth-child(2)");
+        let story = &page.texts("#story")[0];
+        assert!(story.starts_with("This cannot really happen"), "{story}");
+        assert!(story.ends_with("The goal is reached."), "{story}");
         page.press("ArrowDown");
-        assert_eq!(page.texts("#branches [aria-pressed=true]"), [ways[far].clone()]);
+        assert_eq!(page.texts("#branches [aria-pressed=true]"), ways[..1]);
         page.press("End");
         assert_eq!(page.texts("#headline"), ["a2 performs (pass a2 a3)"]);
+    }
+
+    fn a_shift_is_no_change(page: &mut Browser) {
+        assert_eq!(page.texts("#headline"), ["bob performs (ring)"]);
+        assert!(
+            page.texts("#story")[0]
+                .starts_with("Before it acts, bob also reckons with 1 other world.")
+        );
+        let news = page.texts("#knowledge .news");
+        assert_eq!(news, ["now knows (rung)", "now knows (rung)"]);
+        let marks = [
+            "(rung)",
+            "✗ fails",
+            "✓ holds",
+            "(imply (rung) ([Kw. ann] (home)))",
+            "✓ holds",
+            "✓ holds",
+        ];
+        assert_eq!(page.texts("#goal td"), marks);
+    }
+
+    fn no_world(page: &mut Browser) {
+        page.press("End");
+        assert_eq!(
+            page.texts(".lost"),
+            ["Warning: tom considers no world possible, and so believes everything."]
+        );
+        assert_eq!(page.texts("#goal .vacuous").len(), 1);
+        assert!(page.texts("#after .views").concat().contains("tom · no world"));
+        assert!(page.texts("#after svg")[0].contains("no world for tom"));
+    }
+
+    fn cut_and_narrow(page: &mut Browser) {
+        let notes = page.texts("#before .note").concat();
+        assert!(notes.contains("with some that the action changes or rules out"), "{notes}");
+        page.resize(400);
+        let measures = page.evaluate(
+            "[document.documentElement.scrollWidth, Math.min(...[...document.querySelectorAll('svg')]
+                .map(it => it.getBoundingClientRect().width / it.viewBox.baseVal.width))]",
+        );
+        assert!(
+            measures[0].as_f64() <= Some(400.0) && measures[1].as_f64() > Some(0.79),
+            "{measures}"
+        );
     }
 
     fn tree(page: &mut Browser) {

@@ -185,7 +185,87 @@ fn a_look_that_was_cut_off_says_so() {
     let folder = Folder::new().with("panel", task);
     let (first, second) = (folder.run_line("solve panel"), folder.run_line("solve panel"));
     assert_eq!((first.code, &first.stdout), (1, &second.stdout));
-    assert!(first.stdout.contains("which may not be all"), "{first:?}");
+    assert!(first.stdout.contains("too many to look at all"), "{first:?}");
+    assert!(first.stdout.contains("`(won)` never holds"), "{first:?}");
+}
+
+#[test]
+fn a_look_that_was_cut_off_says_never_only_of_what_is_proved() {
+    let task = "(define (domain ladder) (:types rung switch)
+          (:predicates (at ?r - rung) (on ?s - switch) (wings))
+          (:action flip :parameters (?s - switch) :effects (on ?s))
+          (:action climb :parameters (?r ?s - rung | (= (+ ?r 1) ?s))
+            :precondition (at ?r) :effects (:and (at ?s) (not (at ?r))))
+          (:action fly :precondition (wings) :effects (at 1)))
+        (define (problem high) (:domain ladder) (:agents ann)
+          (:objects (range 1 700) - rung (range 1 24) - switch)
+          (:init (:and (:closed-world) ([C. All] (at 1))))
+          (:goal (and (at 700) (wings))))";
+    let reasons = &solved(&Folder::new().with("task", task), "task")["reasons"];
+    assert_eq!(reasons["complete"], false);
+    assert_eq!(reasons["actions_never_applied"], json!(["fly"]));
+    let never = reasons["goals_never_reached"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(never.iter().map(|it| &it["formula"])), ["(wings)"]);
+}
+
+#[test]
+fn an_announcement_has_to_be_true_in_all_designated_worlds() {
+    let task = "(define (domain riddle) (:predicates (day ?d))
+          (:action deny :parameters (?d) :precondition (not (day ?d))))
+        (define (problem when) (:domain riddle) (:agents ann) (:objects mon tue wed)
+          (:init ([C. All] (exactly 1 (?d) (day ?d))))
+          (:goal (exists (?d) ([ann] (day ?d)))))";
+    let folder = Folder::new().with("task", task);
+    let text = folder.run_line("solve task").stdout;
+    assert!(text.contains("true in all 3 designated worlds, and it is in only 2"), "{text}");
+    assert!(text.contains("`(exists (?d) ([ann] (day ?d)))` never holds"), "{text}");
+    let first = &solved(&folder, "task")["reasons"]["actions_partly_possible"][0];
+    assert_eq!(first, &json!({"action": "deny_mon", "possible": 2, "designated": 3}));
+}
+
+#[test]
+fn the_conjuncts_that_conflict_are_named() {
+    let task = "(define (domain seesaw) (:predicates (up ?s) (painted ?s))
+          (:action paint :parameters (?s) :effects (painted ?s))
+          (:action tip :parameters (?s ?t | (/= ?s ?t)) :effects (:and (up ?s) (not (up ?t)))))
+        (define (problem both) (:domain seesaw) (:agents ann) (:objects left right)
+          (:init (:closed-world))
+          (:goal (forall (?s) (and (painted ?s) (up ?s)))))";
+    let reasons = &solved(&Folder::new().with("task", task), "task")["reasons"];
+    let conflict = reasons["goals_in_conflict"].as_array().unwrap();
+    assert_eq!(
+        Vec::from_iter(conflict.iter().map(|it| &it["formula"])),
+        ["(up left)", "(up right)"]
+    );
+}
+
+#[test]
+fn a_policy_forks_only_where_its_actions_differ() {
+    let task = "(define (domain phone) (:predicates (secret ?i - agent))
+          (:action tell :parameters (?i ?j - agent | (/= ?i ?j)) :owner ?i :observes (?j (secret ?i))))
+        (define (problem news) (:domain phone) (:agents ann bob cy)
+          (:init (:forall (?i - agent) ([C. All] ([Kw. ?i] (secret ?i)))))
+          (:goal (and ([Kw. cy] (secret ann)) ([Kw. cy] (secret bob)))))";
+    let folder = Folder::new().with("task", task);
+    for flags in ["", "--compact", "--coordination central"] {
+        let text = folder.run_line(&format!("solve task --policy {flags}")).stdout;
+        let mut lines: Vec<_> = text.lines().skip(1).collect();
+        lines.sort_unstable();
+        assert_eq!(lines, ["ann does (tell ann cy)", "bob does (tell bob cy)"], "{flags}");
+    }
+}
+
+#[test]
+fn a_policy_with_thousands_of_cases_that_act_alike_is_one_line() {
+    let task = "(define (domain wide) (:types bit) (:predicates (on ?b - bit) (gone))
+          (:action go :owner ann :effects (gone)))
+        (define (problem all) (:domain wide) (:agents ann) (:objects (range 1 11) - bit)
+          (:init (:and ([C. All] (not (gone))) (:forall (?b - bit) ([C. All] ([Kw. ann] (on ?b))))))
+          (:goal (gone)))";
+    let folder = Folder::new().with("task", task);
+    let text = folder.run_line("solve task --policy --report out.html").stdout;
+    assert_eq!(Vec::from_iter(text.lines().skip(1)), ["ann does (go)"]);
+    assert_eq!(folder.read("out.html").matches("<template>").count(), 2);
 }
 
 #[test]

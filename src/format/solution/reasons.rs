@@ -31,14 +31,19 @@ pub(crate) fn reasons_text(
 }
 
 fn findings(task: &Task, sources: &Sources, reasons: &Reasons) -> Vec<String> {
+    let findings = [goal(task, sources, &reasons.goal), actions(task, reasons)].concat();
     let heading = match (reasons.is_complete, reasons.states) {
         (true, 1) => "In the only reachable state:".to_owned(),
         (true, states) => format!("In the {states} reachable states:"),
-        (false, _) => "The states are too many to look at all, but this much is proved:".to_owned(),
+        (false, _) if findings.is_empty() => {
+            "The reachable states are too many to look at all, and no simpler reason was found."
+                .into()
+        }
+        (false, _) => {
+            "Of the reachable states, which are too many to look at all, this is proved:".into()
+        }
     };
-    let findings = [goal(task, sources, &reasons.goal), actions(task, reasons)].concat();
-    let heading = (!findings.is_empty()).then_some(heading);
-    heading.into_iter().chain(findings.iter().map(|finding| format!("  {finding}"))).collect()
+    [heading].into_iter().chain(findings.iter().map(|finding| format!("  {finding}"))).collect()
 }
 
 fn goal(task: &Task, sources: &Sources, goal: &Goal) -> Vec<String> {

@@ -65,6 +65,12 @@ impl Browser {
         self.evaluate(&format!("{loaded}.then(() => null)"));
     }
 
+    pub fn resize(&mut self, width: u32) {
+        let screen =
+            json!({"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false});
+        self.ask("Emulation.setDeviceMetricsOverride", screen);
+    }
+
     pub fn evaluate(&mut self, expression: &str) -> Value {
         let wish = json!({"expression": expression, "returnByValue": true, "awaitPromise": true});
         let mut answer = self.ask("Runtime.evaluate", wish);

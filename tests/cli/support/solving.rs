@@ -44,18 +44,30 @@ const ERRAND: &str = "\
   (:goal (gone)))
 ";
 
+/// Tom misses that the lamp is switched on, and then hears that it is.
+pub const STUDY: &str = "\
+(define (domain study)
+  (:predicates (lit) (code))
+  (:action switch :effects (lit) :observability-conditions (:and (ann Fully) (default Oblivious)))
+  (:action mention :precondition (lit)))
+(define (problem dusk) (:domain study) (:agents ann tom)
+  (:init (:and (code) ([C. All] (not (lit))) ([C. All] (<Kw. tom> (code)))))
+  (:goal ([tom] (lit))))
+";
+
 /// Each task as one file named after it.
 pub fn tasks() -> Folder {
     let mute = APARTMENT.lines().filter(|line| !line.contains("told"));
     let folder = Folder::new()
         .with("apartment", APARTMENT)
         .with("mute", mute.collect::<Vec<_>>().join("\n"))
+        .with("study", STUDY)
         .with("errand", ERRAND);
     let names = ["letter", "mail-check", "coin", "false-belief", "russian-cards"];
     names.into_iter().fold(folder, |folder, name| folder.with(name, example_texts(name).concat()))
 }
 
-/// The result of `solve TASK FLAGS`. A solution has to pass `validate` with the length it states.
+/// The result of `solve TASK FLAGS`. A solution has to pass `validate` with the extent it states.
 pub fn solved(folder: &Folder, task_and_flags: &str) -> Value {
     let found = folder.run_line(&format!("solve {task_and_flags} --format json"));
     let result = found.json();
@@ -65,6 +77,7 @@ pub fn solved(folder: &Folder, task_and_flags: &str) -> Value {
         let verdict = folder.feed(&line, &found.stdout).json();
         assert_eq!(verdict["status"], "valid", "{task_and_flags}: {verdict}");
         assert_eq!(verdict["length"], result["length"], "{task_and_flags}");
+        assert_eq!(verdict["cost"], result["cost"], "{task_and_flags}");
     }
     result
 }
