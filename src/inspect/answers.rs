@@ -3,7 +3,7 @@
 use super::falsity::refutation;
 use super::{Knowledge, Link, Situation, by_agents};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, FormulaId, State, Task, WorldId};
+use crate::del::{ActionId, AgentId, FormulaId, Model, State, Task, WorldId};
 use crate::diagnostic::{count, paragraph};
 use crate::format::solution::{Kind, explain, lost_text, world_text};
 use crate::solution::{Coordination, Solution};
@@ -12,6 +12,8 @@ use crate::validate::{self, Flaw, Halt};
 
 /// A list shows so many entries, and counts the rest.
 const MOST_ENTRIES: usize = 30;
+/// So many worlds stand for a state that is not listed.
+const SAMPLED_WORLDS: usize = 8;
 
 /// The first entries of a long list, and a line for the others.
 fn first_entries(entries: impl ExactSizeIterator<Item = String>) -> impl Iterator<Item = String> {
@@ -33,7 +35,17 @@ impl Inspector<'_> {
 
     /// The chain of worlds that makes a formula false; none if it is true.
     pub(crate) fn refute(&self, formula: FormulaId) -> Result<Vec<Link>, Stop> {
-        refutation(self.task, self.state(), formula, self.budget)
+        match &self.situation.unlisted {
+            Some(unlisted) => unlisted.refute(self.task, formula, self.budget),
+            None => refutation(self.task, (self.state(), false), formula, self.budget),
+        }
+    }
+
+    fn holds(&self, formula: FormulaId) -> Result<bool, Stop> {
+        match &self.situation.unlisted {
+            Some(unlisted) => unlisted.holds(self.task, formula, self.budget),
+            None => Ok(self.state().satisfies(&self.task.formulas, formula)),
+        }
     }
 
     /// `true`, or `false` with the chain of worlds.
@@ -53,11 +65,18 @@ impl Inspector<'_> {
                     format!("at {from}, {agent} considers {world} possible")
                 }
             };
-            lines.push(self.describe(&format!("  {arrival}"), link.world));
+            let alone = Model::new(self.task.atoms.len(), [link.atoms.iter().copied()], []);
+            lines.push(format!(
+                "  {arrival}: {}",
+                world_text(self.task, &alone, WorldId::default())
+            ));
             lines.extend(link.claims.iter().map(|claim| {
                 let remark = claim.remark.as_ref().map_or(String::new(), |it| format!(": {it}"));
                 format!("    {} is {}{remark}", self.task.formula_text(claim.formula), claim.holds)
             }));
+        }
+        if self.situation.unlisted.is_some() && !chain.is_empty() {
+            lines.push("  these worlds are a sample, and numbered within it".to_owned());
         }
         lines
     }
@@ -71,7 +90,18 @@ impl Inspector<'_> {
     ) -> Result<Option<Vec<String>>, Stop> {
         let (task, plan) = (self.task, Solution::Sequence(vec![action]));
         for coordination in [Coordination::Central, Coordination::Implicit] {
-            match validate::check(task, self.state(), coordination, &plan, self.budget) {
+            let verdict = match self.situation.unlisted() {
+                Some(state) => validate::check_symbolic(
+                    task,
+                    state,
+                    coordination,
+                    &plan,
+                    self.budget,
+                    &mut |_| Ok(()),
+                ),
+                None => validate::check(task, self.state(), coordination, &plan, self.budget),
+            };
+            match verdict {
                 Err(Halt::Invalid(failure))
                     if !matches!(
                         failure.flaw,
@@ -95,6 +125,19 @@ impl Inspector<'_> {
 
     /// The worlds with their true atoms, the designated ones first.
     pub(crate) fn worlds(&self) -> String {
+        let lines = match self.situation.sample(SAMPLED_WORLDS, self.budget) {
+            Ok(None) => [vec![self.heading() + " (*)"], self.entries()].concat(),
+            Ok(Some((sample, sizes))) => {
+                let heading =
+                    format!("{}: {sizes} (*); a sample:", self.situation.caption(self.task));
+                [vec![heading], Inspector { situation: &sample, ..*self }.entries()].concat()
+            }
+            Err(stop) => vec![stop.to_string()],
+        };
+        paragraph(lines)
+    }
+
+    fn entries(&self) -> Vec<String> {
         let (task, state, model) = (self.task, self.state(), self.state().model());
         let mut worlds: Vec<_> = model.worlds().collect();
         worlds.sort_by_key(|&world| !state.designated().contains(world));
@@ -102,22 +145,25 @@ impl Inspector<'_> {
             let mark = if state.designated().contains(world) { '*' } else { ' ' };
             self.describe(&format!("{mark} {}", self.situation.world_name(task, world)), world)
         };
-        let heading = self.heading() + " (*)";
-        paragraph([heading].into_iter().chain(first_entries(worlds.into_iter().map(entry))))
+        first_entries(worlds.into_iter().map(entry)).collect()
     }
 
     /// `the initial state: 2 worlds, 1 designated`
     fn heading(&self) -> String {
         let (caption, state) = (self.situation.caption(self.task), self.state());
+        if let Some(unlisted) = &self.situation.unlisted {
+            let sizes = unlisted.sizes(self.budget).unwrap_or_else(|stop| stop.to_string());
+            return format!("{caption}: {sizes}");
+        }
         let worlds = count(state.model().world_count(), "world");
         format!("{caption}: {worlds}, {} designated", state.designated().len())
     }
 
     /// Which state this is, whether it is a goal state, and the outcomes to choose from.
     pub(crate) fn status(&self) -> String {
-        let is_goal = self.state().satisfies(&self.task.formulas, self.task.goal);
+        let is_goal = self.holds(self.task.goal) == Ok(true);
         let mut lines = vec![self.heading() + if is_goal { "; the goal holds" } else { "" }];
-        let lost = self.state().model().lost_agent(self.state().designated().iter());
+        let lost = self.situation.lost_agent();
         lines.extend(
             lost.map(|it| format!("{}, and so believes everything", lost_text(self.task, &it))),
         );
@@ -155,7 +201,10 @@ impl Inspector<'_> {
 
     /// What one agent, or every agent, knows and does not know.
     pub(crate) fn knowledge(&self, only: Option<AgentId>) -> Result<String, Stop> {
-        let knowledge = Knowledge::of(self.task, self.state(), self.budget)?;
+        let knowledge = match self.situation.unlisted() {
+            Some(state) => Knowledge::of_unlisted(self.task, state, self.budget)?,
+            None => Knowledge::of(self.task, self.state(), self.budget)?,
+        };
         let groups = match only {
             Some(agent) => vec![(self.task.agent_name(agent).to_owned(), knowledge.summary(agent))],
             None => by_agents(self.task, |agent| knowledge.summary(agent)),
@@ -181,7 +230,7 @@ impl Inspector<'_> {
         let mut values = Vec::new();
         for &conjunct in &task.goal_conjuncts {
             self.budget.check()?;
-            values.push((self.state().satisfies(&task.formulas, conjunct.formula), conjunct));
+            values.push((self.holds(conjunct.formula)?, conjunct));
         }
         values.sort_by_key(|&(holds, _)| holds);
         let chain = self.refute(values.first().map_or(task.goal, |first| first.1.formula))?;

@@ -6,7 +6,8 @@ use std::collections::VecDeque;
 use super::distance;
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    AgentId, Checker, Formula, FormulaId, Memo, Modality, Model, State, Task, WorldId, WorldSet,
+    AgentId, AtomId, Checker, Formula, FormulaId, Memo, Modality, Model, State, Task, WorldId,
+    WorldSet,
 };
 
 /// Where every operand or every agent has a part in the answer, so many of them are followed.
@@ -17,6 +18,8 @@ const MOST_CLAIMS: usize = 48;
 #[derive(Debug)]
 pub(crate) struct Link {
     pub(crate) world: WorldId,
+    /// Those that are true there.
+    pub(crate) atoms: Vec<AtomId>,
     /// The earlier link at which an agent considers this world possible. The first has none.
     pub(crate) from: Option<(usize, AgentId)>,
     /// The subformulas that matter here, outermost first.
@@ -34,13 +37,13 @@ pub(crate) struct Claim {
 /// The walk that refutes the formula, which is empty if the state satisfies it.
 pub(super) fn refutation(
     task: &Task,
-    state: &State,
+    (state, is_sample): (&State, bool),
     formula: FormulaId,
     budget: &Budget,
 ) -> Result<Vec<Link>, Stop> {
     let mut memo = Memo::default();
     let checker = Checker::new(&task.formulas, state.model(), budget, &mut memo);
-    let mut walk = Walk { task, checker, links: Vec::new(), claims: 0 };
+    let mut walk = Walk { task, checker, is_sample, links: Vec::new(), claims: 0 };
     let truth = walk.truth(formula)?;
     if let Some(world) = state.designated().iter().find(|&world| !truth.contains(world)) {
         let link = walk.visit(world, None);
@@ -52,6 +55,8 @@ pub(super) fn refutation(
 struct Walk<'a> {
     task: &'a Task,
     checker: Checker<'a>,
+    /// Whether there are more worlds than the model has.
+    is_sample: bool,
     links: Vec<Link>,
     claims: usize,
 }
@@ -62,7 +67,8 @@ impl Walk<'_> {
     }
 
     fn visit(&mut self, world: WorldId, from: Option<(usize, AgentId)>) -> usize {
-        self.links.push(Link { world, from, claims: Vec::new() });
+        let atoms = self.checker.model().true_atoms(world).collect();
+        self.links.push(Link { world, atoms, from, claims: Vec::new() });
         self.links.len() - 1
     }
 
@@ -148,6 +154,8 @@ impl Walk<'_> {
             let is_split = passing.is_some() && failing.is_some();
             if worlds == 0 {
                 self.remark(link, format!("{name} considers no world possible"));
+            } else if self.is_sample && !is_split {
+                self.remark(link, format!("all worlds that {name} considers possible agree"));
             } else if worlds > 1 && !is_split {
                 self.remark(
                     link,

@@ -10,6 +10,7 @@ use crate::del::{
     AgentId, AtomId, Checker, Formula, FormulaId, Memo, State, Task, WorldId, WorldSet,
 };
 use crate::diagnostic::abridged;
+use crate::symbolic::{self, Stance};
 
 const MOST_GOAL_TOPICS: usize = 64;
 /// A statement names so many formulas, and counts the rest.
@@ -34,6 +35,20 @@ enum Attitude {
 }
 
 impl Attitude {
+    /// `is_right` tells whether the topic has a value in all designated worlds.
+    fn of(stance: Stance, is_right: impl Fn(bool) -> bool) -> Self {
+        match stance.is_sure {
+            _ if stance.always_doubts => Self::Unsure,
+            _ if stance.may_doubt => Self::MayKnow,
+            [false, false] => Self::Lost,
+            [true, true] => Self::KnowsWhether,
+            [false, true] if is_right(true) => Self::Knows,
+            [true, false] if is_right(false) => Self::KnowsNot,
+            [false, true] => Self::Mistaken,
+            [true, false] => Self::MistakenNot,
+        }
+    }
+
     fn verb(self) -> &'static str {
         match self {
             Self::Knows | Self::KnowsNot => "knows",
@@ -84,6 +99,31 @@ impl<'a> Knowledge<'a> {
             for (cells, attitudes) in cells.iter().zip(&mut attitudes) {
                 budget.spend(model.world_count())?;
                 attitudes.push(attitude(state, cells, &truth));
+            }
+        }
+        Ok(Self { task, topics, settled, attitudes })
+    }
+
+    pub(crate) fn of_unlisted(
+        task: &'a Task,
+        state: &symbolic::State,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let (topics, reachable) = (topics(task), state.reachable(budget)?);
+        let everywhere = reachable.at(reachable.worlds().clone());
+        let mut checker = symbolic::Checker::new(&task.formulas, state, budget);
+        let (mut settled, mut attitudes) = (Vec::new(), vec![Vec::new(); task.agents.len()]);
+        for &topic in &topics {
+            let truth = match topic {
+                Topic::Formula(formula) => checker.truth(formula)?,
+                Topic::Atom(atom) => state.label(atom).clone(),
+            };
+            settled.push(everywhere.value(&truth, budget)?);
+            let value = state.value(&truth, budget)?;
+            for (agent, attitudes) in task.agent_ids().zip(&mut attitudes) {
+                attitudes.push(Attitude::of(state.stance(agent, &truth, budget)?, |it| {
+                    value == Some(it)
+                }));
             }
         }
         Ok(Self { task, topics, settled, attitudes })
@@ -175,15 +215,7 @@ fn attitude(state: &State, cells: &[&[u32]], truth: &WorldSet) -> Attitude {
             (false, false) => {}
         }
     }
-    let is_right = || state.designated().iter().all(|world| truth.contains(world) == sure_of_it);
-    match (sure_of_it, sure_against) {
-        _ if unsure == cells.len() => Attitude::Unsure,
-        _ if unsure > 0 => Attitude::MayKnow,
-        (false, false) => Attitude::Lost,
-        (true, true) => Attitude::KnowsWhether,
-        (true, false) if is_right() => Attitude::Knows,
-        (false, true) if is_right() => Attitude::KnowsNot,
-        (true, false) => Attitude::Mistaken,
-        (false, true) => Attitude::MistakenNot,
-    }
+    let (may_doubt, always_doubts) = (unsure > 0, unsure == cells.len());
+    let stance = Stance { is_sure: [sure_against, sure_of_it], may_doubt, always_doubts };
+    Attitude::of(stance, |value| state.designated().iter().all(|it| truth.contains(it) == value))
 }

@@ -7,6 +7,7 @@ mod falsity;
 mod knowledge;
 mod session;
 mod situation;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 

@@ -11,7 +11,16 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn new(task: &Task) -> Self {
-        Self { current: Situation::initial(task), earlier: Vec::new() }
+        Self::at(Situation::initial(task))
+    }
+
+    pub(crate) fn at(start: Situation) -> Self {
+        Self { current: start, earlier: Vec::new() }
+    }
+
+    /// Takes all moves back.
+    pub(crate) fn reset(&mut self) {
+        while self.undo().is_some() {}
     }
 
     pub(crate) fn situation(&self) -> &Situation {
@@ -34,7 +43,17 @@ impl Session {
     /// A session on the task `new` that has made the moves of the same names, up to the first that
     /// is impossible there.
     pub(crate) fn replayed(&self, old: &Task, new: &Task, budget: &Budget) -> Result<Self, Stop> {
-        let mut session = Self::new(new);
+        self.replayed_from(old, (new, Situation::initial(new)), budget)
+    }
+
+    /// The same, from a given start of the new task.
+    pub(crate) fn replayed_from(
+        &self,
+        old: &Task,
+        (new, start): (&Task, Situation),
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut session = Self::at(start);
         for (from, &made) in self.earlier.iter().zip(self.current.moves()) {
             let Some(made) = namesake(made, (old, from), (new, &session.current)) else { break };
             if !session.make(new, made, budget)? {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::symbolic::Unlisted;
 use crate::budget::{Budget, Stop};
 use crate::del::{
     ActionId, AgentId, Checker, EventId, FormulaId, Lost, Memo, State, Task, WorldId, bits,
 };
 use crate::diagnostic::count;
 use crate::solution::{Observation, Outcome, Performer, Transition, perform};
+use crate::symbolic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Move {
@@ -22,15 +24,7 @@ pub(crate) enum Move {
 /// One of the [`Situation::choices`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Choice {
-    event: EventId,
-    part: usize,
-}
-
-impl Choice {
-    /// That of its event.
-    pub(crate) fn index(self) -> usize {
-        self.event.index()
-    }
+    pub(super) part: usize,
 }
 
 /// Which outcomes of an action to keep.
@@ -46,6 +40,8 @@ pub(crate) enum Keep<'a> {
 pub(crate) struct Situation {
     /// As it was written until the first action, and contracted from then on.
     state: State,
+    /// Takes the place of `state`, which is then unusable, and of `last`.
+    pub(super) unlisted: Option<Unlisted>,
     moves: Vec<Move>,
     /// Whether the moves begin at the task's initial state.
     is_traced: bool,
@@ -64,7 +60,30 @@ impl Situation {
 
     /// A state that these moves lead to from the initial one.
     pub(crate) fn of(state: State, moves: Vec<Move>) -> Self {
-        Self { state, moves, is_traced: true, last: None, changed: Vec::new(), lost: None }
+        let (unlisted, last, changed, lost) = Default::default();
+        Self { state, unlisted, moves, is_traced: true, last, changed, lost }
+    }
+
+    /// An initial state whose worlds are not listed.
+    pub(crate) fn of_unlisted(state: symbolic::State, budget: &Budget) -> Result<Self, Stop> {
+        let unlisted = Some(Unlisted::new(state, budget)?);
+        Ok(Self { unlisted, ..Self::of(State::unlisted(), Vec::new()) })
+    }
+
+    /// The state if it is not listed. Then [`Situation::state`] is unusable.
+    pub(crate) fn unlisted(&self) -> Option<&symbolic::State> {
+        self.unlisted.as_ref().map(|unlisted| &unlisted.state)
+    }
+
+    /// For a state that is not listed, up to `most` of its worlds, and words for how many there are.
+    pub(crate) fn sample(
+        &self,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<(Self, String)>, Stop> {
+        let Some(unlisted) = &self.unlisted else { return Ok(None) };
+        let state = unlisted.state.excerpt(most, budget)?;
+        Ok(Some((Self { state, unlisted: None, ..self.clone() }, unlisted.sizes(budget)?)))
     }
 
     /// A state to which no way is known.
@@ -93,20 +112,28 @@ impl Situation {
 
     /// The first agent who had no world, here or on the way here, and after how many actions.
     pub(crate) fn first_lost(&self) -> Option<(usize, Lost)> {
-        self.lost.clone().or_else(|| {
-            let lost = self.state.model().lost_agent(self.state.designated().iter())?;
-            Some((self.actions().count(), lost))
-        })
+        self.lost.clone().or_else(|| Some((self.actions().count(), self.lost_agent()?)))
+    }
+
+    /// An agent who has no world here.
+    pub(super) fn lost_agent(&self) -> Option<Lost> {
+        match &self.unlisted {
+            Some(unlisted) => unlisted.lost.clone(),
+            None => self.state.model().lost_agent(self.state.designated().iter()),
+        }
     }
 
     /// Right after an action, the name of each part that can occur, and the move that chooses it.
     pub(crate) fn choices(&self, task: &Task) -> Vec<(String, Move)> {
-        let (Some(&Move::Perform(action)), Some(last)) = (self.moves.last(), &self.last) else {
-            return Vec::new();
+        let Some(&Move::Perform(action)) = self.moves.last() else { return Vec::new() };
+        let parts = match (&self.unlisted, &self.last) {
+            (Some(unlisted), _) => unlisted.parts(),
+            (None, Some(last)) => &last.1.parts,
+            (None, None) => &[],
         };
         let events = task.event_names(action);
-        let choices = last.1.parts.iter().enumerate().map(|(position, part)| {
-            let choice = Choice { event: part.event, part: position };
+        let choices = parts.iter().enumerate().map(|(position, part)| {
+            let choice = Choice { part: position };
             (task.part_name(action, &events, part), Move::Choose(action, choice))
         });
         choices.collect()
@@ -131,6 +158,11 @@ impl Situation {
         made: Move,
         budget: &Budget,
     ) -> Result<Option<Self>, Stop> {
+        if let Some(unlisted) = &self.unlisted {
+            let next = unlisted.after(task, made, budget)?;
+            let (lost, moved) = (self.first_lost(), self.moved(made, State::unlisted()));
+            return Ok(next.map(|next| Self { unlisted: Some(next), lost, ..moved }));
+        }
         match made {
             Move::Perform(action) => {
                 let transition = perform(task, &self.state, action, Observation::PerState, budget)?;
@@ -151,6 +183,10 @@ impl Situation {
         keep: Keep<'_>,
         budget: &Budget,
     ) -> Result<Option<Self>, Stop> {
+        if let Some(unlisted) = &self.unlisted {
+            let kept = unlisted.keep(task, keep, budget)?;
+            return Ok(kept.map(|kept| Self { unlisted: Some(kept), ..self.clone() }));
+        }
         let (Some(action), Some(last)) = (self.actions().last(), &self.last) else {
             return Ok(None);
         };
@@ -159,14 +195,8 @@ impl Situation {
                 let events = task.event_names(action);
                 let is_named = |part| task.part_name(action, &events, part) == name;
                 let part = last.1.parts.iter().position(is_named);
-                let is_of_event = |event: EventId| {
-                    let own = &events[event.index()];
-                    // Revision has made each part an event, and named it as the part was named.
-                    let letters = own.strip_prefix(name).and_then(|rest| rest.strip_prefix('-'));
-                    own == name
-                        || task.action(action).frame.is_split()
-                            && letters.is_some_and(|it| it.chars().all(|it| "tf".contains(it)))
-                };
+                let is_of_event =
+                    |event: EventId| names_event(task, action, name, &events[event.index()]);
                 self.outcomes(|it| {
                     part.map_or_else(|| is_of_event(it.event), |part| it.part == part)
                 })
@@ -184,6 +214,7 @@ impl Situation {
         Ok(Some(Self { state, changed, last: None, ..self.clone() }))
     }
 
+    /// Only for a listed state. [`Situation::after`] shifts any.
     pub(crate) fn seen_by(&self, agent: AgentId) -> Self {
         self.moved(Move::Shift(agent), self.state.view(agent))
     }
@@ -198,7 +229,7 @@ impl Situation {
     fn moved(&self, made: Move, state: State) -> Self {
         let moves = [&self.moves[..], &[made]].concat();
         let (changed, lost) = (self.changed.clone(), self.lost.clone());
-        Self { state, moves, is_traced: self.is_traced, last: None, changed, lost }
+        Self { state, unlisted: None, moves, is_traced: self.is_traced, last: None, changed, lost }
     }
 
     fn after_transition(&self, made: Move, transition: Transition) -> Self {
@@ -215,6 +246,9 @@ impl Situation {
         task: &Task,
         budget: &Budget,
     ) -> Result<Vec<(ActionId, bool)>, Stop> {
+        if let Some(unlisted) = &self.unlisted {
+            return unlisted.applicable(task, budget);
+        }
         let views: Vec<_> = task.agent_ids().map(|agent| self.state.view(agent)).collect();
         let (mut performer, mut applicable) = (Performer::new(task, budget), Vec::new());
         for (id, possible) in performer.possible_actions(self.state.model())? {
@@ -253,4 +287,13 @@ impl Situation {
             Some(Move::Perform(_) | Move::Choose(..)) | None => time,
         }
     }
+}
+
+/// Whether `name` stands for the event of an action that has the name `own`.
+pub(super) fn names_event(task: &Task, action: ActionId, name: &str, own: &str) -> bool {
+    // Revision has made each part an event, and named it as the part was named.
+    let letters = own.strip_prefix(name).and_then(|rest| rest.strip_prefix('-'));
+    own == name
+        || task.action(action).frame.is_split()
+            && letters.is_some_and(|it| it.chars().all(|it| "tf".contains(it)))
 }

@@ -14,7 +14,7 @@ fn a_refutation_follows_edges_and_claims_only_what_is_so() {
         let (state, formula) = (random.state(5), random.formula(4));
         let task = random.finish(state.clone(), Vec::new(), formula);
         let (twin, formulas) = (Twin::of(&state), &task.formulas);
-        let chain = refutation(&task, &state, formula, &Budget::unlimited()).unwrap();
+        let chain = refutation(&task, (&state, false), formula, &Budget::unlimited()).unwrap();
         assert_eq!(chain.is_empty(), twin.satisfies(formulas, formula));
         for (index, link) in chain.iter().enumerate() {
             match link.from {

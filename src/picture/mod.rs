@@ -29,6 +29,8 @@ pub(crate) struct Picture {
     notes: Vec<Vec<Line>>,
     /// Sample nodes that say what their look means.
     key: Vec<Node>,
+    /// Whether its model is just some worlds of the state.
+    is_sample: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +84,7 @@ impl Picture {
             edges: Vec::new(),
             notes: Vec::new(),
             key: Vec::new(),
+            is_sample: false,
         }
     }
 

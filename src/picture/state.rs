@@ -5,6 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::frame::{Frame, Observer};
 use super::text::{Font, Ink, Line, at_most};
 use super::{Arrangement, NOTE_COLUMNS, Node, Picture, Shape};
+use crate::budget::{Budget, Stop};
 use crate::del::{AgentId, AtomId, Model, State, Task, WorldId, WorldSet};
 use crate::diagnostic::count;
 use crate::format::solution::lost_text;
@@ -14,19 +15,52 @@ use crate::inspect::{Situation, agents_text, by_agents, distance};
 const MOST_NEGATED: usize = 4;
 /// A model of no more worlds than this is always drawn whole.
 pub(super) const SMALLEST_CUT: usize = 4;
+const LARGEST_SAMPLE: usize = 8;
 const WORLD_COLUMNS: usize = 28;
 const WORLD_LINES: usize = 9;
 const NOTE_LINES: usize = 14;
 
 impl Picture {
-    /// The state of a situation, with the worlds of one agent's view highlighted.
+    /// As [`Picture::of_state`], but a state that is not listed is shown by a sample.
+    pub(crate) fn of_situation(
+        task: &Task,
+        situation: &Situation,
+        viewer: Option<AgentId>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut size = LARGEST_SAMPLE;
+        while let Some((sample, sizes)) = situation.sample(size, budget)? {
+            let mut picture = Self::of_worlds(task, &sample, viewer, true);
+            let shown = picture.nodes.len();
+            if shown == sample.state().model().world_count() {
+                let text = format!("The state has {sizes}. Edges to the rest are left out.");
+                picture.remark(&format!("A sample of {}", count(shown, "world")), &text);
+                picture.notes.rotate_right(1);
+                return Ok(picture);
+            }
+            size = shown;
+        }
+        Ok(Self::of_state(task, situation, viewer))
+    }
+
+    /// The listed state of a situation, with the worlds of one agent's view highlighted.
     pub(crate) fn of_state(task: &Task, situation: &Situation, viewer: Option<AgentId>) -> Self {
+        Self::of_worlds(task, situation, viewer, false)
+    }
+
+    fn of_worlds(
+        task: &Task,
+        situation: &Situation,
+        viewer: Option<AgentId>,
+        is_sample: bool,
+    ) -> Self {
         let state = situation.state();
         let subtitle = match viewer {
             Some(agent) => situation.seen_by(agent).caption(task),
             None => situation.caption(task),
         };
-        let mut picture = Self::new(&task.problem, &subtitle, Arrangement::Network);
+        let mut picture =
+            Self { is_sample, ..Self::new(&task.problem, &subtitle, Arrangement::Network) };
         let shown = picture.draw_model(task, state, situation.changed());
         for (node, &world) in picture.nodes.iter_mut().zip(&shown) {
             node.lines.insert(0, Line::new(Font::Small, &situation.world_name(task, world)));
@@ -81,13 +115,16 @@ impl Picture {
             let shape = if designated { Shape::Designated } else { Shape::Plain };
             let mut lines = world_lines(task, state.model(), world, &telling);
             let is_lost = |&agent: &AgentId| state.model().successors(agent, world).len() == 0;
-            let lost: Vec<_> = task.agent_ids().filter(is_lost).collect();
+            let lost: Vec<_> =
+                task.agent_ids().filter(|it| !self.is_sample && is_lost(it)).collect();
             let mark =
                 (!lost.is_empty()).then(|| format!("no world for {}", agents_text(task, &lost)));
             lines.extend(mark.map(|mark| Line::new(Font::Heading, &mark).inked(Ink::ALARM)));
             self.nodes.push(Node::new(shape, lines));
         }
-        if let Some(lost) = state.model().lost_agent(state.designated().iter()) {
+        if !self.is_sample
+            && let Some(lost) = state.model().lost_agent(state.designated().iter())
+        {
             let text = format!("Here {}, and so believes everything.", lost_text(task, &lost));
             self.remark("Contradicted belief", &text);
         }
@@ -100,7 +137,7 @@ impl Picture {
             match shown.iter().filter(|&&world| model.is_true(world, atom)).count() {
                 0 => {}
                 having if having < shown.len() || model.world_count() == 1 => telling.push(atom),
-                _ if model.worlds().all(|world| model.is_true(world, atom)) => {
+                _ if !self.is_sample && model.worlds().all(|world| model.is_true(world, atom)) => {
                     everywhere.push(atom)
                 }
                 _ => in_shown.push(atom),

@@ -39,11 +39,7 @@ impl Clock {
 
 impl Policy {
     pub(crate) fn of(task: &Task, rules: Vec<Rule>) -> Self {
-        Self { costs: task.actions.iter().map(|action| action.cost).collect(), ..Self::new(rules) }
-    }
-
-    /// For a task in which every action costs 1.
-    pub(crate) fn new(rules: Vec<Rule>) -> Self {
+        let costs = task.actions.iter().map(|action| action.cost).collect();
         let mut by_model = IndexMap::<_, Vec<_>, _>::default();
         // Many rules may share one large model, which is then hashed once.
         let mut by_address = FxHashMap::default();
@@ -65,7 +61,7 @@ impl Policy {
         }
         let latest = rules.iter().filter_map(|rule| rule.step).max();
         let horizon = latest.map_or(0, |step| step.saturating_add(1));
-        Self { rules, by_model, costs: Vec::new(), extensions, histories, horizon }
+        Self { rules, by_model, costs, extensions, histories, horizon }
     }
 
     pub(crate) fn rules(&self) -> &[Rule] {
@@ -96,10 +92,7 @@ impl Policy {
     /// The clock after one more action.
     pub(crate) fn tick(&self, clock: Clock, action: ActionId) -> Clock {
         Clock {
-            step: clock
-                .step
-                .saturating_add(*self.costs.get(action.index()).unwrap_or(&1))
-                .min(self.horizon),
+            step: clock.step.saturating_add(self.costs[action.index()]).min(self.horizon),
             history: clock.history.and_then(|node| self.extensions.get(&(node, action)).copied()),
         }
     }

@@ -8,11 +8,13 @@ mod policy;
 mod refusal;
 mod runs;
 mod sequence;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 pub(crate) use failure::{Doubt, Failure, Flaw, Witness};
+pub(crate) use symbolic::{Step, check as check_symbolic};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};

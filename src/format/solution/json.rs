@@ -37,11 +37,6 @@ impl<'a> ResultJson<'a> {
         self.text += &format!(r#","{key}":{}"#, json_text(&value.into()));
     }
 
-    /// For a task in which every action costs 1.
-    pub(crate) fn add_solution(&mut self, solution: &Solution, length: usize) {
-        self.add_solved(solution, Extent { length, cost: length });
-    }
-
     pub(crate) fn add_solved(&mut self, solution: &Solution, Extent { length, cost }: Extent) {
         self.add("length", length);
         self.add("cost", cost);

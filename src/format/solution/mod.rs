@@ -60,11 +60,6 @@ impl Kind {
         self.title_around("", task, setting)
     }
 
-    /// `implicit policy of length 2 from anne's view`
-    pub(crate) fn title_with_length(self, task: &Task, setting: Setting, length: usize) -> String {
-        self.title_around(&format!(" of length {length}"), task, setting)
-    }
-
     /// `implicit policy of length 2 and cost 5`. The cost is named only where it is another number.
     pub(crate) fn title_with_extent(self, task: &Task, setting: Setting, extent: Extent) -> String {
         self.title_around(&format!(" of {}", extent_text(extent)), task, setting)

@@ -58,18 +58,9 @@ impl Stored {
 }
 
 impl Loaded {
-    /// Reads a plan file, which joins the sources. Its warnings join the diagnostics.
-    pub(crate) fn read_solution(
-        &mut self,
-        name: &str,
-        bytes: &[u8],
-        budget: &Budget,
-    ) -> Result<Stored, super::Failure> {
-        self.read_result(name, bytes, None, budget)
-    }
-
     /// Reads a plan file under the given beliefs, or else under those that it records, or else
-    /// under the task's. Those are settled first, as they bear on an action's events.
+    /// under the task's. Those are settled first, as they bear on an action's events. The file
+    /// joins the sources, and its warnings join the diagnostics.
     pub(crate) fn read_result(
         &mut self,
         name: &str,
