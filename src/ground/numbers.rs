@@ -91,7 +91,12 @@ impl Grounder<'_> {
         slot: usize,
         values: &[EntityId],
     ) -> Range<usize> {
-        let Some((left, right)) = self.line(left, slot).zip(self.line(right, slot)) else {
+        // Where a side is undefined for some value, each has to be tried, to report that.
+        let line = |side| {
+            let (line, greatest) = (self.line(side, slot)?, self.number(*values.last()?));
+            line.slope.checked_mul(greatest)?.checked_add(line.offset).map(|_| line)
+        };
+        let Some((left, right)) = line(left).zip(line(right)) else {
             return 0..values.len();
         };
         let slope = i128::from(left.slope) - i128::from(right.slope);

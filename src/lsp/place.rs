@@ -9,8 +9,8 @@ use crate::ir::SymbolKind::{
 };
 use crate::syntax::ast::DefineKind;
 use crate::syntax::vocabulary::{
-    ARITHMETIC, CONNECTIVES, COUNTERS, Construct, DEFINE_KINDS, EFFECTS, EVENT_CONDITIONS, LISTS,
-    RANGE, SECTIONS, THEORY_ITEMS, find_section,
+    ARITHMETIC, CONNECTIVES, COUNTERS, Construct, DEFINE_KINDS, EFFECTS, EVENT_CONDITIONS, LESS,
+    LISTS, RANGE, SECTIONS, THEORY_ITEMS, find, find_section,
 };
 
 #[derive(Clone, Copy)]
@@ -165,6 +165,8 @@ impl<'t> Place<'t> {
             Role::Signature if is_head => words(&[":fact"]),
             Role::Union if is_head => words(&["either"]),
             Role::Union => declared(&[Type]),
+            // After a `<`, this is a term of a comparison.
+            Role::Agents if find(ARITHMETIC, &form.head()).is_some() => self.terms(&[]),
             Role::Agents => self.in_list(Agent),
             Role::Points => self.in_list(World),
             Role::Relations if self.define == DefineKind::Problem => declared(&[Agent]),
@@ -265,7 +267,7 @@ impl<'t> Form<'t> {
     /// What may begin a formula, an effect or an atom.
     fn heads(&self) -> Vec<Offer<'t>> {
         let connectives = || CONNECTIVES.iter().filter(|it| !matches!(it.head, "[" | "<"));
-        let connectives = || connectives().map(Offer::Construct).collect();
+        let connectives = || connectives().chain(LESS).map(Offer::Construct).collect();
         match self.role {
             Role::Guard => [declared(&[Fact]), connectives()].concat(),
             Role::Effects => {

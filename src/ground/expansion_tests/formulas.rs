@@ -36,6 +36,8 @@ pub(super) struct Room {
     pub(super) depth: usize,
     pub(super) derived: usize,
     pub(super) is_guard: bool,
+    /// Whether its only terms are variables, of which there must be one.
+    pub(super) is_plain: bool,
 }
 
 /// The true facts, and the formulas that the derived predicates name.
@@ -105,9 +107,15 @@ pub(super) fn members(kind: usize) -> std::ops::RangeInclusive<i64> {
 
 impl Formula {
     pub(super) fn random(rng: &mut Rng, room: Room) -> Self {
-        let term = |rng: &mut Rng| Term::random(rng, room.scope);
+        let term = |rng: &mut Rng| match room.is_plain {
+            true => Term::Variable(rng.usize(..room.scope)),
+            false => Term::random(rng, room.scope),
+        };
         let inner = Room { depth: room.depth.saturating_sub(1), ..room };
         match rng.u8(if room.is_guard { 4 } else { 0 }..if room.depth == 0 { 7 } else { 14 }) {
+            6 if room.is_plain => {
+                Self::Comparison(if rng.bool() { "=" } else { "/=" }, [term(rng), term(rng)])
+            }
             0 if room.derived > 0 => Self::Derived(rng.usize(..room.derived), term(rng)),
             0..4 => Self::Atom(term(rng)),
             4..6 => Self::Fact([term(rng), term(rng)]),
@@ -118,13 +126,15 @@ impl Formula {
             7..11 => {
                 let shapes =
                     [("not", 1), ("and", 2), ("or", 2), ("imply", 2), ("iff", 2), ("xor", 3)];
-                let (word, operands) = rng.choice(shapes).unwrap();
+                let (word, operands) = shapes[rng.usize(..if room.is_plain { 4 } else { 6 })];
                 Self::Connective(word, (0..operands).map(|_| Self::random(rng, inner)).collect())
             }
             _ => {
                 let words = ["forall", "exists", "exactly", "at-most", "at-least"];
-                let (position, inner) =
-                    (rng.usize(..words.len()), Room { scope: room.scope + 1, ..inner });
+                let (position, inner) = (
+                    rng.usize(..if room.is_plain { 2 } else { words.len() }),
+                    Room { scope: room.scope + 1, ..inner },
+                );
                 let guard = match rng.bool() {
                     true => Self::random(rng, Room { is_guard: true, depth: 0, ..inner }),
                     false => Self::Comparison("<=", [Term::Number(0), Term::Number(0)]),

@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::del::twin::Twin;
 use crate::del::{ActionId, AtomId, FormulaId, Formulas, State, Symbols, Tally, Task};
 
-const CLOSED: Room = Room { scope: 0, depth: 2, derived: 2, is_guard: false };
+const CLOSED: Room = Room { scope: 0, depth: 2, derived: 2, is_guard: false, is_plain: false };
 
 fn definitions(rng: &mut Rng) -> Definitions {
     let number =
@@ -78,7 +78,8 @@ fn solved_and_sifted_guards_yield_the_passing_tuples_with_their_costs() {
     for seed in 0..250 {
         let rng = &mut Rng::with_seed(seed);
         let (definitions, kinds) = (definitions(rng), [rng.usize(..2), rng.usize(1..3)]);
-        let room = |depth| Room { scope: 2, depth, is_guard: true, ..CLOSED };
+        let room =
+            |depth| Room { scope: 2, depth, is_guard: true, is_plain: seed % 2 == 0, ..CLOSED };
         let conjuncts =
             (0..rng.usize(1..3)).map(|it| Formula::random(rng, room((it + seed as usize) % 3)));
         let guard = Formula::Connective("and", conjuncts.collect());
@@ -109,7 +110,7 @@ fn solved_and_sifted_guards_yield_the_passing_tuples_with_their_costs() {
         sifted += plan.steps.iter().filter(|it| matches!(it.source, Source::Sieve(_))).count();
         instances += found.len();
     }
-    assert!(solved > 25 && sifted > 10 && instances > 5000, "{solved} {sifted} {instances}");
+    assert!(solved > 25 && sifted > 20 && instances > 5000, "{solved} {sifted} {instances}");
 }
 
 #[test]

@@ -255,7 +255,9 @@ impl<'a> Lowerer<'a> {
         for (index, Derived { name, .. }) in task.derived.iter().enumerate() {
             let index = task.predicates.len() + index;
             let declaration = Declaration::new(name, SymbolKind::Predicate, index, name.span);
-            self.declare(Space::Predicate, declaration, String::new);
+            // What a theory has peeled off a derived predicate comes later under the same name.
+            let id = self.names.create(declaration, String::new);
+            self.names.insert(Space::Predicate, id);
         }
         self.derived = task.derived.clone();
         self.types = task.types.clone();

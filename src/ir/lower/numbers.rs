@@ -113,7 +113,7 @@ impl Lowerer<'_> {
     }
 
     fn outside(&mut self, span: Span, number: i64, sort: &[TypeId]) {
-        let type_name = self.types.show(sort);
+        let type_name = self.types.show(if sort == [AGENT, GROUP] { &[AGENT] } else { sort });
         let message = format!("the number {number} is not of type `{type_name}`");
         self.report.once(TYPE_MISMATCH, span, (None, type_name), || {
             Diagnostic::new(TYPE_MISMATCH, message).at(span, "")
@@ -140,7 +140,7 @@ impl Lowerer<'_> {
             .at(term.span(), "")
             .also(parameter.name.span, "this parameter has no number in its type")
             .help(format!(
-                "to make numbers members, declare `(:objects (range 1 9) - {type_name})`"
+                "to give it some, declare `(range 1 9) - {type_name}` where its members are"
             ));
             self.report.add(diagnostic);
         }
@@ -194,16 +194,15 @@ impl Lowerer<'_> {
         if is_named && !self.types.is_unknown(&sort) {
             let type_name = self.types.show(&sort);
             let message = format!("expected a number, found `{}` of type `{type_name}`", name.text);
-            let help = format!(
-                "a type of numbers has only numbers: `(:objects (range 1 9) - {type_name})`"
-            );
+            let help =
+                "for arithmetic, declare a type of numbers alone: `(:objects (range 1 9) - TYPE)`";
             self.report.once(
                 TYPE_MISMATCH,
                 name.span,
                 (None, format!("{type_name} number")),
                 || {
                     Diagnostic::new(TYPE_MISMATCH, message)
-                        .at(name.span, "this type has names")
+                        .at(name.span, "this type has members that are no numbers")
                         .help(help)
                 },
             );

@@ -5,7 +5,7 @@ use super::{Builder, Parts};
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART};
 use crate::diagnostic::{Diagnostic, listed};
 use crate::source::Span;
-use crate::syntax::explain::{Expected, Within};
+use crate::syntax::explain::{Expected, Within, all_of};
 use crate::syntax::grammar::{self, Pair, Rule};
 use crate::syntax::vocabulary::{Construct, SectionKind};
 
@@ -100,7 +100,6 @@ pub(super) fn repeated(written: &str, again: Span, first: Span) -> Diagnostic {
 
 fn out_of_order(kind: &SectionKind, position: usize, later: usize) -> Diagnostic {
     let (field, later) = (kind.fields[position].head, kind.fields[later].head);
-    let order: Vec<_> = kind.fields.iter().map(|field| format!("`{}`", field.head)).collect();
     Diagnostic::new(MISPLACED, format!("`{field}` must come before `{later}`"))
-        .help(format!("the order is {}", order.join(", ")))
+        .help(format!("the order is {}", all_of(kind.fields)))
 }

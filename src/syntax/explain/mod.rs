@@ -185,3 +185,10 @@ impl<'a> Found<'a> {
 fn written(shape: &str) -> String {
     format!("it is written `{shape}`")
 }
+
+/// The heads of some constructs, however many: `` `a`, `b` and `c` ``.
+pub(super) fn all_of<'c>(constructs: impl IntoIterator<Item = &'c Construct>) -> String {
+    let mut heads: Vec<_> = constructs.into_iter().map(|it| format!("`{}`", it.head)).collect();
+    let last = heads.pop().unwrap_or_default();
+    if heads.is_empty() { last } else { format!("{} and {last}", heads.join(", ")) }
+}

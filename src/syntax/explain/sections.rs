@@ -1,8 +1,8 @@
 //! Something stands where a `define`, a section or a field should.
 
-use super::{Found, numbers, written};
+use super::{Found, all_of, numbers, written};
+use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART, PDDL_HABIT, UNKNOWN_KEYWORD};
-use crate::diagnostic::{Diagnostic, listed};
 use crate::syntax::TokenKind;
 use crate::syntax::ast::DefineKind;
 use crate::syntax::vocabulary::{
@@ -43,8 +43,7 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
 
 pub(super) fn section(found: Found<'_>, kind: DefineKind) -> Diagnostic {
     let own = SECTIONS.iter().filter(|section| section.homes.contains(&kind));
-    let choices =
-        format!("a {} has {}", kind.noun(), listed(own.map(|it| it.construct.head), "and"));
+    let choices = format!("a {} has {}", kind.noun(), all_of(own.map(|it| &it.construct)));
     let children = found.children();
     let Some((&head, rest)) = children.split_first() else {
         return found.instead_of("a section").help(choices);
@@ -102,8 +101,7 @@ fn known_section(
 pub(super) fn field(found: Found<'_>, kind: &'static SectionKind) -> Diagnostic {
     let trees = found.trees();
     let (head, word) = (trees[0], trees[0].first());
-    let fields = listed(kind.fields.iter().map(|field| field.head), "and");
-    let choices = format!("`{}` has {fields}", kind.construct.head);
+    let choices = format!("`{}` has {}", kind.construct.head, all_of(kind.fields));
     if let Some(construct) = find(kind.fields, word.text) {
         return malformed_field(head, trees.get(1).copied(), construct);
     }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::syntax::TokenKind;
 use crate::syntax::grammar::{self, Rule};
 use crate::syntax::tokens::Lexeme;
+use crate::syntax::vocabulary::{CONNECTIVES, LISTS, THEORY_ITEMS, find};
 
 /// These bound the trial parses of a section, and so keep the time linear.
 const SEPARATE_REPAIRS: usize = 3;
@@ -224,6 +225,8 @@ impl Part<'_> {
                     .extend((excess == 1 && !self.joins_terms(opener)).then_some((opener, REMOVE)));
             }
         } else {
+            let unopened = fault.clone().filter(|&it| self.is_unopened_head(it));
+            hints.extend(unopened.take(HINTS_WITHIN).map(|index| (index, OPEN)));
             hints.push((first, OPEN));
             hints.extend(before.filter(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
             let inside = (first + 1..self.tokens.len()).take(HINTS_WITHIN);
@@ -231,6 +234,13 @@ impl Part<'_> {
             hints.extend(fault.rev().find(|&it| self.step(it) < 0).map(|index| (index, REMOVE)));
         }
         hints
+    }
+
+    /// Whether a token can only head a form, and yet follows no `(`.
+    fn is_unopened_head(&self, index: usize) -> bool {
+        let text = self.tokens[index].text;
+        let is_head = [LISTS, THEORY_ITEMS, CONNECTIVES].iter().any(|it| find(it, text).is_some());
+        is_head && text != ">" && index > 0 && self.step(index - 1) <= 0
     }
 
     /// Whether removing a token would make what follows it an argument of what precedes it.

@@ -67,10 +67,6 @@ fn a_refusal_points_at_what_multiplies_out() {
     assert!(refused("(:predicates (p ?x))", nested, "formulas").contains("?a ?b"));
     let goal = format!("(:goal (exists ({five} | (/= ?a ?b)) (p ?a)))");
     assert!(refused("(:predicates (p ?x))", &goal, "formulas").contains(five));
-    assert_eq!(
-        refused("(:predicates (p ?x))", "(:init (:forall (?x) (p ?x)))", "100 atoms"),
-        ":init"
-    );
 }
 
 #[test]

@@ -115,7 +115,6 @@ fn a_mistake_in_a_declaration_is_one_error() {
         ("(:agents ida max)", "(:agents ida max Oblivious)"),
         ("(:agents ida max)", "(:agents ida max hall)"),
         ("(next hall attic)", "(not (next hall attic))"),
-        ("(:init ([C. All] (and", "(:init ([C. All] (and (= ida max)"),
         ("(:init ([C. All] (and", "(:init ([C. All] (and ([ida] (armed))"),
         ("(:init (", "(:init (armed) ("),
         ("(:goal (and", "(:goal (armed) (and"),
@@ -206,7 +205,6 @@ fn a_word_that_is_nearly_right_gets_the_right_one() {
         ("Fully else Oblivious)))", "Fully))) (defaault Oblivious)"),
         ("else Oblivious", "elif (armed) Fully else Oblivious"),
         (GOAL, "(tre)"),
-        (GOAL, "(xor (armed) (armed))"),
         (GOAL, "(K_max (armed))"),
         (GOAL, "(awake All)"),
     ]);

@@ -19,7 +19,7 @@ fn each_place_has_its_own_offers() {
     let mut editor = editor();
     editor.open(NIGHT);
     let connectives =
-        "not and or imply forall exists = /= <= > >= iff xor exactly at-most at-least true false";
+        "not and or imply forall exists = /= <= > >= iff xor exactly at-most at-least true false <";
     let (formula, guard) =
         (format!("armed in guards {connectives}"), format!("guards {connectives}"));
     for (name, typed, expected) in [
