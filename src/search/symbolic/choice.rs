@@ -14,6 +14,7 @@ const WORLDS_PER_FORMULA: usize = 16;
 const ACTIONS_TRIED: usize = 256;
 
 /// A start from which the search lists no more than a factor.
+#[derive(Clone, Debug)]
 pub(crate) enum Unlisted {
     Factored(Product),
     Symbolic(State),

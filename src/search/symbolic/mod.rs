@@ -11,10 +11,10 @@ mod trees;
 pub(crate) use choice::{Unlisted, choose};
 
 use super::problem::{Compiled, Layout, Scope, StartSummary};
-use super::{Extent, Halt, Run, branching, sequence};
+use super::{Halt, Run, branching, sequence};
 use crate::budget::{Budget, Stop};
 use crate::del::{AtomId, Task, bits};
-use crate::solution::Solution;
+use crate::solution::{Extent, Solution};
 use crate::symbolic::{Count, State};
 use sequences::Sequences;
 use store::Store;
