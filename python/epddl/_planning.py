@@ -124,7 +124,10 @@ class State:
         `outcome` is a name from `outcomes`, or a formula that held just before the action.
         Raises `NotApplicableError`, which says why, if there is no such state.
         """
-        return State(call("apply", state=self._handle, steps=[_step(action, outcome)]))
+        reply = call("apply", state=self._handle, steps=[_step(action, outcome)])
+        state = State(reply)
+        warn(diagnostics_of(reply["diagnostics"]), stacklevel=2)
+        return state
 
     def solve(self, **options: Unpack[Solving]) -> Result:
         """Searches from here. The options are the flags of `epddl solve`, with `_` for `-`.

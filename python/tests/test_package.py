@@ -70,7 +70,8 @@ def test_a_contradicted_belief_is_a_warning_and_can_be_revised() -> None:
           (:goal ([tom] (p))))"""
     with pytest.warns(epddl.ModelWarning, match="tom") as caught:
         assert epddl.loads(text).solve().plan == ["show"]
-    assert caught[0].filename == __file__
+        assert epddl.loads(text).initial_state.apply("show").is_goal
+    assert [warning.filename for warning in caught] == [__file__] * 2
     assert epddl.loads(text, beliefs="consistent").initial_state.applicable() == []
     revised = epddl.loads(text, beliefs="revise").initial_state.apply("show")
     assert revised.satisfies("(and ([tom] (p)) (<tom> (true)))")

@@ -4,8 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use super::{
-    Error, Flaw, Limits, Options, Outcome, Picture, Report, Run, Simulation, Solution, Task,
-    Verdict, example, report,
+    Diagnostic, Error, Flaw, Limits, Options, Outcome, Picture, Report, Run, Simulation, Solution,
+    Task, Verdict, example, report,
 };
 use crate::budget::Budget;
 use crate::del::{self, Beliefs, FormulaId, WorldSet};
@@ -201,6 +201,20 @@ impl State {
     pub(crate) fn judge(&self, plan: Plan<'_>, concept: &Concept) -> Result<Judgement, Error> {
         let (beliefs, budget) = (self.task.chosen_beliefs, self.task.limits.budget()?);
         service::validate(self.as_start(), plan, concept, beliefs, &budget).map_err(Error::failed)
+    }
+
+    /// The warning for steps that led from here to `end`, if they left an agent with no world.
+    pub(crate) fn warnings_on_way(
+        &self,
+        steps: &[String],
+        end: &Self,
+    ) -> Result<Vec<Diagnostic>, Error> {
+        if end.situation().first_lost().is_none() || self.situation().first_lost().is_some() {
+            return Ok(Vec::new());
+        }
+        let mut loaded = self.as_start();
+        service::reach(&mut loaded, steps, &self.task.limits.budget()?).map_err(Error::failed)?;
+        Ok(Diagnostic::all(loaded.diagnostics, loaded.sources))
     }
 
     /// The worlds, and what the agents know.

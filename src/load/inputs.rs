@@ -19,9 +19,9 @@ pub(crate) const LARGEST_FILE: usize = 1 << 30;
 /// The most bytes of EPDDL in one file, whose syntax tree is many times its size.
 pub(crate) const LARGEST_EPDDL: usize = 16 << 20;
 
-/// The least that parsing and lowering take for each `(`. They cannot stop half way, so a file that
+/// The least that parsing and lowering take for each word. They cannot stop half way, so a file that
 /// would pass the memory limit is not begun.
-const BYTES_PER_FORM: usize = 200;
+const BYTES_PER_WORD: usize = 160;
 /// The stack that the deepest nesting takes which the readers accept. A main thread on
 /// Unix has a little more.
 const STACK: usize = 7 << 20;
@@ -82,10 +82,7 @@ impl Inputs {
         }
         let file = self.sources.add(name, text);
         if !is_json {
-            let code = self.sources.text(file).lines().filter_map(|line| line.split(';').next());
-            budget.reserve(
-                code.map(|code| code.matches('(').count()).sum::<usize>() * BYTES_PER_FORM,
-            )?;
+            budget.reserve(word_count(self.sources.text(file)) * BYTES_PER_WORD)?;
             self.epddl.push(syntax::parse(&self.sources, file));
             return Ok(None);
         }
@@ -179,6 +176,12 @@ impl Inputs {
             lifted: Some((lifted, grounded.language)),
         })))
     }
+}
+
+fn word_count(epddl: &str) -> usize {
+    let code = epddl.lines().filter_map(|line| line.split(';').next());
+    let pieces = code.flat_map(|code| code.as_bytes().split(|&byte| b" \t()".contains(&byte)));
+    pieces.filter(|piece| !piece.is_empty()).count()
 }
 
 /// Runs work that recurses over its input, on a new stack if the thread's own is too small.

@@ -136,10 +136,6 @@ impl Call<'_> {
         }
     }
 
-    fn hold_state(&self, state: State) -> Reply {
-        reply(json!({"state": self.handles.add(Held::State(state))}))
-    }
-
     /// A new solution is for the same concept, from wherever an execution has got to.
     fn hold_solution(&self, solution: Option<Solution>, options: Options) -> Option<Handle> {
         solution.map(|solution| {
@@ -201,7 +197,11 @@ fn describe(call: &Call<'_>) -> Reply {
 
 fn apply(call: &Call<'_>) -> Reply {
     let steps: Vec<String> = call.params.require("steps")?;
-    call.hold_state(steps.iter().try_fold(call.state()?, |state, step| state.after(step))?)
+    let start = call.state()?;
+    let end = steps.iter().try_fold(start.clone(), |state, step| state.after(step))?;
+    let warnings = start.warnings_on_way(&steps, &end)?;
+    let diagnostics = Value::from_iter(warnings.iter().map(|it| it.json()));
+    reply(json!({"state": call.handles.add(Held::State(end)), "diagnostics": diagnostics}))
 }
 
 fn outcomes(call: &Call<'_>) -> Reply {
@@ -210,7 +210,8 @@ fn outcomes(call: &Call<'_>) -> Reply {
 }
 
 fn view(call: &Call<'_>) -> Reply {
-    call.hold_state(call.state()?.view(&call.params.require::<String>("agent")?)?)
+    let view = call.state()?.view(&call.params.require::<String>("agent")?)?;
+    reply(json!({"state": call.handles.add(Held::State(view))}))
 }
 
 fn satisfies(call: &Call<'_>) -> Reply {

@@ -1,12 +1,8 @@
 //! Settling what counts as a solution, and from where.
 
-use serde_json::Value;
-
 use super::advance;
 use crate::budget::Budget;
 use crate::del::State;
-use crate::diagnostic;
-use crate::format::envelope;
 use crate::format::solution::ResultJson;
 use crate::load::{self, Failure, Loaded, Stored};
 use crate::solution::{Coordination, Setting};
@@ -68,16 +64,6 @@ impl Posed {
         if !self.after.is_empty() {
             result.add("after", self.after.clone());
         }
-        result
-    }
-}
-
-impl Loaded {
-    /// A whole JSON result: `format`, `status`, the members of `fields`, and the diagnostics.
-    pub(crate) fn result(&self, status: &str, fields: Value) -> Value {
-        let mut result = envelope(status, fields);
-        let diagnostics = self.diagnostics.iter().map(|it| diagnostic::to_json(it, &self.sources));
-        result["diagnostics"] = diagnostics.collect();
         result
     }
 }

@@ -22,3 +22,19 @@ pub(crate) use simulate::{Simulation, simulate};
 pub(crate) use solve::{Method, Solved, solve};
 pub(crate) use steps::{Kept, Step, advance, reach};
 pub(crate) use validate::{Judgement, Plan, validate};
+
+use serde_json::Value;
+
+use crate::diagnostic;
+use crate::format::envelope;
+use crate::load::Loaded;
+
+impl Loaded {
+    /// A whole JSON result: `format`, `status`, the members of `fields`, and the diagnostics.
+    pub(crate) fn result(&self, status: &str, fields: Value) -> Value {
+        let mut result = envelope(status, fields);
+        let diagnostics = self.diagnostics.iter().map(|it| diagnostic::to_json(it, &self.sources));
+        result["diagnostics"] = diagnostics.collect();
+        result
+    }
+}

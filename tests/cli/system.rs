@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::support::tasks::{chain, endless, example, example_texts, generate};
+use crate::support::tasks::{chain, endless, example, example_texts, generate, objects};
 use crate::support::{Folder, tool};
 
 const BINARY: &str = env!("CARGO_BIN_EXE_epddl");
@@ -155,6 +155,14 @@ fn a_file_too_large_for_the_systems_bounds_stops_the_run() {
         let output = shell(&folder, &line).output().unwrap();
         assert_eq!((output.status.code(), &json(&output)["limit"]), (Some(3), &"memory".into()));
     }
+}
+
+#[test]
+fn a_text_is_not_parsed_past_the_memory_limit() {
+    let folder =
+        Folder::new().with("d.epddl", format!("(define (domain d) {})", objects(1_000_000)));
+    let result = folder.run_line("check d.epddl --memory-limit 100M --format json").json();
+    assert_eq!((&result["limit"], &result["phase"]), (&"memory".into(), &"parse".into()));
 }
 
 #[test]
