@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::diagram::{Diagram, Level};
 use super::state::{Model, State, World};
 use crate::budget::{Budget, Stop};
-use crate::del::{AgentId, Formula, FormulaId, Formulas, Modality};
+use crate::del::{AgentId, Formula, FormulaId, Formulas, Modality, Tally};
 
 /// A formula if the sign is true, and else its negation.
 pub(super) type Signed = (FormulaId, bool);
@@ -40,6 +40,12 @@ pub(super) struct Demands {
     pub(super) possible: IndexMap<AgentId, Vec<Signed>, FxBuildHasher>,
 }
 
+/// Whether the formula counts propositions, and is better taken whole than by its connectives.
+fn is_plain_count(formulas: &Formulas, formula: FormulaId) -> bool {
+    formulas.tally(formula).is_some_and(|(_, operands)| operands.len() > 2)
+        && formulas.modal_depth(formula) == 0
+}
+
 impl Demands {
     pub(super) fn of(formulas: &Formulas, conjuncts: &[Signed]) -> Self {
         let (mut demands, mut seen) = (Self::default(), FxHashSet::default());
@@ -50,6 +56,7 @@ impl Demands {
             }
             match (formulas.get(formula), sign) {
                 (Formula::Not(operand), _) => open.push((operand, !sign)),
+                _ if is_plain_count(formulas, formula) => demands.plain.push((formula, sign)),
                 (Formula::And(operands), true) | (Formula::Or(operands), false) => {
                     open.extend(operands.iter().rev().map(|&operand| (operand, sign)));
                 }
@@ -111,6 +118,10 @@ impl<'a> Checker<'a> {
         if let Some(known) = self.truths.get(&formula) {
             return Ok(known.clone());
         }
+        if let Some(count) = self.count(formula)? {
+            self.truths.insert(formula, count.clone());
+            return Ok(count);
+        }
         let truth = match top {
             Formula::Constant(_) | Formula::Atom(_) => unreachable!("these have no operand"),
             Formula::Not(operand) => self.truth(operand)?.not(),
@@ -122,6 +133,46 @@ impl<'a> Checker<'a> {
         };
         self.truths.insert(formula, truth.clone());
         Ok(truth)
+    }
+
+    /// A count of constants and of distinct variables, without the connectives that spell it out.
+    fn count(&mut self, formula: FormulaId) -> Result<Option<Diagram>, Stop> {
+        let counted =
+            self.formulas.tally(formula).filter(|_| is_plain_count(self.formulas, formula));
+        let Some((tally, operands)) = counted else { return Ok(None) };
+        let (mut literals, mut held) = (Vec::new(), 0);
+        for &operand in operands {
+            let truth = self.truth(operand)?;
+            match (truth.as_constant(), truth.as_literal()) {
+                (Some(value), _) => held += usize::from(value),
+                (_, Some(literal)) => literals.push(literal),
+                (None, None) => return Ok(None),
+            }
+        }
+        literals.sort_unstable();
+        if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Ok(None);
+        }
+        let count = match tally {
+            Tally::Odd => Diagram::automaton(
+                &literals,
+                2,
+                |odd| 1 - odd,
+                |odd| (odd + held) % 2 == 1,
+                self.budget,
+            ),
+            Tally::AtLeast(least) => {
+                let more = least.saturating_sub(held);
+                Diagram::automaton(
+                    &literals,
+                    more + 1,
+                    |so_far| more.min(so_far + 1),
+                    |it| it == more,
+                    self.budget,
+                )
+            }
+        };
+        count.map(Some)
     }
 
     pub(super) fn signed(&mut self, (formula, sign): Signed) -> Result<Diagram, Stop> {

@@ -113,6 +113,37 @@ impl Diagram {
         if is_opposed { Self::FALSE } else { Self::cube(literals) }
     }
 
+    /// The function of an automaton that reads literals of increasing levels. It starts in the
+    /// state 0, a true literal takes it to `next` of its state, and it ends in one that `accepts`.
+    pub(super) fn automaton(
+        literals: &[(Level, bool)],
+        states: usize,
+        next: impl Fn(usize) -> usize,
+        accepts: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        budget.reserve(literals.len() * states * BYTES_PER_STEP)?;
+        let mut below: Vec<_> = (0..states).map(|state| usize::from(accepts(state))).collect();
+        let mut nodes = Vec::new();
+        for &(level, value) in literals.iter().rev() {
+            // The state 0 comes last, and so is the root in the end.
+            nodes.extend((0..states).rev().map(|state| {
+                let [stay, step] = [below[state], below[next(state)]];
+                Node { level, branches: if value { [stay, step] } else { [step, stay] } }
+            }));
+            below = (0..states).map(|state| nodes.len() + 1 - state).collect();
+        }
+        if nodes.is_empty() {
+            return Ok(Self::constant(accepts(0)));
+        }
+        // Any operation of the library drops the nodes that are redundant or out of reach.
+        let Form::Nodes(layers) = Self::of_nodes(nodes.into_iter()).0 else {
+            unreachable!("it has a decision")
+        };
+        let meter = Meter::new(budget);
+        meter.finish(Bdd::binary_op(&layers, &layers, meter.guard(op_function::and)))
+    }
+
     /// The set of one valuation.
     pub(super) fn point(values: &[bool]) -> Self {
         Self::cube(values.iter().enumerate().map(|(at, &value)| (Level::here(at), value)))

@@ -52,9 +52,12 @@ impl<'a> Groups<'a> {
             if std::mem::replace(&mut seen[formula.index()], true) {
                 continue;
             }
-            let operands = formulas.operands(formula);
+            // The connectives under a count follow the order of declarations, and so tell nothing.
+            let counted = formulas.tally(formula).map(|(_, operands)| operands);
+            let operands = counted.unwrap_or(formulas.operands(formula));
             budget.spend(8 + operands.len())?;
-            let is_conjunction = matches!(formulas.get(formula), Formula::And(_));
+            let is_conjunction =
+                counted.is_none() && matches!(formulas.get(formula), Formula::And(_));
             match &small[formula.index()] {
                 Some(group) => self.insert(group.clone()),
                 None if is_conjunct && !is_conjunction => self.insert_large(formulas, formula),
@@ -104,7 +107,11 @@ impl<'a> Groups<'a> {
                 Formula::Atom(atom) if self.fixed[atom.index()].is_none() => {
                     group.push(atom.index() as u32);
                 }
-                _ => open.extend(formulas.operands(formula).iter().filter(|&&it| seen.insert(it))),
+                _ => {
+                    let counted = formulas.tally(formula).map(|(_, operands)| operands);
+                    let operands = counted.unwrap_or(formulas.operands(formula));
+                    open.extend(operands.iter().filter(|&&it| seen.insert(it)));
+                }
             }
         }
         group.sort_unstable();

@@ -10,11 +10,13 @@ const MOST_GROWTH: usize = 16;
 
 impl State {
     /// Takes the image of each atom and agent, under a permutation that is its own inverse. It only
-    /// finds symmetries that exchange variables, so "no" proves nothing.
+    /// finds symmetries that exchange variables, so "no" proves nothing. It also says no
+    /// unless it can afford the nodes that it would visit.
     pub(crate) fn is_symmetric(
         &self,
         atoms: &[usize],
         agents: &[AgentId],
+        afford: impl FnOnce(usize) -> bool,
         budget: &Budget,
     ) -> Result<bool, Stop> {
         let model = &self.model;
@@ -29,7 +31,8 @@ impl State {
                 .all(|(one, &other)| own.is_seen_by(one) == image.is_seen_by(other))
         };
         budget.spend(images.len() * agents.len())?;
-        if !images.iter().enumerate().all(keeps_sight) {
+        let moved = images.iter().enumerate().filter(|&(own, &image)| own < image).count();
+        if !images.iter().enumerate().all(keeps_sight) || !afford(moved * self.size()) {
             return Ok(false);
         }
         for diagram in [&self.designated, &model.law] {

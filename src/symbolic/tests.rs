@@ -8,7 +8,7 @@ use super::*;
 use crate::budget::{Budget, Stop};
 use crate::del::random::{Features, Frames, Random, for_seeds};
 use crate::del::twin::Twin;
-use crate::del::{self, AgentId, AtomId, Beliefs, FormulaId, Relation, Task, WorldId};
+use crate::del::{self, AgentId, AtomId, Beliefs, FormulaId, Relation, Tally, Task, WorldId};
 use crate::solution::{Observation, perform};
 
 /// A walk ends before the twin gets slow.
@@ -67,6 +67,10 @@ pub(crate) fn random_task(seed: u64, owned: bool) -> (Task, State) {
     let actions = (0..4).map(|n| random.action(&format!("act{n}"), owned)).collect();
     // More formulas for the tests to ask.
     (0..8).for_each(|n| _ = random.formula(1 + n % 3));
+    for tally in [Tally::Odd, Tally::AtLeast(1), Tally::AtLeast(2), Tally::AtLeast(3)] {
+        let operands: Vec<_> = (0..3 + seed % 2).map(|_| random.formula(0)).collect();
+        random.formulas.count(tally, operands);
+    }
     let goal = random.goal(&initial, 2);
     (random.finish(initial, actions, goal), state)
 }
@@ -229,8 +233,32 @@ fn a_sample_keeps_the_value_of_each_subformula() {
     assert!(smaller.get() > 1000);
 }
 
-/// Says that each of the first `pairs` variables equals its partner among the next, which takes
-/// 2^`pairs` nodes.
+#[test]
+fn a_swap_is_a_symmetry_only_if_it_maps_the_listed_state_to_itself() {
+    let (budget, found) = (&Budget::unlimited(), Cell::new(0));
+    for_seeds(400, |seed| {
+        let mut random = Random::new(seed, Frames::S5);
+        let Some((explicit, state)) = random_theory(&mut random) else { return };
+        let (mut atoms, mut agents) =
+            (Vec::from_iter(0..random.atoms), Vec::from_iter(AgentId::range(random.agents)));
+        atoms.swap(0, 2);
+        agents.swap(0, random.rng.usize(..random.agents));
+        if state.is_symmetric(&atoms, &agents, |_| true, budget).unwrap() {
+            let model = explicit.model();
+            let label =
+                |world| model.true_atoms(world).map(|atom| AtomId::new(atoms[atom.index()]));
+            let relations = agents.iter().map(|&agent| model.relation(agent).clone());
+            let swapped = del::Model::new(atoms.len(), model.worlds().map(label), relations);
+            let swapped = del::State::new(swapped, explicit.designated().iter());
+            assert_eq!(swapped.contract(budget), explicit.contract(budget));
+            found.set(found.get() + 1);
+        }
+    });
+    assert!(found.get() > 5, "{found:?}");
+}
+
+/// Says that some variables equal those `offset` further on, which takes a node for each valuation
+/// of them.
 fn mirror(pairs: std::ops::Range<usize>, offset: usize) -> Diagram {
     let budget = &Budget::unlimited();
     let literal = |variable| Diagram::literal(Level::here(variable), true);

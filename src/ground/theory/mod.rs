@@ -7,7 +7,7 @@ mod doubts;
 mod valuations;
 
 use rustc_hash::FxHashMap;
-use valuations::Search;
+use valuations::{Search, Turn};
 
 use super::initial::Start;
 use super::language::Tuple;
@@ -16,16 +16,19 @@ use crate::budget::{Budget, Stop};
 use crate::del::{
     AgentId, AtomId, Checker, FormulaId, Formulas, Memo, Model, Relation, State, WorldId, bits,
 };
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::grounding as codes;
 use crate::ir::{self, List, Role};
 use crate::source::Span;
 use crate::symbolic::{self, Count, FEW_WORLDS, Valuations};
 
-/// The nodes that diagrams may take, in all, before the search gets its turn: a fraction of a second.
-const MODERATE_NODES: usize = 1 << 22;
+/// The nodes that diagrams may take in all at the first, the second and the last attempt: for about
+/// a twentieth of a second, a few seconds, and half a minute.
+const NODES: [usize; 3] = [1 << 18, 1 << 24, 1 << 27];
 /// A theory that is long to write may take more.
 const NODES_PER_FORMULA: usize = 64;
-/// What they may take once the search has failed too.
-const MOST_NODES: usize = 1 << 27;
+/// The search pays where the worlds are few and easy to find, so its first turn ends after these.
+const FIRST_TURN: Turn = Turn { worlds: 1 << 16, steps: 1 << 26 };
 
 enum Worlds {
     Listed(Valuations),
@@ -75,7 +78,7 @@ impl<'a> Grounder<'a> {
         Ok(Some(state))
     }
 
-    /// By a diagram of moderate size, or else by a search, or else by a large diagram.
+    /// By a diagram or by a search, which take ever longer turns.
     fn worlds(&self, theory: &Theory, asked: (&Formulas, &[FormulaId])) -> Result<Worlds, Halt> {
         let (atoms, span) = (self.language.atoms(), self.lifted.init.span);
         let limit = limits::worlds(atoms, self.lifted.agents.len());
@@ -84,20 +87,38 @@ impl<'a> Grounder<'a> {
         let (formulas, sees) = (&*self.formulas, &theory.sees[..]);
         let whole = symbolic::Theory { formulas, atoms, common: &common, actual: &actual, sees };
         let compile = |allowance| compiled(whole, asked, allowance, limit.most, self.budget);
-        if let Some(worlds) = compile(MODERATE_NODES + NODES_PER_FORMULA * formulas.len())? {
+        let [small, moderate, large] =
+            NODES.map(|nodes| nodes + NODES_PER_FORMULA * formulas.len());
+        if let Some(worlds) = compile(small)? {
             return Ok(worlds);
         }
-        let search = Search::new(formulas, &common, self.budget, span);
-        let refusal = match valuations::enumerate(search, atoms, limit.most) {
-            Ok(Some(valuations)) => return Ok(Worlds::Listed(valuations)),
-            Ok(None) => {
-                let label = "too many to list, and too irregular for a decision diagram";
-                limit.refusal("the theory", span, label).into()
+        let search = |turn: Turn| {
+            let search = Search::new(formulas, &common, self.budget, span);
+            match valuations::enumerate(search, atoms, turn) {
+                Ok(valuations) => Ok(valuations.map(Worlds::Listed)),
+                Err(Halt::Refused(_)) => Ok(None),
+                Err(Halt::Stopped(stop)) => Err(stop),
             }
-            Err(refusal @ Halt::Refused(_)) => refusal,
-            Err(stopped) => return Err(stopped),
         };
-        compile(MOST_NODES)?.ok_or(refusal)
+        if let Some(worlds) =
+            search(Turn { worlds: FIRST_TURN.worlds.min(limit.most), ..FIRST_TURN })?
+        {
+            return Ok(worlds);
+        }
+        if let Some(worlds) = compile(moderate)? {
+            return Ok(worlds);
+        }
+        if let Some(worlds) = search(Turn { worlds: limit.most, steps: usize::MAX })? {
+            return Ok(worlds);
+        }
+        compile(large)?.ok_or_else(|| {
+            let message = "the theory's worlds are too many or too hard to list, and too irregular \
+                           for a decision diagram";
+            let error = Diagnostic::new(codes::TOO_LARGE, message).at(span, "");
+            error
+                .help("state what the items imply directly, or fix more atoms with `([C. All] …)`")
+                .into()
+        })
     }
 
     fn explicit_state(

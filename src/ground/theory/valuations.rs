@@ -17,6 +17,8 @@ pub(super) struct Search<'a> {
     clauses: Clauses,
     decisions: Vec<Decision>,
     found: usize,
+    /// In all, beside the limit for each world.
+    steps_left: usize,
     budget: &'a Budget,
     /// Where to point if the search is too long.
     span: Span,
@@ -51,6 +53,7 @@ impl<'a> Search<'a> {
             clauses: Clauses::new(formulas, asserted),
             decisions: Vec::new(),
             found: 0,
+            steps_left: usize::MAX,
             budget,
             span,
         }
@@ -70,7 +73,8 @@ impl<'a> Search<'a> {
             let spent = std::mem::take(&mut self.clauses.steps);
             self.budget.spend(spent)?;
             steps += spent;
-            if steps > limits::THEORY_STEPS.most {
+            self.steps_left = self.steps_left.saturating_sub(spent);
+            if steps > limits::THEORY_STEPS.most || self.steps_left == 0 {
                 return Err(limits::THEORY_STEPS.refusal("the theory", self.span, "").into());
             }
             if let Some(depths) = conflict {
@@ -119,17 +123,25 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Every valuation of `atoms` atoms that the search allows, sorted; or `None` if there are more than
-/// `most`.
+/// How far a search may go.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    pub(super) worlds: usize,
+    pub(super) steps: usize,
+}
+
+/// Every valuation of `atoms` atoms that the search allows, sorted; or `None` if the turn ends first.
 pub(super) fn enumerate(
     mut search: Search,
     atoms: usize,
-    most: usize,
+    turn: Turn,
 ) -> Result<Option<Valuations>, Halt> {
     let mut is_free = vec![true; atoms];
     search.atoms().for_each(|atom| is_free[atom.index()] = false);
     let free: Vec<_> = (0..atoms).filter(|&atom| is_free[atom]).collect();
-    let most = u32::try_from(free.len()).ok().and_then(|free| most.checked_shr(free)).unwrap_or(0);
+    let most =
+        u32::try_from(free.len()).ok().and_then(|free| turn.worlds.checked_shr(free)).unwrap_or(0);
+    search.steps_left = turn.steps;
     let mut valuations = Valuations::new(atoms);
     while search.advance()? {
         if search.found > most {

@@ -1,5 +1,7 @@
 //! The space of symbolic states in which sequences are sought.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::store::Store;
 use crate::budget::Stop;
 use crate::del::{FormulaId, bits};
@@ -13,17 +15,26 @@ use crate::symbolic::{Checker, Deciding, State, World};
 
 /// A successor takes some ten operations, each a hundred nanoseconds for a node.
 const WEIGHT_PER_NODE: usize = 100;
+/// The nodes, times the pairs of variables exchanged in them, that checks of symmetry may take.
+const SYMMETRY_EFFORT: usize = 1 << 17;
 
 pub(super) struct Sequences<'a> {
     store: Store<'a>,
     semantics: Semantics,
     is_greedy: bool,
+    /// What checks of symmetry have taken.
+    spent: AtomicUsize,
 }
 
 impl<'a> Sequences<'a> {
     pub(super) fn new(store: Store<'a>, options: &Options) -> Self {
         let semantics = Semantics::new(store.problem.task, options);
-        Self { store, semantics, is_greedy: options.strategy == Strategy::Greedy }
+        Self {
+            store,
+            semantics,
+            is_greedy: options.strategy == Strategy::Greedy,
+            spent: AtomicUsize::new(0),
+        }
     }
 
     fn examination<'s>(&'s self, state: &'s State) -> Examination<'s> {
@@ -104,7 +115,8 @@ impl Space for Sequences<'_> {
     }
 
     fn is_symmetric(&self, swap: &Swap) -> Result<bool, Stop> {
-        self.store.states[0].is_symmetric(&swap.atoms, &swap.agents, self.store.budget)
+        let afford = |nodes| self.spent.fetch_add(nodes, Relaxed) + nodes <= SYMMETRY_EFFORT;
+        self.store.states[0].is_symmetric(&swap.atoms, &swap.agents, afford, self.store.budget)
     }
 
     /// The general estimates ask about each conjunct of the goal, and tell what effects can achieve.
