@@ -11,6 +11,7 @@ mod problem;
 mod report;
 mod sequence;
 mod space;
+mod symbolic;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ use std::time::Instant;
 
 pub(crate) use options::{Options, Preference, StateKind, Strategy, Technique};
 pub(crate) use report::{Fired, Outcome, Report, Stats};
+pub(crate) use symbolic::{Unlisted, choose};
 
 use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
@@ -33,9 +35,35 @@ pub(crate) fn solve(
     budget: &Budget,
     progress: &dyn Fn(&Stats),
 ) -> Report {
+    report(task, options, budget, progress, |run| run.solve(task, start))
+}
+
+/// The same for a sequence or a tree, from a start that [`choose`] has left unlisted.
+pub(crate) fn solve_unlisted(
+    task: &Task,
+    start: &Unlisted,
+    options: &Options,
+    budget: &Budget,
+    progress: &dyn Fn(&Stats),
+) -> Report {
+    report(task, options, budget, progress, |run| symbolic::solve(run, task, start))
+}
+
+fn report(
+    task: &Task,
+    options: &Options,
+    budget: &Budget,
+    progress: &dyn Fn(&Stats),
+    search: impl FnOnce(&mut Run<'_>) -> Result<(Solution, Extent), Halt>,
+) -> Report {
     let started = Instant::now();
     let mut run = Run { options, budget, progress, stats: Stats::default() };
-    let outcome = match run.solve(task, start) {
+    let lacks_owners = !task.has_owners() && !task.actions.is_empty();
+    let result = match options.coordination {
+        Coordination::Implicit if lacks_owners => Err(Refusal::NoOwners.into()),
+        Coordination::Implicit | Coordination::Central => search(&mut run),
+    };
+    let outcome = match result {
         Ok((solution, Extent { length, cost })) => {
             if options.strategy == Strategy::Optimal {
                 run.stats.lower_bound = cost;
@@ -82,10 +110,12 @@ impl Run<'_> {
     fn solve(&mut self, task: &Task, start: &State) -> Result<(Solution, Extent), Halt> {
         let Options { coordination, branching, .. } = *self.options;
         let owned = task.has_owners();
-        if coordination == Coordination::Implicit && !owned && !task.actions.is_empty() {
-            return Err(Refusal::NoOwners.into());
-        }
         let start = self.prepare(|run| start.contract(run.budget))?;
+        let is_policy = branching && (owned || coordination == Coordination::Implicit);
+        if self.options.states == Some(StateKind::Symbolic) && !is_policy {
+            let start = self.prepare(|run| crate::symbolic::State::encode(&start, run.budget))?;
+            return symbolic::solve(self, task, &Unlisted::Symbolic(start));
+        }
         if branching {
             return branching::solve(self, task, &start);
         }
