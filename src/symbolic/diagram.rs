@@ -268,7 +268,7 @@ impl Diagram {
         self.apply(other, op_function::iff, budget)
     }
 
-    pub(super) fn without(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
+    pub(crate) fn without(&self, other: &Self, budget: &Budget) -> Result<Self, Stop> {
         self.apply(other, op_function::and_not, budget)
     }
 

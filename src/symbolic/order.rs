@@ -18,6 +18,8 @@ use crate::del::{AtomId, Formula, FormulaId, Formulas};
 const SMALL: usize = 8;
 /// An atom's smallest groups tell where it belongs, and the work is quadratic in their number.
 const GROUPS_PER_ATOM: usize = 32;
+/// An atom in more groups than this says little about any of them.
+const CROWD: usize = 16;
 /// The subformulas that may be visited to find the atoms of large formulas.
 const EFFORT: usize = 1 << 18;
 
@@ -46,7 +48,7 @@ impl<'a> Groups<'a> {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let small = self.small_supports(formulas, budget)?;
-        let mut seen = vec![false; formulas.len()];
+        let (mut seen, earlier) = (vec![false; formulas.len()], self.groups.len());
         let mut open: Vec<_> = roots.into_iter().map(|root| (root, true)).collect();
         while let Some((formula, is_conjunct)) = open.pop() {
             if std::mem::replace(&mut seen[formula.index()], true) {
@@ -67,7 +69,17 @@ impl<'a> Groups<'a> {
                 open.extend(operands.iter().map(|&it| (it, is_conjunct && is_conjunction)));
             }
         }
+        self.drop_crowded(earlier);
         Ok(())
+    }
+
+    /// Atoms that all occur in very many groups, as in a table of hands, could be in any order, and
+    /// must not outvote the few groups that matter. Only the groups from `first` on count.
+    fn drop_crowded(&mut self, first: usize) {
+        let (added, mut uses) = (self.groups.split_off(first), vec![0; self.fixed.len()]);
+        added.iter().flatten().for_each(|&atom| uses[atom as usize] += 1);
+        let is_telling = |group: &Group| group.iter().any(|&atom| uses[atom as usize] <= CROWD);
+        self.groups.extend(added.into_iter().filter(is_telling));
     }
 
     /// For each formula, its open atoms, unless they are many.

@@ -86,10 +86,16 @@ impl<'a> Grounder<'a> {
             .map(|items| items.iter().map(|item| item.formula).collect::<Vec<_>>());
         let (formulas, sees) = (&*self.formulas, &theory.sees[..]);
         let whole = symbolic::Theory { formulas, atoms, common: &common, actual: &actual, sees };
-        let compile = |allowance| compiled(whole, asked, allowance, limit.most, self.budget);
+        let nothing = Formulas::default();
+        let attempt = |asked, nodes| compiled(whole, asked, nodes, limit.most, self.budget);
+        let compile = |nodes| attempt(asked, nodes);
         let [small, moderate, large] =
             NODES.map(|nodes| nodes + NODES_PER_FORMULA * formulas.len());
         if let Some(worlds) = compile(small)? {
+            return Ok(worlds);
+        }
+        // What suits the actions may not suit the theory.
+        if let Some(worlds) = attempt((&nothing, &[]), small)? {
             return Ok(worlds);
         }
         let search = |turn: Turn| {

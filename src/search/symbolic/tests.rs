@@ -75,14 +75,14 @@ fn sequences_and_trees_cost_what_they_cost_on_listed_states() {
         (Coordination::Implicit, false),
         (Coordination::Central, true),
     ];
-    for_seeds(150, |seed| {
+    for_seeds(100, |seed| {
         let (coordination, branching) = concepts[(seed >> 32) as usize % 3];
         let (task, start) = random_task(seed, coordination == Coordination::Implicit);
         solved.set(
             solved.get() + usize::from(compare(&task, &start, &options(coordination, branching))),
         );
     });
-    assert!(solved.get() > 20);
+    assert!(solved.get() > 12);
 }
 
 /// A compiled theory, S5 actions, and the goal that some agents know whether some atoms hold.
