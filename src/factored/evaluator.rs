@@ -10,7 +10,7 @@ use super::table::{FactorId, Packed};
 use super::update::Updates;
 use super::{Table, Tuple};
 use crate::budget::{Budget, Stop};
-use crate::del::{AtomId, Checker, Formula, FormulaId, Formulas, Memo, State, bits};
+use crate::del::{AtomId, Checker, Formula, FormulaId, Formulas, Lost, Memo, State, bits};
 
 /// A cache starts anew with so many entries, which keeps a thread's caches within some tens of
 /// megabytes.
@@ -110,6 +110,20 @@ impl<'a> Evaluator<'a> {
     /// Whether every agent has a world, wherever it can be thought to be.
     pub(crate) fn is_serial(&self) -> bool {
         self.caches.broken.is_empty()
+    }
+
+    /// The nearest agent with no world. It has none in the product just where it has none in a factor.
+    pub(crate) fn lost_agent(&mut self) -> Result<Option<Lost>, Stop> {
+        let mut nearest = Vec::new();
+        for position in self.caches.broken.clone() {
+            let state = self.merge(&[position], &[])?;
+            nearest.extend(state.model().lost_agent(state.designated().iter()));
+        }
+        Ok(nearest.into_iter().min_by_key(|lost| lost.minds.len()))
+    }
+
+    pub(crate) fn state(&self) -> &Tuple {
+        &self.caches.tuple
     }
 
     /// The worlds of each factor, and the bytes that it takes.

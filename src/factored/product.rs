@@ -136,7 +136,11 @@ impl Product {
 
     /// The number of worlds of the product, as far as it can be counted.
     pub(crate) fn world_count(&self) -> usize {
-        self.states().fold(1, |count, state| count.saturating_mul(state.model().world_count()))
+        self.factor_worlds().fold(1, usize::saturating_mul)
+    }
+
+    pub(crate) fn factor_worlds(&self) -> impl Iterator<Item = usize> {
+        self.states().map(|state| state.model().world_count())
     }
 
     /// The state world by world, contracted.

@@ -8,7 +8,6 @@
 use indexmap::IndexMap;
 
 use super::problem::{Role, Scope, StartSummary, keep_reflexive, roles};
-pub(super) use super::sequence::solve;
 use super::{Options, Strategy, Technique};
 use crate::budget::{Budget, Stop};
 use crate::del::{AtomId, Beliefs, FormulaId, Modality, Task};

@@ -88,7 +88,7 @@ impl<'a> Achievers<'a> {
         if achievers.is_empty() && is_knowledge(modality, value) {
             for (id, event) in outcomes {
                 let operator = problem.operator(id);
-                if self.influence.can_turn(operator, event, formula, value) {
+                if self.influence.can_give(operator, event, formula, value) {
                     let oblivious = super::influence::oblivious_types(operator);
                     let mut cases =
                         cases(&operator.action.observability[agent.index()]).into_iter();

@@ -9,8 +9,8 @@ use super::counting::{Counting, Menders};
 use super::nogoods::Nogoods;
 use super::relaxation::{Exploration, Relaxation};
 use crate::budget::{Budget, Stop};
-use crate::del::bits;
-use crate::search::problem::{Compiled, Cost};
+use crate::del::{FormulaId, bits};
+use crate::search::problem::{Compiled, Cost, OperatorId};
 use crate::search::space::Truth;
 use crate::search::{Fired, Options, Technique};
 use crate::solution::Coordination;
@@ -25,6 +25,7 @@ const MOST_MENDERS: usize = 1 << 16;
 /// What the bounds know of a problem.
 pub(in crate::search) struct Bounds {
     counting: Option<Counting>,
+    menders: Option<Menders>,
     relaxation: Option<Relaxation>,
     finds_dead_ends: bool,
 }
@@ -57,6 +58,7 @@ impl Bounds {
         Ok(Arc::new(Self {
             counting: menders.as_ref().filter(|_| counts).map(|it| Counting::new(problem, it)),
             relaxation: relaxation.transpose()?,
+            menders: menders.filter(|_| counts),
             finds_dead_ends,
         }))
     }
@@ -118,7 +120,8 @@ impl Bound {
                 bound => bound,
             },
         };
-        memo.fired[Technique::DeadEnds] += u64::from(bound.is_none());
+        let counts = self.bounds.as_ref().is_some_and(|bounds| bounds.finds_dead_ends);
+        memo.fired[Technique::DeadEnds] += u64::from(counts && bound.is_none());
         memo.fired[Technique::Heuristic] += u64::from(bound > Some(problem.cheapest));
         Ok(bound.map(|bound| if bound == 0 { 0 } else { bound.max(problem.cheapest) }))
     }
@@ -132,7 +135,7 @@ impl Bound {
         memo: &mut BoundMemo,
     ) -> Result<Option<Cost>, Stop> {
         if !self.nogoods.is_empty()
-            && truth.refute(crate::del::FormulaId::FALSE, 0, &mut memo.valuation)?
+            && truth.refute(FormulaId::FALSE, 0, &mut memo.valuation)?
             && self.nogoods.meet(&memo.valuation)
             || !truth.holds(problem.lifeline)?
         {
@@ -158,6 +161,23 @@ impl Bound {
         }
         memo.fired[Technique::Landmarks] += u64::from(Some(bound) > count);
         Ok(Some(bound))
+    }
+
+    /// Keeps the operators that may reach the goal at once: those that can mend all that fails.
+    pub(in crate::search) fn keep_finishers(
+        &self,
+        truth: &mut dyn Truth,
+        operators: &mut Vec<OperatorId>,
+    ) -> Result<(), Stop> {
+        let Some(menders) = self.bounds.as_ref().and_then(|bounds| bounds.menders.as_ref()) else {
+            return Ok(());
+        };
+        for (&conjunct, menders) in menders.conjuncts.iter().zip(menders.operators.iter()) {
+            if !operators.is_empty() && !truth.holds(conjunct)? {
+                operators.retain(|operator| menders.binary_search(operator).is_ok());
+            }
+        }
+        Ok(())
     }
 
     pub(in crate::search) fn remember(&mut self, lessons: &mut Vec<Lesson>) {

@@ -77,11 +77,13 @@ pub(super) fn attendants(operator: &Operator) -> impl Iterator<Item = AgentId> +
 pub(super) struct Influence<'a> {
     problem: &'a Compiled<'a>,
     effort: usize,
+    /// The outcome that is being asked about.
+    outcome: EventId,
 }
 
 impl<'a> Influence<'a> {
     pub(super) fn new(problem: &'a Compiled<'a>) -> Self {
-        Self { problem, effort: EFFORT }
+        Self { problem, effort: EFFORT, outcome: EventId::default() }
     }
 
     /// Whether the formula can fail at a world, and hold after one of the outcomes there.
@@ -89,12 +91,24 @@ impl<'a> Influence<'a> {
         operator.outcomes().any(|event| {
             let precondition = &operator.action.events[event.index()].precondition;
             self.problem.formulas.conjuncts(precondition).binary_search(&formula).is_err()
-                && self.can_turn(operator, event, formula, true)
+                && self.can_give(operator, event, formula, true)
         })
     }
 
+    /// Whether the formula can lack the value at a designated world, and have it after the outcome.
+    pub(super) fn can_give(
+        &mut self,
+        operator: &Operator,
+        outcome: EventId,
+        formula: FormulaId,
+        value: bool,
+    ) -> bool {
+        self.outcome = outcome;
+        self.can_turn(operator, outcome, formula, value)
+    }
+
     /// Whether the formula can lack the value at a world w, and have it at (w, event).
-    pub(super) fn can_turn(
+    fn can_turn(
         &mut self,
         operator: &Operator,
         event: EventId,
@@ -144,7 +158,7 @@ impl<'a> Influence<'a> {
                                 |&it: &EventId| !splits || action.frame.idle() == Some(it);
                             let keeping: SmallVec<[_; 4]> =
                                 seen.clone().filter(is_whole).filter(|&it| !turns(it)).collect();
-                            !self.cover(operator, event, &keeping)
+                            !self.cover(operator, &keeping)
                         })
                     })
                 })
@@ -152,14 +166,15 @@ impl<'a> Influence<'a> {
         }
     }
 
-    /// Whether, wherever `event` is possible, one of the `events` is at every world.
-    fn cover(&self, operator: &Operator, event: EventId, events: &[EventId]) -> bool {
+    /// Whether one of the `events` is possible at every world, if the outcome is at a designated one.
+    fn cover(&self, operator: &Operator, events: &[EventId]) -> bool {
         let formulas = &self.problem.formulas;
         let conjuncts = |event: EventId| {
             formulas.conjuncts(&operator.action.events[event.index()].precondition)
         };
         let is_open = |&&it: &&FormulaId| {
-            !self.problem.is_uniform(it) || conjuncts(event).binary_search(&it).is_err()
+            !self.problem.is_common_if_true(it)
+                || conjuncts(self.outcome).binary_search(&it).is_err()
         };
         let mut tests = rustc_hash::FxHashSet::default();
         events.iter().any(|&other| {

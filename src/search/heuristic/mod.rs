@@ -5,7 +5,6 @@ mod achievers;
 mod agenda;
 mod bound;
 mod counting;
-mod guess;
 mod influence;
 mod nogoods;
 mod novelty;
@@ -13,7 +12,6 @@ mod relaxation;
 mod relaxed_plan;
 
 pub(super) use bound::{Bound, BoundMemo, Bounds, Lesson};
-pub(super) use guess::{Guess, GuessMemo, is_hopeless};
 pub(super) use novelty::Novelty;
 pub(super) use relaxed_plan::{Estimate, Lookahead, PlanMemo, RelaxedPlan, Verdict};
 

@@ -51,6 +51,7 @@ pub(in crate::search) struct RelaxedPlan {
     /// None if the space has its own estimate.
     agenda: Option<Agenda>,
     relaxation: Option<Relaxation>,
+    counts_dead_ends: bool,
 }
 
 #[derive(Default)]
@@ -73,7 +74,7 @@ pub(in crate::search) struct PlanMemo {
 impl RelaxedPlan {
     /// Asks the space.
     pub(in crate::search) fn of_the_space() -> Self {
-        Self { agenda: None, relaxation: None }
+        Self { agenda: None, relaxation: None, counts_dead_ends: false }
     }
 
     pub(in crate::search) fn new(
@@ -89,7 +90,11 @@ impl RelaxedPlan {
             false => Agenda::unordered(problem.formulas.conjuncts(&problem.goal).len()),
         };
         let relaxation = estimates.then(|| Relaxation::informed(problem, budget)).transpose()?;
-        Ok(Self { agenda: Some(agenda), relaxation })
+        Ok(Self {
+            agenda: Some(agenda),
+            relaxation,
+            counts_dead_ends: options.uses(Technique::DeadEnds),
+        })
     }
 
     /// About the edges that one full estimate follows, with its gates.
@@ -122,6 +127,7 @@ impl RelaxedPlan {
             return Ok(Verdict::Goal);
         }
         if !truth.holds(problem.lifeline)? {
+            memo.fired[Technique::DeadEnds] += 1;
             return Ok(Verdict::DeadEnd);
         }
         memo.features.extend(bits::ones(&memo.valuation).map(|atom| atom as u32));
@@ -135,6 +141,7 @@ impl RelaxedPlan {
             } else if explore(relaxation, problem, truth, memo, budget)? {
                 extract(relaxation, problem, memo, &mut estimate);
             } else {
+                memo.fired[Technique::DeadEnds] += u64::from(self.counts_dead_ends);
                 return Ok(Verdict::DeadEnd);
             }
         }

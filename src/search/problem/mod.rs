@@ -19,7 +19,7 @@ use super::{Fired, Options, Strategy, Technique};
 use crate::budget::{Budget, Stop};
 use crate::del::{
     Action, ActionId, AgentId, AtomId, Checker, Effect, EventId, Formula, FormulaId, Formulas,
-    Modality, Model, Observation, State, Task, WorldId, bits,
+    Modality, Observation, State, Task, WorldId, bits,
 };
 use crate::factored::Product;
 use crate::id::id;
@@ -133,6 +133,12 @@ impl StartSummary {
         Self { true_somewhere, true_everywhere, is_reflexive, is_global }
     }
 
+    /// The value of an atom, if all worlds agree on it.
+    fn value(&self, atom: AtomId) -> Option<bool> {
+        let value = bits::get(&self.true_somewhere, atom.index());
+        (value == bits::get(&self.true_everywhere, atom.index())).then_some(value)
+    }
+
     pub(super) fn of_product(start: &Product) -> Self {
         Self {
             true_somewhere: start.true_somewhere(),
@@ -179,8 +185,8 @@ pub(super) struct Compiled<'t> {
     pub(super) fired: Fired,
     /// For each formula, whether it has one value in all worlds of each state.
     uniform: Vec<bool>,
-    /// The atoms of the task that are true everywhere, for ever.
-    always_true: Vec<AtomId>,
+    /// See [`persistence::untouched_values`].
+    untouched: Vec<Option<bool>>,
 }
 
 impl<'t> Compiled<'t> {
@@ -249,6 +255,10 @@ impl<'t> Compiled<'t> {
         let splits =
             if is_guessed { normal_form::splits(&mut formulas) } else { Default::default() };
         let uniform = relevance::uniform_formulas(&formulas, |atom| atom.index() >= varying);
+        // A view may designate a world in which nothing has happened.
+        let is_central = options.coordination == Coordination::Central && !options.branching;
+        let initial = atoms.iter().map(|&atom| start.value(atom).filter(|_| is_central));
+        let untouched = persistence::untouched_values(initial.collect(), &operators);
         let actions = operators.iter().map(|operator| &operator.action);
         let mut conditional = operators.iter().filter(|it| it.fixed_observation.is_none());
         let observes_by_world = options.coordination == Coordination::Implicit
@@ -262,7 +272,6 @@ impl<'t> Compiled<'t> {
             operator_index: LiteralIndex::new(&formulas, needs),
             is_reflexive: start.is_reflexive && keep_reflexive(actions),
             cheapest: operators.iter().map(Operator::cost).min().unwrap_or(1),
-            always_true: with_role(Role::Constant(true)),
             formulas,
             atoms,
             private_atoms,
@@ -274,6 +283,7 @@ impl<'t> Compiled<'t> {
             splits,
             fired,
             uniform,
+            untouched,
         })
     }
 
@@ -295,9 +305,11 @@ impl<'t> Compiled<'t> {
         FormulaId::new(2 + atom.index())
     }
 
-    /// Whether the formula has one value in all worlds of each reachable state.
-    pub(super) fn is_uniform(&self, formula: FormulaId) -> bool {
+    /// Whether the formula holds in all worlds of a reachable state if it does in a designated one.
+    pub(super) fn is_common_if_true(&self, formula: FormulaId) -> bool {
+        let literal = self.formulas.as_literal(formula);
         self.uniform[formula.index()]
+            || literal.is_some_and(|(atom, value)| self.untouched[atom.index()] == Some(value))
     }
 
     pub(super) fn reads_common_knowledge(&self) -> bool {
@@ -345,16 +357,6 @@ impl<'t> Problem<'t> {
         budget: &Budget,
     ) -> Result<(Projection, Vec<Option<WorldId>>), Stop> {
         project(state, &self.atoms, self.private_atoms, budget)
-    }
-
-    /// A model of the problem as one of the task. No atom may have been left out as irrelevant.
-    pub(super) fn embed(&self, model: &Model, public: &[u64]) -> Model {
-        let public = bits::ones(public).map(|atom| self.atoms[self.private_atoms + atom]);
-        let shared: Vec<_> = public.chain(self.always_true.iter().copied()).collect();
-        model.relabel(self.task.atoms.len(), |world| {
-            let private = model.true_atoms(world).map(|atom| self.atoms[atom.index()]);
-            private.chain(shared.iter().copied())
-        })
     }
 }
 

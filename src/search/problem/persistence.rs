@@ -5,7 +5,7 @@
 //! (w, e) is made of a successor of w. So ignorance of a fixed secret cannot be won back.
 
 use super::Operator;
-use crate::del::{Formula, FormulaId, Formulas, Modality};
+use crate::del::{EventId, Formula, FormulaId, Formulas, Modality};
 
 #[derive(Clone, Copy)]
 struct Persistence {
@@ -51,4 +51,25 @@ pub(super) fn classify(
         conjuncts.iter().copied().filter(|conjunct| persists(known[conjunct.index()])).collect()
     };
     (those(|it| it.truth), those(|it| it.falsity))
+}
+
+/// Of the values that atoms have in all worlds of the start, those that hold in all worlds for as
+/// long as they do in a designated one. That is so if the atom is never set back, and nobody can
+/// think it set unless it really is: if all outcomes of an operator set it when any event does.
+pub(super) fn untouched_values(
+    mut values: Vec<Option<bool>>,
+    operators: &[Operator],
+) -> Vec<Option<bool>> {
+    for operator in operators {
+        let effects = |event: EventId| &operator.action.events[event.index()].effects[..];
+        let mut outcomes = operator.outcomes().map(effects);
+        let first = outcomes.next().unwrap_or_default();
+        let sure = if outcomes.all(|other| other == first) { first } else { &[] };
+        for effect in EventId::range(operator.action.events.len()).flat_map(effects) {
+            values[effect.atom.index()].take_if(|&mut value| {
+                effect.value != FormulaId::constant(!value) || sure.binary_search(effect).is_err()
+            });
+        }
+    }
+    values
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::StartSummary;
 use crate::budget::{Budget, Stop};
-use crate::del::{Action, ActionId, Effect, Event, EventId, FormulaId, Lists, Task, bits};
+use crate::del::{Action, ActionId, AtomId, Effect, Event, EventId, FormulaId, Lists, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::search) enum Role {
@@ -25,12 +25,8 @@ pub(in crate::search) fn assign(
     actions: &[ActionId],
     budget: &Budget,
 ) -> Result<Vec<Role>, Stop> {
-    let (somewhere, everywhere) = (&start.true_somewhere, &start.true_everywhere);
-    let initial = |atom| match (bits::get(somewhere, atom), bits::get(everywhere, atom)) {
-        (true, false) => Role::Private,
-        (value, _) => Role::Constant(value),
-    };
-    let mut roles: Vec<Role> = (0..task.atoms.len()).map(initial).collect();
+    let initial = |atom| start.value(atom).map_or(Role::Private, Role::Constant);
+    let mut roles: Vec<Role> = AtomId::range(task.atoms.len()).map(initial).collect();
 
     let mut effects = FxHashSet::<Effect>::default();
     let mut disputed = vec![false; roles.len()];

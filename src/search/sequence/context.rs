@@ -58,8 +58,19 @@ pub(super) struct Context<'a, S> {
     pub(super) max_cost: Cost,
     pub(super) threads: &'a Threads,
     pub(super) budget: &'a Budget,
+    /// See [`operator_work`].
+    pub(super) operator_work: Work,
     pub(super) work: Work,
     pub(super) breach: Option<Refusal>,
+}
+
+/// The work of evaluating the conditional effects of an average operator.
+pub(super) fn operator_work(problem: &Compiled<'_>) -> Work {
+    let events =
+        problem.operators.iter().flat_map(|it| it.outcomes().flat_map(|event| it.effects(event)));
+    let size = |&formula: &FormulaId| 1 + problem.formulas.operands(formula).len();
+    let operands = events.flat_map(|effect| problem.formulas.operands(effect.value));
+    FORMULA_WORK * (operands.map(size).sum::<usize>() / problem.operators.len().max(1)) as Work
 }
 
 /// What a part of a batch has done.
@@ -118,7 +129,7 @@ impl<S: Space> Context<'_, S> {
     /// The work of making one successor of a node.
     #[inline]
     pub(super) fn successor_work(&self, node: NodeId) -> Work {
-        SUCCESSOR_WORK + WORK_PER_WEIGHT * self.space.weight(node) as Work
+        SUCCESSOR_WORK + self.operator_work + WORK_PER_WEIGHT * self.space.weight(node) as Work
     }
 
     /// The work of an effort in a state of about this node's size.

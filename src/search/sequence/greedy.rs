@@ -105,6 +105,8 @@ pub(super) struct Greedy<S: Space> {
     queues: [Queue; 4],
     /// The least keys of the two preferred queues so far.
     records: [Key; 2],
+    /// The fewest open goals and the least distance so far, and the work at which one last fell.
+    best: ([u32; 2], Work),
     /// Whether some operator was left out for its cost.
     has_cut: bool,
     at_start: Option<Ending>,
@@ -131,6 +133,7 @@ impl<S: Space> Greedy<S> {
             preferred: Lists::default(),
             queues: Default::default(),
             records: [[u32::MAX; 4]; 2],
+            best: ([u32::MAX; 2], 0),
             has_cut: false,
             at_start: None,
             workers: Workers::default(),
@@ -154,6 +157,11 @@ impl<S: Space> Greedy<S> {
         Ok(search)
     }
 
+    /// The work since the last progress.
+    pub(super) fn stalled_for(&self) -> Work {
+        self.work - self.best.1
+    }
+
     fn insert(
         &mut self,
         run: &mut Run<'_>,
@@ -174,6 +182,10 @@ impl<S: Space> Greedy<S> {
         preferred
             .retain(|&it| self.prefers && context.symmetry.admit(path.mentioned, it).is_some());
         let kind = (estimate.open_goals, estimate.distance);
+        let best = [self.best.0[0].min(kind.0), self.best.0[1].min(kind.1)];
+        if best != self.best.0 {
+            self.best = (best, self.work);
+        }
         let novelty = self.novelty.as_mut().map_or(0, |table| table.record(kind, &features));
         context.work += features.len().pow(2).min(1 << 15) as Work;
         let position = self.open.len();
@@ -419,7 +431,7 @@ impl<S: Space> Generator<'_, '_, S> {
         step.has_cut = candidates.operators.len() < all;
 
         let operators = &candidates.operators[skipped as usize..];
-        let (mut generated, mut last, mut dead_ends) = (0, None, 0);
+        let (mut generated, mut last) = (0, None);
         let expansion = Expansion { node, operators, notes: &mut tally.notes };
         context.space.successors(buffers, expansion, fresh, |operator, target, truth| {
             generated += 1;
@@ -437,10 +449,7 @@ impl<S: Space> Generator<'_, '_, S> {
                 memo,
                 context.budget,
             )? {
-                Verdict::DeadEnd => {
-                    dead_ends += 1;
-                    return Ok(Visit::Drop);
-                }
+                Verdict::DeadEnd => return Ok(Visit::Drop),
                 Verdict::Goal => Found::Goal(path),
                 Verdict::Open(estimate) => {
                     let (preferred, features) = (memo.preferred.clone(), memo.features.clone());
@@ -454,7 +463,6 @@ impl<S: Space> Generator<'_, '_, S> {
             operators.iter().position(|&it| Some(it) == last).map_or(operators.len(), |it| it + 1);
         step.tried = (used < operators.len()).then_some(skipped + used as u32);
         let Effort { formulas, edges } = std::mem::take(&mut memo.effort);
-        tally.notes.fired[Technique::DeadEnds] += dead_ends;
         tally.generated = generated;
         tally.work += generated.max(1) * context.successor_work(node)
             + context.effort_work(node, Effort { formulas: formulas + used as u64, edges });

@@ -18,6 +18,7 @@ mod schedule;
 mod shortening;
 mod solver;
 mod sweep;
+mod walks;
 mod workers;
 
 use std::borrow::Cow;

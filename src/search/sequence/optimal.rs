@@ -328,6 +328,12 @@ impl<S: Space> Expander<'_, '_, S> {
         let (node, path) = (entry.node, self.paths.to(entry.node));
         context.find_candidates(buffers, node, &path, candidates)?;
         context.landmarks.settle(self.paths.backwards(path), debts);
+        if layer.is_probe {
+            let operators = &mut candidates.operators;
+            context
+                .space
+                .examine(buffers, node, |truth| self.bound.keep_finishers(truth, operators))?;
+        }
         let mut postponed = None::<Cost>;
         if !context.landmarks.is_empty() && !layer.is_probe {
             candidates.operators.retain(|&operator| {

@@ -9,6 +9,7 @@ use super::context::{BUILDING_WORK, Context, Ending, MILLISECOND, Plan, Strategy
 use super::greedy::Greedy;
 use super::optimal::AStar;
 use super::shortening::Elimination;
+use super::walks::Walks;
 use crate::budget::Stop;
 use crate::search::heuristic::{Bound, Bounds, Lookahead, RelaxedPlan};
 use crate::search::problem::Cost;
@@ -17,6 +18,10 @@ use crate::search::{Run, Technique};
 
 /// Most tasks are solved by the first search within this work, and never pay for a second one.
 const HEAD_START: Work = if cfg!(test) { 4_000 } else { MILLISECOND };
+/// Landmark cuts come so many times sooner, as by then their relaxation is built anyway.
+const CUTS_HASTE: Work = 4;
+/// Random walks take turns once greedy search has made no progress for so long.
+const STALL: Work = 20 * HEAD_START;
 /// The A* with the higher lower bound works so many times as much as the other.
 const LEADERS_SHARE: Work = 7;
 /// A plan is improved for one part in so many of the work that finding it took, within limits: the
@@ -81,9 +86,7 @@ impl<S: Space> Strategy<S> for Optimal<S> {
         context: &mut Context<'_, S>,
     ) -> Result<Option<Ending>, Stop> {
         let spent = self.searches[0].1;
-        if let Some(bounds) =
-            self.cuts.take_if(|it| spent >= HEAD_START.max(BUILDING_WORK * it.size() as Work))
-        {
+        if let Some(bounds) = self.cuts.take_if(|_| spent >= HEAD_START / CUTS_HASTE) {
             let mut search = AStar::new(run, context, Bound::with_cuts(&bounds))?;
             // Cuts that add nothing at the start seldom pay later.
             if search.lower_bound() > self.first_bound || search.ending(context).is_some() {
@@ -109,6 +112,8 @@ pub(super) struct Satisficing<S: Space> {
     greedy: Vec<(Greedy<S>, Work)>,
     /// A greedy search that has yet to begin.
     estimator: Option<Arc<RelaxedPlan>>,
+    walks: Option<Walks<S>>,
+    walked: Work,
     optimal: Option<Optimal<S>>,
     /// The work of the greedy searches or of the elimination, and that of A*.
     spent: [Work; 2],
@@ -144,6 +149,8 @@ impl<S: Space> Satisficing<S> {
         Ok(Self {
             greedy: vec![(first, 0)],
             estimator: glances.then_some(estimator),
+            walks: None,
+            walked: 0,
             optimal: None,
             spent: [0; 2],
             improvement: None,
@@ -187,8 +194,22 @@ impl<S: Space> Satisficing<S> {
                 .push((Greedy::new(run, context, estimator, Lookahead::Full)?, self.spent[0]));
         }
         let next = (0..self.greedy.len()).min_by_key(|&it| self.greedy[it].1).unwrap_or(0);
-        let (search, spent) = &mut self.greedy[next];
-        let ending = charge(spent, context, |context| search.step(run, context))?;
+        let stalled = self.greedy.iter().map(|(search, _)| search.stalled_for()).min().unwrap_or(0);
+        let may_walk =
+            run.options.uses(Technique::RandomWalks) && !context.space.has_own_estimates();
+        let ending = if may_walk && STALL + self.walked < stalled {
+            let walks = match &mut self.walks {
+                Some(walks) => walks,
+                none => none.insert(Walks::new(context)?),
+            };
+            charge(&mut self.walked, context, |context| walks.step(run, context))?
+        } else {
+            let (search, spent) = &mut self.greedy[next];
+            charge(spent, context, |context| search.step(run, context))?
+        };
+        if stalled < STALL {
+            self.walked = 0;
+        }
         self.spent[0] += context.work - before + 1;
         match ending {
             Some(Ending::TooDear) => drop(self.greedy.remove(next)),
@@ -200,7 +221,7 @@ impl<S: Space> Satisficing<S> {
                     is_eliminating: true,
                     deadline: context.work + allowance.max(self.least_improvement),
                 });
-                self.greedy.clear();
+                (self.greedy, self.walks) = (Vec::new(), None);
                 self.spent = [0; 2];
             }
             ending => return Ok(ending),

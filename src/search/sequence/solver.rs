@@ -1,6 +1,6 @@
 //! One problem with its space and its searches, behind a face that hides the kind of state.
 
-use super::context::{Context, Ending, Plan, Strategy, Work};
+use super::context::{Context, Ending, Plan, Strategy, Work, operator_work};
 use super::landmarks::ActionLandmarks;
 use super::portfolio::{LEAST_IMPROVEMENT, Optimal, Satisficing};
 use super::sweep::Sweep;
@@ -80,6 +80,7 @@ pub(in crate::search) fn new<'a, S: Space + 'a>(
         max_cost,
         threads,
         budget,
+        operator_work: operator_work(problem),
         work: 0,
         breach: None,
     };

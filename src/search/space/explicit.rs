@@ -207,7 +207,7 @@ impl Space for Explicit<'_> {
 }
 
 /// The truth in a situation, by a checker for its model and public atoms.
-pub(in crate::search) struct Valuation<'a, 'c> {
+struct Valuation<'a, 'c> {
     checker: &'a mut Checker<'c>,
     situation: Situation<'a>,
     witness: usize,
@@ -215,7 +215,7 @@ pub(in crate::search) struct Valuation<'a, 'c> {
 
 impl<'a, 'c> Valuation<'a, 'c> {
     #[inline]
-    pub(in crate::search) fn new(checker: &'a mut Checker<'c>, situation: Situation<'a>) -> Self {
+    fn new(checker: &'a mut Checker<'c>, situation: Situation<'a>) -> Self {
         Self { checker, situation, witness: 0 }
     }
 }

@@ -174,6 +174,11 @@ impl Space for Factored<'_> {
         fresh.entries.clear();
     }
 
+    /// A probe leaves out the operators that cannot reach the goal, which are the most.
+    fn probes_cheaply(&self) -> bool {
+        true
+    }
+
     fn is_symmetric(&self, swap: &Swap) -> Result<bool, Stop> {
         self.start.is_symmetric(&swap.atoms, &swap.agents, self.budget)
     }

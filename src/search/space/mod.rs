@@ -10,11 +10,9 @@ mod seam;
 mod step;
 mod store;
 mod truncation;
-mod workers;
 
-pub(super) use explicit::{Explicit, Valuation};
+pub(super) use explicit::Explicit;
 pub(super) use factored::Factored;
 pub(super) use registry::{Fresh, Loaded, NodeId, Registry, Situation, Target};
 pub(super) use seam::{Census, Expansion, Notes, Semantics, Space, Swap, Truth, Visit};
 pub(super) use step::Stepper;
-pub(super) use workers::{Share, Workers};

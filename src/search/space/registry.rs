@@ -148,10 +148,6 @@ impl Registry {
         self.nodes.len()
     }
 
-    pub(in crate::search) fn bytes(&self) -> usize {
-        self.models.bytes() + self.nodes.bytes()
-    }
-
     /// Adds this registry's sizes to those of the searches that came `before` it.
     pub(in crate::search) fn record(&self, before: &Stats, stats: &mut Stats) {
         stats.states = before.states + self.len() as u64;

@@ -186,21 +186,6 @@ impl Stepper {
         self.updater.possible_among(worlds).filter(designated).collect()
     }
 
-    /// For each world of the last product, the old world and the event that it is made of.
-    pub(in crate::search) fn origins(&self) -> &[(WorldId, EventId)] {
-        self.updater.origins()
-    }
-
-    /// Each agent's observability type in the last application.
-    pub(in crate::search) fn types(&self) -> &[ObservabilityId] {
-        self.updater.types()
-    }
-
-    /// Each world of the last product that the last contraction reached, with its image.
-    pub(in crate::search) fn images(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.contractor.images()
-    }
-
     /// For the possible events and the branches of the operator that was prepared last.
     pub(in crate::search) fn updater(&mut self) -> &mut Updater {
         &mut self.updater

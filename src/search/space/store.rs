@@ -34,10 +34,6 @@ impl Store {
         self.ends.len()
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes.len()
-    }
-
     #[inline]
     pub(super) fn get(&self, position: usize) -> &[u8] {
         let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous]);

@@ -2,8 +2,7 @@
 
 use crate::del::random::{Frames, Random};
 use crate::del::{
-    Action, AgentId, AtomId, Effect, Event, EventFrame, EventId, FormulaId, GroundName, Model,
-    Observability, ObservabilityId, Relation, State, Task, WorldId,
+    Action, AgentId, AtomId, Event, FormulaId, GroundName, Model, Relation, State, Task, WorldId,
 };
 use crate::search::problem::Translation;
 
@@ -116,60 +115,4 @@ fn mirror_action(mirror: &mut Translation<'_>, action: &Action) -> Action {
         owner: action.owner.map(|owner| AgentId::new(owner.index() ^ 1)),
         ..action.clone()
     }
-}
-
-/// An S5 task with a public atom that every other action flips, and that decides who observes what.
-pub(super) fn watched(seed: u64) -> Task {
-    let mut random = Random::new(seed, Frames::S5);
-    let atom = AtomId::new(random.atoms);
-    let on = random.formulas.atom(atom);
-    let off = random.formulas.not(on);
-    let mut task = random.task(true);
-    task.atoms.push(GroundName::new(task.symbols.intern("light"), []));
-    let model = task.initial.model();
-    let model = model.relabel(task.atoms.len(), |world| model.true_atoms(world));
-    task.initial = State::new(model, task.initial.designated().iter());
-    for action in task.actions.iter_mut().step_by(2) {
-        for event in &mut action.events {
-            event.effects = [&event.effects[..], &[Effect { atom, value: off }]].concat().into();
-        }
-    }
-    let cases = [(ObservabilityId::new(1), off), (ObservabilityId::new(0), on)];
-    for action in &mut task.actions {
-        let observe = |agent| match action.owner == Some(agent) {
-            true => Observability::Always(ObservabilityId::new(0)),
-            false => Observability::Cases(cases.into()),
-        };
-        action.observability = AgentId::range(task.agents.len()).map(observe).collect();
-    }
-    task
-}
-
-/// Only `a0` knows that `p0` holds. Where it does, `a0` can reach the goal `p1`; where it fails,
-/// `a0` can do so by the second action, which is not S5. With `detour`, both need `p2`, which only
-/// `a1` can make true, who has to reckon with both worlds.
-pub(super) fn flawed_in_another_world(detour: bool) -> Task {
-    let mut random = Random::new(0, Frames::S5);
-    (random.agents, random.atoms, random.vocabulary) = (2, 3, 0..3);
-    let [p0, p1, p2] = [0, 1, 2].map(|atom| random.formulas.atom(AtomId::new(atom)));
-    let ready = if detour { p2 } else { FormulaId::TRUE };
-    let not_p0 = random.formulas.not(p0);
-    let [here, there] = [p0, not_p0].map(|side| random.formulas.and([side, ready]));
-    let mut action = |owner, precondition, atom, successor: Option<usize>| {
-        let effects = [Effect { atom: AtomId::new(atom), value: FormulaId::TRUE }].into();
-        let name = random.name("event");
-        let types = [("seen".into(), Relation::from_successors([successor]))];
-        Action {
-            owner: Some(AgentId::new(owner)),
-            events: [Event { name, precondition, conjuncts: Box::default(), effects }].into(),
-            frame: EventFrame::new("single", 1, EventId::range(1), types).into(),
-            observability: vec![Observability::Always(ObservabilityId::new(0)); 2].into(),
-            ..random.action(&format!("act{}", precondition.index()), true)
-        }
-    };
-    let mut actions = vec![action(0, here, 1, Some(0)), action(0, there, 1, None)];
-    actions.extend(detour.then(|| action(1, FormulaId::TRUE, 2, Some(0))));
-    let relations = [[0, 1], [0, 0]].map(Relation::from_classes);
-    let model = Model::new(3, [Some(AtomId::new(0)), None], relations);
-    random.finish(State::new(model, [WorldId::new(0)]), actions, p1)
 }
