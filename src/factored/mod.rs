@@ -8,7 +8,7 @@
 //!
 //! For modal formulas both need M₂ to be serial: an agent without a world in M₂ has none in the
 //! product. So factors are merged when an action or a formula spans them, and one that is not
-//! serial is spanned by every modal formula. An atom on which all worlds agree is in no factor.
+//! serial is spanned by every action and modal formula. An atom on which all worlds agree is in no factor.
 //!
 //! A [`Product`] has its factors at hand. A [`Table`] stores each factor once, so that a state is a
 //! [`Tuple`] of ids, and an [`Evaluator`] does the logic on those.

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::evaluator::{Key, MOST_CACHED, Span};
 use super::product::Factor;
 use super::table::FactorId;
-use super::{Evaluator, Tuple, event_formulas, footprint};
+use super::{Evaluator, Tuple, footprint};
 use crate::budget::Stop;
 use crate::del::{
     Action, AgentId, AtomId, Checker, EventId, Model, Observability, ObservabilityId, State,
@@ -16,8 +16,8 @@ use crate::del::{
 #[derive(Default)]
 pub(super) struct Updates {
     updater: Updater,
-    /// For each action met so far, its footprint, and whether its events read a modal formula.
-    footprints: Vec<Option<(Box<[AtomId]>, bool)>>,
+    /// For each action met so far, its footprint.
+    footprints: Vec<Option<Box<[AtomId]>>>,
     known: FxHashMap<Key, Option<Change>>,
     reflections: FxHashMap<(FactorId, AgentId), Reflection>,
 }
@@ -61,22 +61,21 @@ impl Evaluator<'_> {
         }
         let footprints = &mut self.caches.updates.footprints;
         footprints.resize(footprints.len().max(number + 1), None);
-        let (atoms, is_modal) = footprints[number].take().unwrap_or_else(|| {
-            let is_modal = event_formulas(action).any(|it| self.formulas.modal_depth(it) > 0);
-            (footprint(self.formulas, action).into(), is_modal)
-        });
-        let successor = self.update_within(number, action, by_world, &atoms, is_modal);
-        self.caches.updates.footprints[number] = Some((atoms, is_modal));
+        let atoms =
+            footprints[number].take().unwrap_or_else(|| footprint(self.formulas, action).into());
+        let successor = self.update_within(number, action, by_world, &atoms);
+        self.caches.updates.footprints[number] = Some(atoms);
         successor
     }
 
+    /// Any action spans the factors that are not serial. If it reads no modal formula it would not
+    /// have to, but its own factor could then grow for ever in worlds that the product never reaches.
     fn update_within(
         &mut self,
         number: usize,
         action: &Action,
         by_world: bool,
         atoms: &[AtomId],
-        is_modal: bool,
     ) -> Result<Option<Successor>, Stop> {
         let Some(types) = self.choose_types(action, by_world)? else {
             // The designated worlds are at odds, so the conditions are part of the update.
@@ -86,7 +85,7 @@ impl Evaluator<'_> {
             let change = self.change(action, &span, &fixed)?;
             return Ok(change.map(|change| self.replace(&span, &fixed, &change)));
         };
-        let (span, fixed) = self.span(atoms, is_modal);
+        let (span, fixed) = self.span(atoms, true);
         let mut key = self.key(number, &span, &fixed);
         key.extend(types.iter().map(|chosen| chosen.index() as u32));
         let change = match self.caches.updates.known.get(&key) {

@@ -119,6 +119,8 @@ pub(crate) enum Technique {
     Novelty,
     /// In greedy search, try first the actions that the estimate relies on.
     PreferredActions,
+    /// In greedy search, walk at random from the best states while the estimate makes no progress.
+    RandomWalks,
     /// Improve the first solution of a greedy search.
     Shortening,
     /// Merge worlds that differ only deeper than any formula looks.
@@ -146,6 +148,7 @@ impl Technique {
         Self::Landmarks,
         Self::Novelty,
         Self::PreferredActions,
+        Self::RandomWalks,
         Self::Shortening,
         Self::BoundedContraction,
         Self::Forgetting,
@@ -167,6 +170,7 @@ impl Technique {
             Self::Landmarks => "landmarks",
             Self::Novelty => "novelty",
             Self::PreferredActions => "preferred-actions",
+            Self::RandomWalks => "random-walks",
             Self::Shortening => "shortening",
             Self::BoundedContraction => "bounded-contraction",
             Self::Forgetting => "forgetting",

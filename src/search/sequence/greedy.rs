@@ -77,6 +77,7 @@ struct OpenNode {
     path: Path,
     /// How many of the others and of the preferred operators it has tried. None once that is all.
     tried: [Option<u32>; 2],
+    is_begun: bool,
 }
 
 /// The turn of one node in one queue.
@@ -191,6 +192,7 @@ impl<S: Space> Greedy<S> {
         let position = self.open.len();
         self.open.push(OpenNode {
             node,
+            is_begun: false,
             path,
             tried: [Some(0), (!preferred.is_empty()).then_some(0)],
         });
@@ -279,8 +281,7 @@ impl<S: Space> Greedy<S> {
         (self.turns, self.work) = (self.turns + 1, self.work + tally.work);
         self.has_cut |= has_cut;
         let open = &mut self.open[turn.position as usize];
-        let is_first = open.tried.iter().flatten().all(|&it| it == 0) && open.tried[0].is_some();
-        run.stats.expanded += u64::from(is_first);
+        run.stats.expanded += u64::from(!std::mem::replace(&mut open.is_begun, true));
         open.tried[turn.list()] = tried;
         if tried.is_some() {
             self.requeue(turn);
@@ -411,7 +412,7 @@ impl<S: Space> Generator<'_, '_, S> {
     ) -> Result<(), Stop> {
         let (context, Worker { buffers, candidates, memo }) = (self.context, worker);
         let Step { turn, shortcuts, found, tally, .. } = step;
-        let OpenNode { node, path: from, tried } = self.open[turn.position as usize];
+        let OpenNode { node, path: from, tried, .. } = self.open[turn.position as usize];
         let (preferred, skipped) =
             (self.preferred.get(turn.position as usize), tried[turn.list()].unwrap_or(0));
         if turn.order.is_preferring() {

@@ -22,6 +22,8 @@ const HEAD_START: Work = if cfg!(test) { 4_000 } else { MILLISECOND };
 const CUTS_HASTE: Work = 4;
 /// Random walks take turns once greedy search has made no progress for so long.
 const STALL: Work = 20 * HEAD_START;
+/// They then work so many times as much as it does.
+const WALKS_SHARE: Work = 3;
 /// The A* with the higher lower bound works so many times as much as the other.
 const LEADERS_SHARE: Work = 7;
 /// A plan is improved for one part in so many of the work that finding it took, within limits: the
@@ -197,7 +199,7 @@ impl<S: Space> Satisficing<S> {
         let stalled = self.greedy.iter().map(|(search, _)| search.stalled_for()).min().unwrap_or(0);
         let may_walk =
             run.options.uses(Technique::RandomWalks) && !context.space.has_own_estimates();
-        let ending = if may_walk && STALL + self.walked < stalled {
+        let ending = if may_walk && STALL + self.walked / WALKS_SHARE < stalled {
             let walks = match &mut self.walks {
                 Some(walks) => walks,
                 none => none.insert(Walks::new(context)?),

@@ -1,10 +1,12 @@
 //! Random walks (Nakhost and Müller, IJCAI 2009), for where the relaxed plan misleads.
 //!
-//! A *camp* is the cheapest known state with a certain set of the goal's conjuncts true. Walks set
-//! out from camps, most often from those with few conjuncts left, and make camp wherever they meet
-//! a new set. They go deep at once, and so find by chance what no estimate foresees, such as a long
-//! way to a false belief. Their seeds are fixed, so the plan is always the same.
+//! A *camp* is the cheapest known state with a certain set of the goal's conjuncts true, and perhaps
+//! with a certain pattern of belief. Walks set out from camps, and make camp wherever they meet
+//! something new. So they find by chance what no estimate foresees, such as a long way to a false
+//! belief. Their seeds are fixed, so the plan is always the same.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 
 use fastrand::Rng;
@@ -21,10 +23,15 @@ use crate::search::{Run, Technique};
 
 /// So many walks go on side by side, one step each in a batch.
 const WALKERS: usize = if cfg!(test) { 2 } else { 64 };
-/// Models grow with each private action, so long walks are slow, and short ones find little.
-const LENGTHS: std::ops::Range<usize> = 8..32;
-/// Each walk looks through all camps for its start.
-const MOST_CAMPS: usize = 512;
+/// The first walks from a camp are short, as the next camp is seldom far. Later ones may be longer.
+const SHORTEST_WALK: usize = 3;
+const LONGEST_FIRST_WALK: usize = 10;
+const LONGEST_WALK: usize = 32;
+/// Each camp keeps its trail.
+const MOST_CAMPS: usize = 1 << 17;
+/// A camp gets half as many walks for each step of its remoteness, and for each conjunct that fails
+/// so many times half as many.
+const HALVINGS_PER_CONJUNCT: u32 = 2;
 
 /// The conjuncts of the goal that fail in a state: how many, and a hash of which.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -36,26 +43,36 @@ struct Trail {
     node: NodeId,
     path: Path,
     operators: Vec<OperatorId>,
+    shortfall: Shortfall,
+    /// How often beliefs have changed since the way left the first camp of a shortfall.
+    remoteness: u32,
 }
 
 struct Camp {
     trail: Trail,
-    failing: u32,
-    /// The work of the walks that have set out from here.
-    spent: Work,
+    walks: usize,
+}
+
+impl Camp {
+    /// The logarithm of its walks, weighted. The camp with the least is next.
+    fn priority(&self) -> u32 {
+        const RESOLUTION: u32 = 4;
+        let halvings = self.trail.remoteness + HALVINGS_PER_CONJUNCT * self.trail.shortfall.0;
+        RESOLUTION * halvings + (1 + self.walks as u128).saturating_pow(RESOLUTION).ilog2()
+    }
 }
 
 #[derive(Default)]
 struct Walker {
     trail: Trail,
-    camp: usize,
     steps_left: usize,
     seed: u64,
 }
 
 pub(super) struct Walks<S: Space> {
     camps: Vec<Camp>,
-    camp_with: FxHashMap<Shortfall, usize>,
+    camp_with: FxHashMap<(Shortfall, Option<u64>), usize>,
+    queue: BinaryHeap<Reverse<(u32, usize)>>,
     walkers: Vec<Walker>,
     rng: Rng,
     usual_work: Work,
@@ -68,8 +85,9 @@ impl<S: Space> Walks<S> {
         let (buffers, start) = (&mut workers.own().buffers, NodeId::default());
         let shortfall = context.space.examine(buffers, start, |truth| shortfall(context, truth))?;
         Ok(Self {
-            camps: vec![Camp { trail: Trail::default(), failing: shortfall.0, spent: 0 }],
-            camp_with: FxHashMap::from_iter([(shortfall, 0)]),
+            camps: vec![Camp { trail: Trail { shortfall, ..Trail::default() }, walks: 0 }],
+            camp_with: FxHashMap::from_iter([((shortfall, None), 0)]),
+            queue: [Reverse((0, 0))].into(),
             walkers: (0..WALKERS).map(|_| Walker::default()).collect(),
             rng: Rng::with_seed(0),
             usual_work: 1,
@@ -79,34 +97,47 @@ impl<S: Space> Walks<S> {
 
     /// Sends out each walker that has no steps left, from the camp whose turn it is.
     fn set_out(&mut self) {
-        let best = self.camps.iter().map(|camp| camp.failing).min().unwrap_or(0);
         for walker in &mut self.walkers {
             walker.seed = self.rng.u64(..);
-            if walker.steps_left == 0 {
-                let debt =
-                    |camp: &Camp| camp.spent.saturating_mul(Work::from(1 + camp.failing - best));
-                let camp =
-                    (0..self.camps.len()).min_by_key(|&it| debt(&self.camps[it])).unwrap_or(0);
-                self.camps[camp].spent += self.usual_work;
-                walker.trail.clone_from(&self.camps[camp].trail);
-                (walker.camp, walker.steps_left) = (camp, self.rng.usize(LENGTHS));
+            if let Some(mut next) = self.queue.peek_mut().filter(|_| walker.steps_left == 0) {
+                let camp = &mut self.camps[next.0.1];
+                let longest = LONGEST_WALK.min(LONGEST_FIRST_WALK + camp.walks / LONGEST_WALK);
+                walker.steps_left = self.rng.usize(SHORTEST_WALK..=longest);
+                walker.trail.clone_from(&camp.trail);
+                camp.walks += 1;
+                next.0.0 = camp.priority();
             }
         }
     }
 
-    /// Makes camp where a walker is, if that has a new shortfall or a cheaper way to a known one.
-    fn make_camp(&mut self, walker: usize, shortfall: Shortfall) -> bool {
-        let Walker { trail, camp: origin, .. } = &self.walkers[walker];
-        if let Some(&known) = self.camp_with.get(&shortfall) {
-            if trail.path.cost < self.camps[known].trail.path.cost {
-                self.camps[known].trail.clone_from(trail);
+    /// Makes camp where a walker is if something there is new or less remote than before, and says
+    /// whether so. The first camp of a shortfall moves there if that is cheaper.
+    fn make_camp(&mut self, walker: usize, patterns: &[u64]) -> bool {
+        let (trail, new) = (&mut self.walkers[walker].trail, self.camps.len());
+        let mut is_made = false;
+        for pattern in [None].into_iter().chain(patterns.iter().copied().map(Some)) {
+            match self.camp_with.get(&(trail.shortfall, pattern)) {
+                Some(&known) if pattern.is_none() => {
+                    let camp = &mut self.camps[known].trail;
+                    if trail.path.cost < camp.path.cost {
+                        trail.remoteness = 0;
+                        camp.clone_from(trail);
+                    }
+                }
+                Some(&known)
+                    if known == new || self.camps[known].trail.remoteness <= trail.remoteness => {}
+                _ if new == MOST_CAMPS => {}
+                _ => {
+                    trail.remoteness = if pattern.is_none() { 0 } else { trail.remoteness };
+                    self.camp_with.insert((trail.shortfall, pattern), new);
+                    is_made = true;
+                }
             }
-            return false;
         }
-        let is_made = self.camps.len() < MOST_CAMPS && shortfall.0 <= self.camps[*origin].failing;
         if is_made {
-            self.camp_with.insert(shortfall, self.camps.len());
-            self.camps.push(Camp { trail: trail.clone(), failing: shortfall.0, spent: 0 });
+            let camp = Camp { trail: trail.clone(), walks: 0 };
+            self.queue.push(Reverse((camp.priority(), new)));
+            self.camps.push(camp);
         }
         is_made
     }
@@ -128,7 +159,7 @@ impl<S: Space> Strategy<S> for Walks<S> {
             for walker in *walkers {
                 let mut tally = Tally::default();
                 let stride = stride(shared, walker, worker, &mut out.fresh, &mut tally);
-                tally.stop = stride.err();
+                tally.stop = stride.as_ref().err().copied();
                 out.strides.push((stride.ok().flatten(), tally));
             }
         });
@@ -136,9 +167,8 @@ impl<S: Space> Strategy<S> for Walks<S> {
         for Output { fresh, strides } in workers.outputs().take(count) {
             for ((stride, tally), position) in strides.iter().zip(&mut positions) {
                 context.record(run, tally)?;
-                let Walker { trail, camp, steps_left, .. } = &mut self.walkers[position];
-                self.camps[*camp].spent += tally.work;
-                let Some(Stride { operator, target, shortfall }) = *stride else {
+                let Walker { trail, steps_left, .. } = &mut self.walkers[position];
+                let Some(Stride { operator, target, shortfall, ref patterns }) = *stride else {
                     *steps_left = 0;
                     continue;
                 };
@@ -146,13 +176,15 @@ impl<S: Space> Strategy<S> for Walks<S> {
                 trail.path = context.extend(trail.node, &trail.path, operator);
                 trail.node = context.space.commit(target, fresh)?;
                 trail.operators.push(operator);
+                trail.shortfall = shortfall;
+                trail.remoteness += u32::from(!patterns.is_empty());
                 if shortfall.0 == 0 {
                     let plan = Plan { operators: trail.operators.clone(), cost: trail.path.cost };
                     run.stats.fired[Technique::RandomWalks] += 1;
                     return Ok(Some(Ending::Solved(plan)));
                 }
                 run.stats.fired[Technique::RandomWalks] +=
-                    u64::from(self.make_camp(position, shortfall));
+                    u64::from(self.make_camp(position, patterns));
             }
         }
         self.workers = workers;
@@ -184,11 +216,11 @@ impl<S: Space> Default for Output<S> {
     }
 }
 
-#[derive(Clone, Copy)]
 struct Stride {
     operator: OperatorId,
     target: Target,
     shortfall: Shortfall,
+    patterns: Vec<u64>,
 }
 
 /// One step at random. It first draws a kind of action, so that those with many instances do not
@@ -217,12 +249,15 @@ fn stride<S: Space>(
             if target == Target::Known(*node) || !truth.holds(problem.lifeline)? {
                 return Ok(Visit::Drop);
             }
-            found = Some(Stride { operator, target, shortfall: shortfall(context, truth)? });
+            let mut patterns = Vec::new();
+            truth.belief_patterns(&mut patterns);
+            found =
+                Some(Stride { operator, target, shortfall: shortfall(context, truth)?, patterns });
             Ok(Visit::Finish)
         })?;
         tried += operators
             .iter()
-            .take_while(|&&it| found.is_none_or(|found| found.operator != it))
+            .take_while(|&&it| found.as_ref().is_none_or(|found| found.operator != it))
             .count();
         if found.is_some() {
             break;

@@ -255,6 +255,13 @@ impl Truth for Valuation<'_, '_> {
         Ok(bits::get(self.checker.truth(formula)?, self.witness))
     }
 
+    fn belief_patterns(&mut self, patterns: &mut Vec<u64>) {
+        let Situation { model, stored, designated, .. } = self.situation;
+        if let (None, Some(world)) = (stored, bits::ones(designated).next()) {
+            super::patterns::collect(model, WorldId::new(world), patterns);
+        }
+    }
+
     fn size(&mut self) -> u32 {
         self.situation.model.world_count() as u32
     }

@@ -5,6 +5,7 @@
 
 mod explicit;
 mod factored;
+mod patterns;
 mod registry;
 mod seam;
 mod step;

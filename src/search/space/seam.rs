@@ -104,6 +104,11 @@ pub(in crate::search) trait Truth {
         0
     }
 
+    /// Adds a hash for each *pattern* of belief that some atom has at a designated world: who is
+    /// unsure or wrong about it, and who thinks whom to be. A space may add none, and should if the
+    /// model is that of the state before.
+    fn belief_patterns(&mut self, _patterns: &mut Vec<u64>) {}
+
     /// The space's own lower bound on the cost of a plan from here, or none at a dead end.
     fn estimate(&mut self) -> Result<Option<Cost>, Stop> {
         Ok(Some(0))

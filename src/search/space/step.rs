@@ -2,10 +2,7 @@
 
 use super::{Loaded, Situation};
 use crate::budget::{Budget, Stop};
-use crate::del::{
-    AgentId, Checker, Contractor, EventId, FormulaId, Memo, Model, ObservabilityId, Updater,
-    WorldId, bits,
-};
+use crate::del::{AgentId, Checker, Contractor, EventId, FormulaId, Memo, Model, Updater, bits};
 use crate::search::Halt;
 use crate::search::problem::{Operator, Problem};
 use crate::solution::Refusal;

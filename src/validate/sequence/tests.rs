@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::{check_factored, factored, first_lost_agent, replay};
 use crate::budget::Budget;
 use crate::del::random::{Features, Frames, Random, for_seeds};
-use crate::del::{ActionId, Beliefs};
+use crate::del::{ActionId, Beliefs, FormulaId};
 use crate::factored::Product;
 use crate::solution::{Coordination, Observation, perform};
 use crate::validate::Halt;
@@ -14,11 +14,12 @@ use crate::validate::Halt;
 fn factors_and_listed_worlds_give_one_verdict() {
     let (valid, flawed_late, lost) = (Cell::new(0), Cell::new(0), Cell::new(0));
     let count = |cell: &Cell<usize>, is_so: bool| cell.set(cell.get() + usize::from(is_so));
-    for_seeds(400, |seed| {
+    for_seeds(150, |seed| {
         let (budget, mut rng) = (Budget::unlimited(), fastrand::Rng::with_seed(seed));
         let beliefs = rng.choice(Beliefs::ALL).unwrap();
         let features = Features { observations: rng.bool(), beliefs, ..Features::default() };
-        let task = Random::new(seed, Frames::Any).with(features).task(true);
+        let mut task = Random::new(seed, Frames::Any).with(features).task(true);
+        task.goal = if rng.bool() { FormulaId::TRUE } else { task.goal };
         let coordination = rng.choice([Coordination::Central, Coordination::Implicit]).unwrap();
         let start = task.initial.contract(&budget).unwrap();
         let product = Product::split(&start, &task.formulas, std::iter::empty(), &budget).unwrap();

@@ -123,7 +123,12 @@ impl Relaxation {
 
     /// Dijkstra's algorithm, on a graph in which some vertices `combine` the costs of their inputs.
     #[inline]
-    fn explore(&self, exploration: &mut Exploration, combine: fn(Cost, Cost) -> Cost, stops: bool) {
+    fn explore(
+        &self,
+        exploration: &mut Exploration,
+        combine: impl Fn(Cost, Cost) -> Cost,
+        stops: bool,
+    ) {
         let Exploration { labels, ready, queue, edges, .. } = exploration;
         let mut current = 0;
         loop {

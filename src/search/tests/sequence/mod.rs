@@ -17,6 +17,8 @@ use crate::validate;
 /// The oracle gives up after so many states, or at one with so many worlds.
 const MOST_STATES: usize = 250;
 const MOST_WORLDS: usize = 24;
+/// A search that runs away fails the test, instead of hanging it.
+const MOST_EXPANDED: u64 = 5_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Truth {
@@ -81,6 +83,7 @@ fn assert_agrees(report: &Report, truth: Truth, options: &Options) {
             (least..=limit).contains(&cost)
         }
         (Outcome::Unsolvable, Truth::Unsolvable | Truth::AtLeast(_)) => true,
+        _ if report.stats.expanded > MOST_EXPANDED => false,
         (Outcome::Stopped(Stop::Depth), Truth::Costs(least)) => least > limit,
         (Outcome::Stopped(Stop::Depth), Truth::Unsolvable | Truth::AtLeast(_)) => {
             limit < usize::MAX
@@ -114,7 +117,12 @@ impl Record {
         for (strategy, fired) in
             [(Strategy::Optimal, &self.optimal), (Strategy::Greedy, &self.greedy)]
         {
-            let all = Options { strategy, max_depth, ..Options::new(coordination) };
+            let all = Options {
+                strategy,
+                max_depth,
+                max_expanded: Some(MOST_EXPANDED),
+                ..Options::new(coordination)
+            };
             // Only the portfolio makes greedy search complete where the states never run out.
             let may_go = |it: &Technique| {
                 *it != Technique::Portfolio
@@ -125,8 +133,11 @@ impl Record {
                 Technique::ALL.iter().copied().filter(may_go).filter(|_| rng.bool()).collect();
             let states = rng.choice([StateKind::Explicit, StateKind::Factored]);
             let mut variants = vec![all.clone(), Options { disabled, ..all.clone() }];
-            // Factors are sure to tell states apart that differ, but not to find all that are equal.
-            variants.push(Options { states, max_depth: max_depth.or(limits[0]), ..all.clone() });
+            variants.push(Options {
+                states,
+                max_depth: if rng.bool() { limits[0] } else { max_depth },
+                ..all.clone()
+            });
             variants
                 .extend(limits[1].map(|limit| Options { max_depth: Some(limit), ..all.clone() }));
             for options in variants {
