@@ -28,8 +28,8 @@ pub(crate) struct File {
     pub(crate) damaged: bool,
     /// The words of declarations that could not be read. Any of them may be declared.
     pub(crate) unread: Vec<String>,
-    /// Whether it has a number, arithmetic or an ordering anywhere.
-    pub(crate) has_numbers: bool,
+    /// Whether it has arithmetic or an ordering anywhere.
+    pub(crate) has_arithmetic: bool,
     /// Where the parser had to guess what was meant.
     pub(crate) guesses: super::Guesses,
 }

@@ -58,8 +58,8 @@ struct Lowerer<'a> {
     define: Option<Span>,
     seen: formulas::Seen,
     uses_extension: bool,
-    /// Whether the text has numbers, so that an absent problem may fill any type with them.
-    has_numbers: bool,
+    /// Whether the text computes with numbers, so that an absent problem may fill any type with them.
+    has_arithmetic: bool,
     /// Quantified variables that nothing mentions.
     idle_variables: Vec<SymbolId>,
 }
@@ -113,7 +113,7 @@ impl<'a> Lowerer<'a> {
             define: None,
             seen: formulas::Seen::default(),
             uses_extension: false,
-            has_numbers: files.iter().any(|file| file.has_numbers),
+            has_arithmetic: files.iter().any(|file| file.has_arithmetic),
             idle_variables: vec![],
         }
     }

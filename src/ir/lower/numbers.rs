@@ -169,7 +169,11 @@ impl Lowerer<'_> {
         let (found, expected) = (self.members(&sort), self.members(wanted.sort));
         match self.has_problem {
             true => found == (false, true) && expected.1,
-            false => !found.0 && (self.has_numbers || found.1 && expected.1),
+            false => {
+                let has_agents =
+                    [&sort[..], wanted.sort].iter().any(|it| self.types.fits(it, &[AGENT]));
+                !found.0 && (self.has_arithmetic && !has_agents || found.1 && expected.1)
+            }
         }
     }
 

@@ -69,7 +69,7 @@ impl Builder<'_> {
     }
 
     fn comparison(&mut self, comparator: Comparator, parts: &mut Parts<'_>) -> FormulaKind {
-        self.file.has_numbers |= comparator.is_ordering();
+        self.file.has_arithmetic |= comparator.is_ordering();
         let terms = [self.argument(parts.next()), self.argument(parts.next())];
         FormulaKind::Comparison(comparator, Box::new(terms))
     }

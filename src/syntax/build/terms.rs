@@ -6,10 +6,10 @@ use crate::syntax::grammar::{Pair, Rule};
 
 impl Builder<'_> {
     pub(super) fn argument(&mut self, pair: Pair<'_>) -> Term {
-        self.file.has_numbers |= matches!(pair.as_rule(), Rule::number | Rule::arithmetic);
         if pair.as_rule() != Rule::arithmetic {
             return Term::Name(self.name(pair));
         }
+        self.file.has_arithmetic = true;
         let span = self.span(&pair);
         let mut parts = Parts::of(pair);
         let word = parts.next();

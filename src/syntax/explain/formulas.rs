@@ -89,12 +89,13 @@ fn is_comparison(rest: &[Found<'_>]) -> bool {
 
 fn comparison(head: Found<'_>, terms: &[Found<'_>]) -> Diagnostic {
     let is_call = |it: &&Found<'_>| {
-        let is_named = |head: &Found<'_>| head.first().kind == TokenKind::Word;
+        let is_named = |head: &Found<'_>| {
+            head.first().kind == TokenKind::Word && !numbers::is_missing_operator(*head)
+        };
         it.children().first().is_some_and(is_named) && !numbers::is_arithmetic(**it)
     };
-    let is_number = |it: &Found<'_>| it.first().kind == TokenKind::Number;
     match (terms.iter().find(is_call), head.first().text) {
-        (Some(&call), "=" | "/=") if !terms.iter().any(is_number) => call
+        (Some(&call), "=" | "/=") if terms.iter().all(|it| it.is_group()) => call
             .instead_of("a name, a variable or a number")
             .help("two formulas are compared with `(iff A B)` or `(xor A B)`"),
         (Some(&call), _) => numbers::numeric_fluents(call),
@@ -142,7 +143,9 @@ pub(super) fn argument(name: &str, found: Found<'_>) -> Diagnostic {
             .instead_of(&expected)
             .help(format!("write `(forall (?i - agent) ({name} ?i))`"));
     }
-    if let Some(fault) = numbers::fault(&[found]).filter(|_| numbers::is_arithmetic(found)) {
+    let computes = numbers::is_arithmetic(found)
+        || found.children().first().is_some_and(|&it| numbers::is_missing_operator(it));
+    if let Some(fault) = numbers::fault(&[found]).filter(|_| computes) {
         return fault;
     }
     let diagnostic = found.not_a_name(&expected);

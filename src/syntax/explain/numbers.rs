@@ -25,6 +25,11 @@ pub(super) fn is_arithmetic(found: Found<'_>) -> bool {
     found.children().first().is_some_and(|head| find(ARITHMETIC, head.first().text).is_some())
 }
 
+/// Whether it is an operator that people expect of arithmetic, and that there is not.
+pub(super) fn is_missing_operator(word: Found<'_>) -> bool {
+    ["min", "max", "abs"].iter().any(|it| word.first().is(it))
+}
+
 pub(super) fn is_simple(found: Found<'_>) -> bool {
     matches!(found.first().kind, TokenKind::Word | TokenKind::Variable | TokenKind::Number)
 }
@@ -47,6 +52,11 @@ pub(super) fn fault(terms: &[Found<'_>]) -> Option<Diagnostic> {
             let message = format!("`{}` is given the wrong number of terms", construct.head);
             term.error(UNEXPECTED, message, "").help(written(construct.shape))
         }),
+        None if is_missing_operator(head) => error.help(format!(
+            "there is no `{}`: tell the cases apart in a guard, as in \
+             `(or (and (<= ?x ?y) (= ?least ?x)) (and (> ?x ?y) (= ?least ?y)))`",
+            head.text()
+        )),
         None if operands.first().is_some_and(|it| find(ARITHMETIC, it.first().text).is_some()) => {
             error.help("the operator comes first: `(+ ?x 1)`")
         }

@@ -253,6 +253,7 @@ fn a_mistake_with_numbers_or_counts_is_one_error() {
         "(= (1 + 2) 3)",
         "(= (/ 4 2) 2)",
         "(= (- 4) 2)",
+        "(= 1 (min 1 2))",
         "(= -4 2)",
         "(awake (mod 4))",
         "(awake 1)",
