@@ -1,6 +1,6 @@
 //! Ground formulas as EPDDL text.
 
-use super::{AgentId, Conjunct, Formula, FormulaId, Modality, Task};
+use super::{AgentId, Conjunct, Formula, FormulaId, Modality, Tally, Task};
 
 /// A shared graph can stand for a huge tree, so the text of a formula is cut near this length.
 const LONGEST_TEXT: usize = 400;
@@ -26,17 +26,22 @@ impl Task {
         if let Some(phrase) = self.formulas.label(formula) {
             return self.formulas.phrases.write(phrase, &self.symbols, text);
         }
+        let count = self.formulas.tally(formula);
         let head = match self.formulas.get(formula) {
             Formula::Atom(atom) => return text.push_str(&self.atom_term(atom)),
             Formula::Constant(value) => value.to_string(),
             Formula::Not(_) => "not".to_owned(),
             Formula::And(_) => "and".to_owned(),
-            Formula::Or(_) => "or".to_owned(),
+            Formula::Or(_) => match count {
+                Some((Tally::AtLeast(least), _)) => format!("at-least {least} of"),
+                Some((Tally::Odd, _)) => "xor".to_owned(),
+                None => "or".to_owned(),
+            },
             Formula::Modal(modality, group, _) => self.modality_text(modality, group),
         };
         text.push('(');
         text.push_str(&head);
-        for &operand in self.formulas.operands(formula) {
+        for &operand in count.map_or(self.formulas.operands(formula), |count| count.1) {
             if text.len() > LONGEST_TEXT {
                 text.push_str(" …");
                 break;

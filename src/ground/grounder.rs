@@ -98,9 +98,19 @@ impl<'a> Grounder<'a> {
     /// An atom with a number outside its parameter's type is false.
     #[inline]
     pub(super) fn meaning(&self, atom: &ir::Atom) -> Result<Meaning, Halt> {
+        if atom.arguments.iter().all(|argument| argument.as_term().is_some()) {
+            let terms = atom.arguments.iter().filter_map(ir::Expression::as_term);
+            return Ok(self.language.meaning(
+                self.lifted,
+                atom.predicate,
+                terms.map(|it| self.value(it)),
+            ));
+        }
         let parameters = &self.lifted.predicates[atom.predicate.index()].parameters;
         Ok(match self.arguments(&atom.arguments, parameters)? {
-            Ok(arguments) => self.language.meaning(self.lifted, atom.predicate, &arguments),
+            Ok(arguments) => {
+                self.language.meaning(self.lifted, atom.predicate, arguments.into_iter())
+            }
             Err(_) => Meaning::Fact(false),
         })
     }

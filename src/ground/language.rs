@@ -87,7 +87,7 @@ impl Language {
         }
         for (position, fact) in lifted.facts.iter().enumerate() {
             if matches!(
-                language.meaning(lifted, fact.predicate, &fact.arguments),
+                language.meaning(lifted, fact.predicate, fact.arguments.iter().copied()),
                 Meaning::Fact(false)
             ) {
                 language.add_fact(lifted, fact, position);
@@ -98,12 +98,12 @@ impl Language {
 
     fn add_fact(&mut self, lifted: &ir::Task, fact: &ir::Fact, position: usize) {
         let predicate = &mut self.predicates[fact.predicate.index()];
-        let arguments = &fact.arguments[..];
+        let arguments = fact.arguments.iter().copied();
         predicate.true_facts.push(position);
         match &mut predicate.table {
             Table::Fluent { .. } => unreachable!("only facts are in `:facts-init`"),
             Table::Dense(table) => bits::insert(table, rank(lifted, fact.predicate, arguments)),
-            Table::Sparse(table) => table.extend([arguments.into()]),
+            Table::Sparse(table) => table.extend([arguments.collect()]),
         }
     }
 
@@ -144,7 +144,7 @@ impl Language {
         &self,
         lifted: &ir::Task,
         predicate: PredicateId,
-        arguments: &[EntityId],
+        arguments: impl Iterator<Item = EntityId>,
     ) -> Meaning {
         match &self.predicates[predicate.index()].table {
             Table::Fluent { first } => {
@@ -153,7 +153,7 @@ impl Language {
             Table::Dense(table) => {
                 Meaning::Fact(bits::get(table, rank(lifted, predicate, arguments)))
             }
-            Table::Sparse(table) => Meaning::Fact(table.contains(arguments)),
+            Table::Sparse(table) => Meaning::Fact(table.contains(&arguments.collect::<Tuple>())),
         }
     }
 
@@ -212,9 +212,9 @@ pub(super) fn term(lifted: &ir::Task, head: &str, arguments: &[EntityId]) -> Str
 
 /// The position of a tuple among a predicate's, in lexicographic order.
 #[inline(always)]
-fn rank(lifted: &ir::Task, id: PredicateId, arguments: &[EntityId]) -> usize {
+fn rank(lifted: &ir::Task, id: PredicateId, arguments: impl Iterator<Item = EntityId>) -> usize {
     let parameters = lifted.predicates[id.index()].parameters.iter();
-    parameters.zip(arguments).fold(0, |rank, (Variable { range, .. }, &entity)| {
+    parameters.zip(arguments).fold(0, |rank, (Variable { range, .. }, entity)| {
         // The entities of a type are usually declared together, and then no search is needed.
         let guess = entity.index() - range[0].index();
         let position = match range.get(guess) == Some(&entity) {

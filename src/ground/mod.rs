@@ -10,6 +10,7 @@ mod action;
 mod binder;
 mod closed_world;
 mod collisions;
+mod counts;
 mod doubts;
 mod event;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Lowering: syntax trees in, a resolved and typed but still lifted [`Task`] out.
 
 mod built_in;
+mod formula;
 mod lower;
 #[cfg(test)]
 mod mutation_tests;
@@ -11,21 +12,24 @@ mod types;
 mod wording;
 
 pub(crate) use built_in::is_built_in_library;
+pub(crate) use formula::{
+    Atom, Binder, Count, Expression, Formula, FormulaKind, Index, List, Operation, Term,
+};
 pub(crate) use requirements::requirement_flags;
 pub(crate) use symbols::{Symbol, SymbolId, SymbolIndex, SymbolKind};
 pub(crate) use task::{
-    Action, ActionType, ActionTypeId, Atom, BELIEF_MODES, Binder, Call, Comparator, Count, Counter,
-    Derived, DerivedId, Edge, Effect, Entity, EntityId, EntityKind, Event, EventId, EventModel,
-    ExplicitState, Expression, Fact, Formula, FormulaKind, Group, Index, Init, List, Literal,
-    MOST_COST, Modality, Name, OUTCOME_OBSERVABILITY_TYPES, Observability, ObservabilityId,
-    Observed, Observer, Operation, Operator, Predicate, PredicateId, Quantifier, Relation, Role,
-    Slot, State, Task, Term, TheoryItem, TypeId, Variable, checked_cost, number_in,
+    Action, ActionType, ActionTypeId, BELIEF_MODES, Call, Derived, DerivedId, Edge, Effect, Entity,
+    EntityId, EntityKind, Event, EventId, EventModel, ExplicitState, Fact, Group, Init, Literal,
+    MOST_COST, OUTCOME_OBSERVABILITY_TYPES, Observability, ObservabilityId, Observed, Observer,
+    Predicate, PredicateId, Relation, Role, Slot, State, Task, TheoryItem, TypeId, Variable,
+    checked_cost, number_in,
 };
 pub(crate) use wording::Wording;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources};
 use crate::syntax::ast;
+pub(crate) use crate::syntax::ast::{Comparator, Counter, Modality, Name, Operator, Quantifier};
 
 #[derive(Debug)]
 pub(crate) struct Lowered {

@@ -202,3 +202,8 @@ pub(crate) fn find(constructs: &'static [Construct], head: &str) -> Option<&'sta
 pub(crate) fn find_section(head: &str) -> Option<&'static SectionKind> {
     SECTIONS.iter().find(|section| section.construct.head.eq_ignore_ascii_case(head))
 }
+
+/// Whether some section has a field of this keyword.
+pub(super) fn is_field(keyword: &str) -> bool {
+    SECTIONS.iter().any(|section| find(section.fields, keyword).is_some())
+}

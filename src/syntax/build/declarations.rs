@@ -215,7 +215,10 @@ fn settle_events(action: &mut Action, is_whole: bool) -> Option<Diagnostic> {
         diagnostic.also(given, "this already gives the events").help(help)
     };
     if let Some(own) = action.own_event.take() {
-        let message = "an action that calls events has no precondition or effects of its own";
+        let message = match keyword(&own.content.effects) == Some(own.keyword) {
+            true => "an action that calls events has no `:effects` of its own",
+            false => "an action that calls events has no `:precondition` of its own",
+        };
         let help = "move this to an event that the action calls, or else call none";
         return Some(error(PDDL_HABIT, message, own.keyword, help));
     }

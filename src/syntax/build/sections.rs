@@ -10,7 +10,8 @@ use crate::syntax::ast::{
     Sections, Type, TypedList,
 };
 use crate::syntax::explain::{Expected, Within};
-use crate::syntax::grammar::{Pair, Pairs, Rule};
+use crate::syntax::grammar::{Pair, Pairs, Rule, is_recovery};
+use crate::syntax::vocabulary::is_field;
 
 pub(in crate::syntax) fn defines(builder: &mut Builder<'_>, pairs: Pairs<'_>) -> Vec<Define> {
     let (mut defines, mut is_reported) = (vec![], false);
@@ -47,8 +48,17 @@ impl Builder<'_> {
         };
         let (name, sections) = (self.name(parts.next()), Sections::default());
         let mut define = Define { kind, name, span, domain: None, libraries: vec![], sections };
-        let mut has_misplaced = false;
+        let (mut has_misplaced, mut is_in_fields) = (false, false);
         for section in parts.0 {
+            // The fields of a section that was closed too early are one mistake.
+            let is_intruder =
+                section.clone().into_inner().next().is_some_and(|it| is_recovery(&it));
+            is_in_fields &= is_intruder;
+            if is_in_fields {
+                self.step_over(&section, false);
+                continue;
+            }
+            is_in_fields = is_field(section.as_str());
             let (span, reported) = (self.span(&section), self.file.diagnostics.len());
             if let Some(parts) = self.open(section, Expected::Section(kind)) {
                 self.section(parts, span, &mut define);

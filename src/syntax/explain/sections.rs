@@ -6,7 +6,7 @@ use crate::diagnostic::codes::syntax::{MISPLACED, MISSING_PART, PDDL_HABIT, UNKN
 use crate::syntax::TokenKind;
 use crate::syntax::ast::DefineKind;
 use crate::syntax::vocabulary::{
-    self, Construct, DEFINE_KINDS, SECTIONS, SectionKind, find, find_section,
+    self, Construct, DEFINE_KINDS, SECTIONS, SectionKind, find, find_section, is_field,
 };
 
 /// Sections of PDDL that EPDDL lacks, and what to do instead.
@@ -46,6 +46,12 @@ pub(super) fn section(found: Found<'_>, kind: DefineKind) -> Diagnostic {
     let choices = format!("a {} has {}", kind.noun(), all_of(own.map(|it| &it.construct)));
     let children = found.children();
     let Some((&head, rest)) = children.split_first() else {
+        if is_field(found.first().text) {
+            let message = format!("`{}` is outside every section", found.text());
+            let help =
+                "the section before it is closed too early: move a `)` from there to its end";
+            return found.error(MISPLACED, message, "").help(help);
+        }
         return found.instead_of("a section").help(choices);
     };
     let word = head.first();

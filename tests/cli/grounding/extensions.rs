@@ -154,3 +154,32 @@ fn a_count_keeps_a_task_symmetric() {
     assert_eq!(result["length"], 5);
     assert!(result["stats"]["expanded"].as_u64().unwrap() < 20, "{}", result["stats"]);
 }
+
+#[test]
+fn the_library_hard_is_built_in_but_gives_way_to_a_file_nearby() {
+    let task = Task::new(
+        "(:action-type-libraries hard) (:predicates (p))
+         (:event act) (:event claim :precondition (p)) (:event nil)
+         (:action lie :action-type (private-deception (act) (claim) (nil))
+           :observability-conditions (:and (a Fully) (b Deceived)))",
+        "",
+    );
+    let deceived = |task: &Task| task.export()["actions"]["lie"]["relations"]["Deceived"].clone();
+    assert_eq!(deceived(&task), json!({"act": ["claim"], "claim": ["claim"], "nil": ["nil"]}));
+    let own =
+        "(define (action-type-library hard) (:action-type private-deception :events (?a ?b ?c)
+        :observability-types (Fully Deceived) :relations (Deceived (?a ?c)) :designated (?a)))";
+    assert_eq!(deceived(&Task(task.0.with("own.epddl", own)))["act"], json!(["nil"]));
+}
+
+#[test]
+fn an_action_that_its_guard_leaves_out_is_explained() {
+    let task = on_floors(
+        "(:action go_up :parameters (?f ?g - floor | (and (< ?f 3) (= ?g (+ ?f 1)))) :effects ())",
+        "",
+    );
+    for written in ["go_up_0_2", "(go_up 0 2)"] {
+        let error = task.run(&["validate", "-a", written, "--format", "text"]).stderr;
+        assert!(error.contains("`(go_up 0 2)`: its guard `(= 2 (+ 0 1))` is false"), "{error}");
+    }
+}

@@ -282,6 +282,7 @@ fn a_mistake_in_a_short_form_is_one_error() {
         ":observes (and (ida (armed)) (max (armed))))",
         ":observe (ida (armed)))",
         ":cost 2)",
+        ":precondition (armed)) :effects (armed) :observes (ida (armed))",
     ]
     .map(|fields| format!("{short} {fields}"));
     let others = [
@@ -301,8 +302,8 @@ fn a_mistake_in_a_short_form_is_one_error() {
         (INIT, "(:unknown (armed) (awake ida))"),
         ("(:init", "(:closed-world) (:init"),
     ];
-    let own: [_; 13] = std::array::from_fn(|it| ("(:event idle)", actions[it].as_str()));
-    let all: [_; 28] = [&own[..], &others].concat().try_into().unwrap();
+    let own: [_; 14] = std::array::from_fn(|it| ("(:event idle)", actions[it].as_str()));
+    let all: [_; 29] = [&own[..], &others].concat().try_into().unwrap();
     one_error_each!(all);
 }
 

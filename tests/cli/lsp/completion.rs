@@ -47,7 +47,7 @@ fn each_place_has_its_own_offers() {
         (DAY, "(:init (:and (:", ":and :forall :closed-world :unknown"),
         (DAY, "(:init (:unknown (", "armed in :and :forall"),
         (DOMAIN, "(:beliefs ", "standard consistent revise"),
-        (DOMAIN, "(:derived (d ?x) (", &formula),
+        (DOMAIN, "(:derived (d ?x) (", &format!("armed in d guards {connectives}")),
         (DOMAIN, "(:derived (d ?x) (in ?", "?x"),
         (DOMAIN, "(:action a :parameters (?n) :cost ", "?n"),
         (DOMAIN, "(:action a :observes (", "ida max All :and :forall"),
