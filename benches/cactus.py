@@ -21,7 +21,7 @@ def panel(title: str, tasks: int, series: dict[str, list[float]], limit: float, 
         parts.append(f'<path d="M0 {y(seconds)}H{WIDTH}" stroke="#e1e4e8"/>')
         if labelled:
             parts.append(f'<text x="-8" y="{y(seconds) + 4}" text-anchor="end">{label}</text>')
-    for count in range(0, tasks + 1, 5):
+    for count in range(0, tasks + 1, 5 if tasks <= 30 else 20):
         parts.append(f'<text x="{x(count)}" y="{HEIGHT + 16}" text-anchor="middle">{count}</text>')
     parts.append(f'<rect width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="#8c959f"/>')
     parts.append(f'<text x="{WIDTH / 2}" y="{HEIGHT + 34}" text-anchor="middle">tasks solved, of {tasks}</text>')
