@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::budget::Stop;
 use crate::del::{AgentId, Lists, bits};
@@ -362,15 +363,16 @@ impl Graph {
 
     /// The choices that are open at a position.
     #[inline]
-    pub(super) fn choices_at(&self, position: Position) -> impl Iterator<Item = ChoiceId> {
-        let node = &self.nodes[position.node.index()];
-        let index = (node.positions.len() > 64).then(|| self.indices.get(&position.node)).flatten();
-        let (indexed, scanned) = match index {
-            Some(index) => (index.get(self.offset(position)), 0..0),
-            None => (&[][..], widen(&node.choices)),
-        };
-        let is_open = move |&it: &ChoiceId| self.sources(it).iter().any(|s| s.contains(position));
-        indexed.iter().copied().chain(scanned.map(ChoiceId::new).filter(is_open))
+    pub(super) fn choices_at(&self, position: Position) -> SmallVec<[ChoiceId; 16]> {
+        let is_open = |&it: &ChoiceId| self.sources(it).iter().any(|it| it.contains(position));
+        match self.nodes[position.node.index()].positions.len() {
+            1 => self.choices(position.node).collect(),
+            ..=64 => self.choices(position.node).filter(is_open).collect(),
+            _ => {
+                let index = self.indices.get(&position.node);
+                index.map_or(&[][..], |index| index.get(self.offset(position))).into()
+            }
+        }
     }
 
     #[inline]
@@ -477,19 +479,43 @@ impl Graph {
     /// brought up to date.
     #[inline]
     pub(super) fn floor(&mut self, choice: ChoiceId, bound: Cost) -> Cost {
-        let Offer { cost, floor, .. } = *self.offer(choice);
-        if floor > bound {
-            return floor;
+        if self.offer(choice).floor <= bound {
+            self.hardest(choice);
         }
-        let (mut hardest, mut count) = (0, 0);
+        self.offer(choice).floor
+    }
+
+    /// The outcome with the highest lower bound, by which the choice's floor is brought up to date.
+    #[inline]
+    pub(super) fn hardest(&mut self, choice: ChoiceId) -> Option<Position> {
+        let (mut hardest, mut count) = (None::<(Cost, Position)>, 0);
         for span in self.outcome_spans(choice) {
-            span.positions().for_each(|outcome| hardest = hardest.max(self.lower(outcome)));
+            // The bound above the index, so that one maximum finds both.
+            let keys =
+                span.positions().map(|it| u64::from(self.lower(it)) << 32 | u64::from(it.index));
+            let key = keys.fold(0, u64::max);
+            let (lower, position) =
+                ((key >> 32) as Cost, Position { node: span.node, index: key as u32 });
+            let is_harder = |(most, other): (Cost, Position)| {
+                lower > most || lower == most && self.weight(span.node) > self.weight(other.node)
+            };
+            if hardest.is_none_or(is_harder) {
+                hardest = Some((lower, position));
+            }
             count += span.mask.count_ones();
         }
         self.work += 1 + Work::from(count / 8);
-        let floor = floor.max(sum(cost, hardest));
-        self.choices[choice.index()].offer.floor = floor;
-        floor
+        let (_, position) = hardest?;
+        self.raise_floor(choice, position);
+        Some(position)
+    }
+
+    /// Brings a choice's floor up to date with one of its outcomes.
+    #[inline]
+    pub(super) fn raise_floor(&mut self, choice: ChoiceId, outcome: Position) {
+        let lower = self.lower(outcome);
+        let offer = &mut self.choices[choice.index()].offer;
+        offer.floor = offer.floor.max(sum(offer.cost, lower));
     }
 
     /// The cost of the cheapest solution known that begins with a choice.

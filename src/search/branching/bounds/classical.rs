@@ -15,10 +15,10 @@ use crate::search::space::Situation;
 
 /// Beyond those of each state, bounds are worked out only while they have taken less than this much,
 /// or than half of all work. The other worlds go without.
-const FREE_WORK: Work = 200_000;
+const FREE_WORK: Work = 50_000;
 /// The new bounds that each state gets for each subgoal in any case. Greedy search is misled where
 /// a world goes without, so it gets more.
-const NEW_PER_STATE: [usize; 2] = [1, 16];
+const NEW_PER_STATE: [usize; 2] = [1, 2];
 const MOST_REMEMBERED: usize = 1 << 20;
 /// A subgoal does without landmark cuts once they have added nothing this many times, and never more.
 const FRUITLESS_CUTS: u32 = 16;
@@ -43,7 +43,9 @@ struct Subgoal {
     /// The words of a label that it reads, each with a mask; and those of the public atoms.
     private: Vec<(usize, u64)>,
     public: Vec<(usize, u64)>,
-    known: FxHashMap<Box<[u64]>, Cost>,
+    /// Numbers for the values of its words, where those are several.
+    numbers: FxHashMap<Box<[u64]>, u64>,
+    known: FxHashMap<[u64; 2], Cost>,
     /// `None` once a cut has raised a bound.
     fruitless_cuts: Option<u32>,
 }
@@ -63,6 +65,7 @@ impl Classical {
                 private: masks(private.into_iter()),
                 public: masks(public.into_iter().map(|atom| atom - problem.private_atoms)),
                 relaxation,
+                numbers: FxHashMap::default(),
                 known: FxHashMap::default(),
                 fruitless_cuts: Some(0),
             }
@@ -71,7 +74,7 @@ impl Classical {
             Vec::from_iter(relaxation::of_subgoals(problem, budget)?.into_iter().map(subgoal));
         Ok((!subgoals.is_empty()).then(|| Self {
             subgoals,
-            new_per_state: if greedy { 2 } else { 1 },
+            new_per_state: NEW_PER_STATE[usize::from(greedy)],
             spent: 0,
             scratch: Scratch::default(),
             key: Vec::new(),
@@ -89,41 +92,41 @@ impl Classical {
     ) -> Result<(), Stop> {
         let Self { subgoals, new_per_state, spent, scratch, key } = self;
         for subgoal in subgoals {
-            key.clear();
-            key.extend(subgoal.public.iter().map(|&(word, mask)| situation.public[word] & mask));
-            let (shared, mut fresh, mut highest) = (key.len(), 0, 0);
+            let Subgoal { public, numbers, known, .. } = subgoal;
+            if known.len().max(numbers.len()) >= MOST_REMEMBERED {
+                known.clear();
+                numbers.clear();
+            }
+            let public = number(public, situation.public, numbers, key);
+            let (mut fresh, mut highest) = (0, 0);
             // Most worlds agree on what one subgoal reads, so the last two are kept at hand.
-            let mut recent: [Option<(&[u64], Cost)>; 2] = [None; 2];
+            let mut recent = [None::<(u64, Cost)>; 2];
             for (&world, reading) in worlds.iter().zip(readings.iter_mut()) {
                 let label = situation.model.label(WorldId::new(world));
-                let agrees = |it: &&(&[u64], Cost)| {
-                    subgoal
-                        .private
-                        .iter()
-                        .all(|&(word, mask)| (it.0[word] ^ label[word]) & mask == 0)
-                };
-                let bound = if let Some(&(_, bound)) = recent.iter().flatten().find(agrees) {
-                    bound
-                } else {
-                    key.truncate(shared);
-                    key.extend(subgoal.private.iter().map(|&(word, mask)| label[word] & mask));
-                    *work += 2;
-                    let bound = match subgoal.known.get(&key[..]) {
-                        Some(&bound) => bound,
-                        None if fresh < *new_per_state || *spent < FREE_WORK.max(*work / 2) => {
-                            let (bound, effort) = subgoal.work_out(situation, world, key, scratch);
-                            (fresh, *spent, *work) = (fresh + 1, *spent + effort, *work + effort);
-                            budget.spend(4 * effort as usize)?;
-                            bound
-                        }
-                        None => {
-                            reading.guess = sum(reading.guess, highest);
-                            continue;
-                        }
-                    };
-                    recent = [Some((label, bound)), recent[0]];
-                    highest = highest.max(bound);
-                    bound
+                let private = number(&subgoal.private, label, &mut subgoal.numbers, key);
+                let bound = match recent {
+                    [Some((same, bound)), _] | [_, Some((same, bound))] if same == private => bound,
+                    _ => {
+                        *work += 1;
+                        let bound = match subgoal.known.get(&[public, private]) {
+                            Some(&bound) => bound,
+                            None if fresh < *new_per_state || *spent < FREE_WORK.max(*work / 2) => {
+                                let (bound, effort) = subgoal.work_out(situation, world, scratch);
+                                subgoal.known.insert([public, private], bound);
+                                (fresh, *spent, *work) =
+                                    (fresh + 1, *spent + effort, *work + effort);
+                                budget.spend(4 * effort as usize)?;
+                                bound
+                            }
+                            None => {
+                                reading.guess = sum(reading.guess, highest);
+                                continue;
+                            }
+                        };
+                        (recent, highest) =
+                            ([Some((private, bound)), recent[0]], highest.max(bound));
+                        bound
+                    }
                 };
                 *reading =
                     Reading { bound: sum(reading.bound, bound), guess: sum(reading.guess, bound) };
@@ -139,7 +142,6 @@ impl Subgoal {
         &mut self,
         situation: Situation<'_>,
         world: usize,
-        key: &[u64],
         scratch: &mut Scratch,
     ) -> (Cost, Work) {
         let cuts = self.fruitless_cuts.is_none_or(|count| count < FRUITLESS_CUTS);
@@ -147,12 +149,30 @@ impl Subgoal {
         let is_fruitless = bounds.by_cuts <= bounds.by_depth;
         self.fruitless_cuts =
             self.fruitless_cuts.filter(|_| is_fruitless).map(|it| it.saturating_add(1));
-        if self.known.len() == MOST_REMEMBERED {
-            self.known.clear();
+        (bounds.by_cuts.max(bounds.by_depth), bounds.work)
+    }
+}
+
+/// A number for the masked words of a set.
+#[inline]
+fn number(
+    masks: &[(usize, u64)],
+    set: &[u64],
+    numbers: &mut FxHashMap<Box<[u64]>, u64>,
+    key: &mut Vec<u64>,
+) -> u64 {
+    match *masks {
+        [] => 0,
+        [(word, mask)] => set[word] & mask,
+        _ => {
+            key.clear();
+            key.extend(masks.iter().map(|&(word, mask)| set[word] & mask));
+            let next = numbers.len() as u64;
+            numbers
+                .get(&key[..])
+                .copied()
+                .unwrap_or_else(|| *numbers.entry(key[..].into()).or_insert(next))
         }
-        let bound = bounds.by_cuts.max(bounds.by_depth);
-        self.known.insert(key.into(), bound);
-        (bound, bounds.work)
     }
 }
 

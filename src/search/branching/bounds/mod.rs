@@ -15,7 +15,7 @@ use classical::{Classical, Reading};
 pub(super) use counting::{Counting, Rule, static_atoms};
 
 /// Any designated worlds give a bound for a state, and this many give most of it.
-const SAMPLED_WORLDS: usize = 24;
+const SAMPLED_WORLDS: usize = 128;
 
 pub(super) struct Estimator<'a> {
     problem: &'a Problem<'a>,
@@ -97,17 +97,20 @@ impl<'a> Estimator<'a> {
         estimates: &mut [Estimate],
         work: &mut Work,
     ) -> Result<(), Stop> {
-        for relation in self.actors.iter().map(|&actor| checker.model().relation(actor)) {
+        let relations = Vec::from_iter(self.actors.iter().map(|&it| checker.model().relation(it)));
+        for alike in relations.chunk_by(|one, other| std::ptr::eq(*one, *other)) {
             for &world in &self.worlds {
+                let sizes = alike.len().saturating_mul(alike[0].successors(world).len());
                 let Guess { uncertainty, .. } = &mut estimates[world].guess;
-                *uncertainty = uncertainty.saturating_add(relation.successors(world).len() as u32);
+                *uncertainty = uncertainty.saturating_add(sizes.try_into().unwrap_or(u32::MAX));
             }
         }
         let conjuncts = self.problem.formulas.conjuncts(&self.problem.goal);
         for &conjunct in conjuncts {
             let truth = checker.truth(conjunct)?;
-            if !bits::is_full(truth, estimates.len()) {
-                for &world in self.worlds.iter().filter(|&&world| !bits::get(truth, world)) {
+            for (index, word) in truth.iter().enumerate() {
+                let failing = [!word & bits::full_word(estimates.len(), index)];
+                for world in bits::ones(&failing).map(|bit| 64 * index + bit) {
                     let Guess { distance, .. } = &mut estimates[world].guess;
                     *distance = distance.saturating_add(self.least_cost);
                 }
@@ -137,7 +140,7 @@ impl<'a> Estimator<'a> {
             return Ok((Estimate { lower: NEVER, ..Estimate::default() }, count));
         }
         self.worlds.clear();
-        self.worlds.extend(bits::ones(&open).step_by(count.div_ceil(24)));
+        self.worlds.extend(bits::ones(&open).step_by(count.div_ceil(SAMPLED_WORLDS)));
         self.read_classical(situation, checker.budget(), work)?;
         let classical = self.readings.iter().map(|reading| reading.bound).max().unwrap_or(0);
         let counted = match self.counting.as_mut().and_then(|it| it.rule_for(situation, worlds)) {

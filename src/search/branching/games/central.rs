@@ -8,7 +8,8 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Bench, Store, survey, update_work};
+use super::crew::{Application, Hand, Request, Sink, Successor};
+use super::{Bench, Store, flaw, survey, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, Checker, Model, State, WorldId, WorldSet, bits};
 use crate::search::branching::bounds::{Counting, static_atoms};
@@ -42,7 +43,7 @@ struct Cover {
 
 pub(in crate::search::branching) struct CentralPolicies<'a> {
     store: Store<'a>,
-    bench: Bench,
+    bench: Bench<'a>,
     nodes: Vec<Node>,
     acts: FxHashMap<(StateId, OperatorId, WorldSet), NodeId>,
     splitter: Splitter,
@@ -95,6 +96,46 @@ impl Splitter {
         }
         clusters.into_values().collect()
     }
+
+    /// One state for each cluster of what the `takers` lead to.
+    fn generate(
+        &self,
+        application: Application<'_, '_>,
+        takers: &[u64],
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Halt> {
+        let Application { from, operator, checker, stepper, .. } = application;
+        require_one_observation(checker, operator, takers)?;
+        let after = stepper.apply_separately(
+            checker,
+            (from, takers),
+            operator,
+            Stepper::require_local_s5,
+        )?;
+        let part = |whole: State| {
+            Ok::<_, Stop>(Projection {
+                state: whole.contract(checker.budget())?,
+                public: after.public.to_vec(),
+            })
+        };
+        // Fewer worlds may reach less of a model that has stayed as it was.
+        let trimmed = (std::ptr::eq(after.model, from.model) && takers != from.designated)
+            .then(|| part(State::new(after.model.clone(), bits::ones(takers).map(WorldId::new))))
+            .transpose()?;
+        let after = trimmed.as_ref().map_or(after, Projection::situation);
+        let mut emit = |situation: Situation<'_>| {
+            let is_unchanged = std::ptr::eq(situation.model, from.model);
+            sink(Successor { situation, is_unchanged, part: None, worlds: &[] })
+        };
+        let clusters = self.clusters(after.model, after.designated, &self.static_atoms[0]);
+        if clusters.len() == 1 {
+            return Ok(emit(after)?);
+        }
+        let whole = State::new(after.model.clone(), []);
+        Ok(clusters
+            .into_iter()
+            .try_for_each(|cluster| emit(part(whole.at(cluster))?.situation()))?)
+    }
 }
 
 impl<'a> CentralPolicies<'a> {
@@ -116,7 +157,7 @@ impl<'a> CentralPolicies<'a> {
             .for_each(|atom| bits::insert(&mut of_task, problem.atoms[atom].index()));
         Ok(Self {
             store,
-            bench: Bench::default(),
+            bench: Bench::new(problem, options, budget),
             nodes: Vec::new(),
             acts: FxHashMap::default(),
             splitter: Splitter { actors, is_solitary, static_atoms: [of_problem, of_task] },
@@ -136,7 +177,7 @@ impl<'a> CentralPolicies<'a> {
 
     /// Loads the state of a cover.
     fn cover(&mut self, graph: &Graph, node: NodeId) -> Result<Cover, Stop> {
-        let Bench { loaded, memo, .. } = &mut self.bench;
+        let (loaded, memo) = (&mut self.bench.loaded, &mut self.store.memo);
         match &self.nodes[graph.label(node)] {
             Node::Cover(cover) => {
                 self.store.registry.load(cover.state, loaded);
@@ -157,7 +198,7 @@ impl<'a> CentralPolicies<'a> {
     /// Adds a cover of the loaded state.
     fn add_cover(&mut self, graph: &mut Graph, cover: Cover) -> Result<Position, Stop> {
         let (store, from) = (&mut self.store, self.bench.loaded.situation());
-        let checker = &mut from.checker(store.problem, store.budget, &mut self.bench.memo);
+        let checker = &mut from.checker(store.problem, store.budget, &mut store.memo);
         let (estimate, open) =
             store.estimator.of_state(checker, from, cover.open.words(), &mut graph.work)?;
         self.nodes.push(Node::Cover(cover.into()));
@@ -165,49 +206,30 @@ impl<'a> CentralPolicies<'a> {
         Ok(graph.position(node, 0))
     }
 
-    /// The states that follow when some worlds of the loaded state take an operator.
+    /// The states that follow when some worlds of the loaded state take an operator. If they are all
+    /// that the `node` has, its other operators may be worked out at the same time.
     fn follow(
         &mut self,
         graph: &mut Graph,
-        id: OperatorId,
-        takers: &[u64],
+        (state, operator, takers): &(StateId, OperatorId, WorldSet),
+        node: Option<NodeId>,
     ) -> Result<Vec<Position>, Halt> {
-        let Self { store, bench: Bench { loaded, stepper, memo, .. }, nodes, splitter, .. } = self;
-        let (problem, budget, from) = (store.problem, store.budget, loaded.situation());
-        let (operator, checker) = (problem.operator(id), &mut from.checker(problem, budget, memo));
-        require_one_observation(checker, operator, takers)?;
-        stepper.prepare(problem, checker, loaded, operator)?;
-        let after = stepper.apply_separately(
-            checker,
-            (from, takers),
-            operator,
-            Stepper::require_local_s5,
-        )?;
-        let is_unchanged = std::ptr::eq(after.model, from.model);
-        graph.work += 40 + if is_unchanged { 0 } else { update_work(from.model) };
-        let part = |state: &State, worlds: &mut dyn Iterator<Item = WorldId>| {
-            let state = state.at(worlds).contract(budget)?;
-            Ok::<_, Stop>(Projection { state, public: after.public.to_vec() })
+        let Self { store, bench: Bench { loaded, crew, .. }, nodes, splitter, .. } = self;
+        let (problem, budget, mut children) = (store.problem, store.budget, Vec::new());
+        let request = Request { state: *state, loaded, operator: *operator };
+        let shared = node.filter(|_| takers.words() == loaded.situation().designated);
+        shared.into_iter().for_each(|node| crew.look_ahead(graph, node, request));
+        let generate = &|application: Application<'_, '_>, sink: &mut Sink<'_>| {
+            splitter.generate(application, takers.words(), sink)
         };
-        let whole = || State::new(after.model.clone(), []);
-        // Fewer worlds may reach less of a model that has stayed as it was.
-        let trimmed = (is_unchanged && takers != from.designated)
-            .then(|| part(&whole(), &mut bits::ones(takers).map(WorldId::new)))
-            .transpose()?;
-        let after = trimmed.as_ref().map_or(after, Projection::situation);
-        let clusters = splitter.clusters(after.model, after.designated, &splitter.static_atoms[0]);
-        if clusters.len() == 1 {
-            return Ok(vec![add_state(store, nodes, graph, after)?]);
-        }
-        graph.work += update_work(after.model);
-        let (whole, mut children) = (State::new(after.model.clone(), []), Vec::new());
-        for cluster in clusters {
-            children.push(add_state(
-                store,
-                nodes,
-                graph,
-                part(&whole, &mut cluster.into_iter())?.situation(),
-            )?);
+        let sink = &mut |Successor { situation, is_unchanged, .. }: Successor<'_>| {
+            graph.work += 40 + if is_unchanged { 0 } else { update_work(situation.model) };
+            children.push(add_state(store, nodes, graph, situation)?);
+            Ok(())
+        };
+        match shared {
+            Some(_) => crew.apply(request, generate, sink)?,
+            None => crew.hands[0].apply(problem, budget, request, generate, sink)?,
         }
         Ok(children)
     }
@@ -220,7 +242,7 @@ impl<'a> CentralPolicies<'a> {
         if let Some(&node) = self.acts.get(&key) {
             return Ok(graph.position(node, 0));
         }
-        let children = self.follow(graph, key.1, key.2.words())?;
+        let children = self.follow(graph, &key, None)?;
         let cost = self.store.problem.operator(key.1).action.cost as Cost;
         let lower = sum(cost, children.iter().map(|&child| graph.lower(child)).max().unwrap_or(0));
         let guess = children.iter().map(|&child| graph.guess(child)).max().unwrap_or_default();
@@ -236,9 +258,10 @@ impl<'a> CentralPolicies<'a> {
     fn extend(
         &mut self,
         graph: &mut Graph,
-        mut cover: Cover,
+        node: NodeId,
         id: OperatorId,
     ) -> Result<Vec<Position>, Halt> {
+        let mut cover = self.cover(graph, node)?;
         let from = self.bench.loaded.situation();
         let class = from.model.successors(self.store.problem.operator(id).owner(), cover.first());
         let real = class.filter(|world| bits::get(from.designated, world.index()));
@@ -249,7 +272,7 @@ impl<'a> CentralPolicies<'a> {
             .extract_if(.., |it| it.0 == id)
             .for_each(|(_, earlier)| takers.unite(&earlier));
         if cover.open.is_empty() {
-            return self.follow(graph, id, takers.words());
+            return self.follow(graph, &(cover.state, id, takers), Some(node));
         }
         let act = self.act(graph, (cover.state, id, takers.clone()))?;
         cover.takers.push((id, takers));
@@ -291,7 +314,8 @@ impl Game for CentralPolicies<'_> {
         let cover = self.cover(graph, node)?;
         let Self { store, bench, offers, splitter, .. } = self;
         store.list(cover.state, Some(cover.first().index()), bench, &mut graph.work);
-        let Bench { loaded, stepper, memo, candidates } = bench;
+        let Bench { loaded, candidates, crew } = bench;
+        let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from, world) = (store.problem, loaded.situation(), cover.first().index());
         let checker = &mut from.checker(problem, store.budget, memo);
         let binds = |actor, worlds: &[u64]| {
@@ -343,14 +367,12 @@ impl Game for CentralPolicies<'_> {
     }
 
     fn build(&mut self, graph: &mut Graph, node: NodeId, choice: ChoiceId) -> Result<(), Stop> {
-        let cover = self.cover(graph, node)?;
-        match self.extend(graph, cover, OperatorId::new(graph.offer(choice).label as usize)) {
+        match self.extend(graph, node, OperatorId::new(graph.offer(choice).label as usize)) {
             Ok(outcomes) if outcomes.iter().all(|it| it.node != node) => {
                 graph.set_outcomes(choice, outcomes)
             }
-            Ok(_) | Err(Halt::Unsolvable) => graph.rule_out(choice, None),
-            Err(Halt::Refused(flaw)) => graph.rule_out(choice, Some(flaw)),
-            Err(Halt::Stopped(stop)) => return Err(stop),
+            Ok(_) => graph.rule_out(choice, None),
+            Err(halt) => graph.rule_out(choice, flaw(halt)?),
         }
         Ok(())
     }

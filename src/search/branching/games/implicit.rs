@@ -5,45 +5,39 @@
 
 use smallvec::SmallVec;
 
-use super::{Bench, Store, update_work};
+use super::crew::{Application, Hand, Request, Sink, Successor};
+use super::{Bench, Store, flaw, update_work};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Checker, FormulaId, State, WorldId, bits};
+use crate::del::{ActionId, AgentId, FormulaId, Lists, State, WorldId, bits};
 use crate::search::branching::graph::{
     ChoiceId, Cost, Estimate, Graph, NEVER, NodeId, Offer, Position, Work,
 };
 use crate::search::branching::playbook::Guide;
 use crate::search::branching::solver::{Game, Openings};
 use crate::search::problem::{OperatorId, Problem};
-use crate::search::space::{NodeId as StateId, Situation, Stepper};
-use crate::search::{Options, Stats, Technique};
+use crate::search::space::{NodeId as StateId, Situation};
+use crate::search::{Halt, Options, Stats, Technique};
 use crate::solution::Refusal;
 
 /// A node's choices are all built at once if that is less work than this, since coming back to the
 /// node for each would cost more.
-const LIGHT_NODE: Work = 4_000;
+const LIGHT_NODE: Work = if cfg!(test) { 200 } else { 4_000 };
 
 pub(in crate::search::branching) struct ImplicitPolicies<'a> {
     store: Store<'a>,
-    bench: Bench,
-    buffers: Buffers,
+    bench: Bench<'a>,
+    choices: Choices,
 }
 
+/// The choices of one operator at one node, which are built together.
 #[derive(Default)]
-struct Buffers {
+struct Choices {
+    /// Each with its class.
+    members: Vec<(ChoiceId, usize)>,
     estimates: Vec<Estimate>,
-    /// The choices of one operator, each with its class.
-    choices: Vec<(ChoiceId, usize)>,
-    places: Vec<Place>,
-    outcomes: Vec<Position>,
-    all: Vec<u64>,
-}
-
-/// Where a world of a product has ended up.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Unknown,
-    DeadEnd,
-    At(Position),
+    /// Each outcome with the class that it comes from. One that was not worth storing is `None`.
+    outcomes: Vec<(usize, Option<Position>)>,
+    by_class: Lists<Option<Position>>,
 }
 
 impl<'a> ImplicitPolicies<'a> {
@@ -53,7 +47,7 @@ impl<'a> ImplicitPolicies<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
         let store = Store::new(problem, options, budget)?;
-        Ok(Self { store, bench: Bench::default(), buffers: Buffers::default() })
+        Ok(Self { store, bench: Bench::new(problem, options, budget), choices: Choices::default() })
     }
 
     /// The positions of the designated worlds of a connected state of the task.
@@ -64,7 +58,7 @@ impl<'a> ImplicitPolicies<'a> {
     ) -> Result<Vec<Position>, Stop> {
         let (projection, images) = self.store.problem.project(state, self.store.budget)?;
         let situation = projection.situation().undesignated();
-        let node = self.store.unpointed(graph, situation, &mut self.buffers.estimates)?;
+        let node = self.store.unpointed(graph, situation, &mut self.choices.estimates)?;
         let worlds = state.designated().iter().filter_map(|world| images[world.index()]);
         Ok(worlds.map(|world| graph.position(node, world.index())).collect())
     }
@@ -103,9 +97,10 @@ impl Store<'_> {
 
 impl Game for ImplicitPolicies<'_> {
     fn expand(&mut self, graph: &mut Graph, node: NodeId, _: Cost) -> Result<Cost, Stop> {
-        let Self { store, bench, buffers } = self;
+        let Self { store, bench, choices } = self;
         store.list(StateId::new(graph.label(node)), None, bench, &mut graph.work);
-        let Bench { loaded, stepper, memo, candidates } = bench;
+        let Bench { loaded, candidates, crew } = bench;
+        let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from) = (store.problem, loaded.situation());
         let checker = &mut from.checker(problem, store.budget, memo);
         let is_light = candidates.len() as Work * update_work(from.model) <= LIGHT_NODE;
@@ -119,7 +114,7 @@ impl Game for ImplicitPolicies<'_> {
             let operator = problem.operator(id);
             let applicable = stepper.prepare(problem, checker, loaded, operator)?;
             let offer = Offer::new(id.index(), operator.action.owner, operator.action.cost as Cost);
-            buffers.choices.clear();
+            choices.members.clear();
             for (class, members) in from.model.relation(operator.owner()).cells().iter().enumerate()
             {
                 let members = members.iter().map(|&world| world as usize);
@@ -128,20 +123,24 @@ impl Game for ImplicitPolicies<'_> {
                     .all(|world| bits::get(applicable, world) && bits::get(&alive, world))
                     && members.clone().any(|world| bits::get(&open, world))
                 {
-                    buffers.choices.push((graph.add_choice(node, offer, members), class));
+                    choices.members.push((graph.add_choice(node, offer, members), class));
                 }
             }
             graph.work += from.model.world_count() as Work / 4;
-            if !buffers.choices.is_empty() && (is_light || operator.is_silent) {
-                Update { store, graph, stepper, buffers, from, id }.build(checker)?;
+            if !choices.members.is_empty() && (is_light || operator.is_silent) {
+                let application = Application { problem, from, operator, checker, stepper };
+                choices.build((store, graph), (from, operator.owner()), |sink| {
+                    generate(application, sink)
+                })?;
             }
         }
         Ok(NEVER)
     }
 
     fn build(&mut self, graph: &mut Graph, node: NodeId, choice: ChoiceId) -> Result<(), Stop> {
-        let Self { store, bench: Bench { loaded, stepper, memo, .. }, buffers } = self;
-        store.registry.load(StateId::new(graph.label(node)), loaded);
+        let Self { store, bench: Bench { loaded, crew, .. }, choices } = self;
+        let state = StateId::new(graph.label(node));
+        store.registry.load(state, loaded);
         let (problem, from) = (store.problem, loaded.situation());
         let id = OperatorId::new(graph.offer(choice).label as usize);
         let relation = from.model.relation(problem.operator(id).owner());
@@ -149,12 +148,13 @@ impl Game for ImplicitPolicies<'_> {
             let source = graph.sources(choice)[0].positions().next().expect("a class has a world");
             (choice, relation.cell_of(graph.offset(source)))
         };
-        buffers.choices.clear();
-        buffers.choices.extend(graph.namesakes(node, choice).map(class));
-        let checker = &mut from.checker(problem, store.budget, memo);
-        stepper.prepare(problem, checker, loaded, problem.operator(id))?;
+        choices.members.clear();
+        choices.members.extend(graph.namesakes(node, choice).map(class));
         graph.work += store.operator_size * bits::words(from.model.world_count()) as Work / 4;
-        Update { store, graph, stepper, buffers, from, id }.build(checker)
+        let request = Request { state, loaded, operator: id };
+        crew.look_ahead(graph, node, request);
+        let owner = problem.operator(id).owner();
+        choices.build((store, graph), (from, owner), |sink| crew.apply(request, &generate, sink))
     }
 
     fn easier(&mut self, graph: &mut Graph, node: NodeId) -> Result<Option<Vec<Position>>, Stop> {
@@ -175,84 +175,87 @@ impl Game for ImplicitPolicies<'_> {
     }
 }
 
-/// One prepared operator at one node.
-struct Update<'s, 'a> {
-    store: &'s mut Store<'a>,
-    graph: &'s mut Graph,
-    stepper: &'s mut Stepper,
-    buffers: &'s mut Buffers,
-    from: Situation<'s>,
-    id: OperatorId,
+/// Updates the whole model, and splits the product into its connected parts.
+fn generate(application: Application<'_, '_>, sink: &mut Sink<'_>) -> Result<(), Halt> {
+    let Application { from, operator, checker, stepper, .. } = application;
+    let worlds = from.model.world_count();
+    let all = SmallVec::<[u64; 4]>::from_iter(
+        (0..bits::words(worlds)).map(|it| bits::full_word(worlds, it)),
+    );
+    if !operator.is_observed_alike(checker, &all)? {
+        return Err(Refusal::ObservabilityVaries { action: operator.id }.into());
+    }
+    stepper.apply(checker, from, operator, &all)?;
+    stepper.require_local_s5(operator)?;
+    match stepper.unchanged(from, &[]) {
+        Some(after) if after.public == from.public => return Err(Halt::Unsolvable),
+        Some(situation) => {
+            return Ok(sink(Successor { situation, is_unchanged: true, part: None, worlds: &[] })?);
+        }
+        None => {}
+    }
+    // For each pair, its old world while it is an outcome whose part is yet to come.
+    let origin = |&(world, event): &(WorldId, _)| {
+        operator.action.frame.is_designated(event).then_some(world.index() as u32)
+    };
+    let (mut open, mut worlds) = (Vec::from_iter(stepper.origins().iter().map(origin)), Vec::new());
+    for first in 0..open.len() {
+        if open[first].is_some() {
+            let (situation, images) = stepper.component(first, checker.budget())?;
+            worlds.clear();
+            worlds.reserve(situation.model.world_count());
+            worlds.extend(
+                images.filter_map(|(pair, world)| Some((open[pair].take()?, world as u32))),
+            );
+            sink(Successor { situation, is_unchanged: false, part: None, worlds: &worlds })?;
+        }
+    }
+    Ok(())
 }
 
-impl Update<'_, '_> {
-    /// Builds the choices in the buffer.
-    fn build(mut self, checker: &mut Checker<'_>) -> Result<(), Stop> {
-        let flaw = self.apply(checker)?;
-        let unchanged = self.stepper.unchanged(self.from, &[]);
-        let Buffers { choices, estimates, .. } = self.buffers;
-        self.graph.work += 20;
-        match unchanged {
-            _ if flaw.is_some() => choices.iter().for_each(|it| self.graph.rule_out(it.0, flaw)),
-            Some(after) if after.public == self.from.public => {
-                choices.iter().for_each(|it| self.graph.rule_out(it.0, None));
+impl Choices {
+    /// Builds them from what `apply` gives its sink.
+    fn build(
+        &mut self,
+        (store, graph): (&mut Store<'_>, &mut Graph),
+        (from, owner): (Situation<'_>, AgentId),
+        apply: impl FnOnce(&mut Sink<'_>) -> Result<(), Halt>,
+    ) -> Result<(), Stop> {
+        let Self { members, estimates, outcomes, by_class } = self;
+        let (classes, mut same) = (from.model.relation(owner), None);
+        outcomes.clear();
+        graph.work += 20;
+        let end = apply(&mut |Successor { situation, is_unchanged, worlds, .. }| {
+            if is_unchanged {
+                same = Some(store.unpointed(graph, situation, estimates)?);
+                return Ok(());
             }
-            Some(after) => {
-                let child = self.store.unpointed(self.graph, after, estimates)?;
-                choices.iter().for_each(|it| self.graph.set_parallel_outcomes(it.0, child));
+            graph.work += update_work(situation.model);
+            let is_ruined = store.is_ruined_for(owner, situation)?;
+            let child =
+                (!is_ruined).then(|| store.unpointed(graph, situation, estimates)).transpose()?;
+            let position = |world: u32| child.map(|child| graph.position(child, world as usize));
+            outcomes.extend(
+                worlds.iter().map(|&(old, new)| (classes.cell_of(old as usize), position(new))),
+            );
+            Ok(())
+        });
+        match (end, same) {
+            (Err(halt), _) => {
+                let flaw = flaw(halt)?;
+                members.iter().for_each(|&(choice, _)| graph.rule_out(choice, flaw));
             }
-            None => self.follow_classes()?,
-        }
-        Ok(())
-    }
-
-    /// Updates the whole model, unless policies do not allow the application.
-    fn apply(&mut self, checker: &mut Checker<'_>) -> Result<Option<Refusal>, Stop> {
-        let (operator, worlds) =
-            (self.store.problem.operator(self.id), self.from.model.world_count());
-        let all = &mut self.buffers.all;
-        all.clear();
-        all.extend((0..bits::words(worlds)).map(|word| bits::full_word(worlds, word)));
-        if !operator.is_observed_alike(checker, all)? {
-            return Ok(Some(Refusal::ObservabilityVaries { action: operator.id }));
-        }
-        self.stepper.apply(checker, self.from, operator, all)?;
-        Ok(self.stepper.require_local_s5(operator).err())
-    }
-
-    fn follow_classes(&mut self) -> Result<(), Stop> {
-        let Self { store, graph, stepper, from, id, .. } = self;
-        let Buffers { estimates, choices, places, outcomes, .. } = self.buffers;
-        let operator = store.problem.operator(*id);
-        let classes = from.model.relation(operator.owner()).cells();
-        graph.work += update_work(from.model) / 2;
-        places.clear();
-        places.resize(stepper.pairs(), Place::Unknown);
-        for &(choice, class) in choices.iter() {
-            let pairs =
-                SmallVec::<[_; 64]>::from_iter(stepper.outcome_pairs(operator, classes.get(class)));
-            outcomes.clear();
-            for &pair in &pairs {
-                if places[pair] == Place::Unknown {
-                    let (component, images) = stepper.component(pair, store.budget)?;
-                    graph.work += update_work(component.model) / 2;
-                    if store.is_ruined_for(operator.owner(), component)? {
-                        images.for_each(|(pair, _)| places[pair] = Place::DeadEnd);
-                    } else {
-                        let child = store.unpointed(graph, component, estimates)?;
-                        images.for_each(|(pair, world)| {
-                            places[pair] = Place::At(graph.position(child, world))
-                        });
+            (Ok(()), Some(child)) => {
+                members.iter().for_each(|it| graph.set_parallel_outcomes(it.0, child))
+            }
+            (Ok(()), None) => {
+                by_class.regroup(classes.cells().len(), outcomes.iter().copied());
+                for &(choice, class) in members.iter() {
+                    match by_class.get(class) {
+                        outcomes if outcomes.contains(&None) => graph.rule_out(choice, None),
+                        outcomes => graph.set_outcomes(choice, outcomes.iter().flatten().copied()),
                     }
                 }
-                let Place::At(position) = places[pair] else { break };
-                outcomes.push(position);
-            }
-            if outcomes.len() < pairs.len() {
-                graph.rule_out(choice, None);
-            } else {
-                outcomes.sort_unstable();
-                graph.set_outcomes(choice, outcomes.iter().copied());
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 //! estimating it, and listing the operators that may apply to it.
 
 mod central;
+mod crew;
 mod implicit;
 mod tree;
 
@@ -15,8 +16,10 @@ use super::symmetry::{Subject, Symmetry, Twin};
 use crate::budget::{Budget, Stop};
 use crate::del::{Checker, EventId, FormulaId, Memo, Model, bits};
 use crate::search::problem::{Operator, OperatorId, Problem};
-use crate::search::space::{Fresh, Loaded, NodeId as StateId, Registry, Situation, Stepper};
-use crate::search::{Options, Stats, Technique};
+use crate::search::space::{Fresh, Loaded, NodeId as StateId, Registry, Situation};
+use crate::search::{Halt, Options, Stats, Technique};
+use crate::solution::Refusal;
+use crew::Crew;
 
 /// Fewer offers than this cost less to try than to compare.
 const FEWEST_PRUNED: usize = 3;
@@ -38,12 +41,29 @@ struct Store<'a> {
 }
 
 /// The buffers for applying operators to one stored state.
-#[derive(Default)]
-struct Bench {
+struct Bench<'a> {
     loaded: Loaded,
-    stepper: Stepper,
-    memo: Memo,
     candidates: Vec<u32>,
+    crew: Crew<'a>,
+}
+
+impl<'a> Bench<'a> {
+    fn new(problem: &'a Problem<'a>, options: &Options, budget: &'a Budget) -> Self {
+        Self {
+            loaded: Loaded::default(),
+            candidates: Vec::new(),
+            crew: Crew::new(problem, options.threads, budget),
+        }
+    }
+}
+
+/// The flaw of an application that led nowhere, if it had one.
+fn flaw(halt: Halt) -> Result<Option<Refusal>, Stop> {
+    match halt {
+        Halt::Unsolvable => Ok(None),
+        Halt::Refused(flaw) => Ok(Some(flaw)),
+        Halt::Stopped(stop) => Err(stop),
+    }
 }
 
 /// About the work of updating, contracting and storing a model.
@@ -107,7 +127,7 @@ impl<'a> Store<'a> {
     }
 
     /// Loads a state, and lists the operators that may apply at a `world` of it, or else at any.
-    fn list(&self, state: StateId, world: Option<usize>, bench: &mut Bench, work: &mut Work) {
+    fn list(&self, state: StateId, world: Option<usize>, bench: &mut Bench<'_>, work: &mut Work) {
         let Bench { loaded, candidates, .. } = bench;
         self.registry.load(state, loaded);
         let (index, from) = (&self.problem.operator_index, loaded.situation());

@@ -4,21 +4,22 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Bench, Store, Survey, survey, update_work};
+use super::crew::{Application, Hand, Request, Sink, Successor};
+use super::{Bench, Store, Survey, flaw, survey, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    ActionId, AgentId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, bits,
+    ActionId, AgentId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, WorldSet, bits,
 };
 use crate::search::branching::bounds::Counting;
 use crate::search::branching::graph::{Cost, Graph, NodeId, Offer, Position, Work};
 use crate::search::branching::trees::TreeSpace;
 use crate::search::problem::{OperatorId, Problem, Projection};
 use crate::search::space::{Loaded, NodeId as StateId};
-use crate::search::{Options, Stats, Technique};
+use crate::search::{Halt, Options, Stats, Technique};
 
 pub(in crate::search::branching) struct ExplicitTrees<'a> {
     store: Store<'a>,
-    bench: Bench,
+    bench: Bench<'a>,
     other: Loaded,
     forgets: bool,
     /// Whether no formula has a modality, so that each world goes its own way.
@@ -47,7 +48,7 @@ impl<'a> ExplicitTrees<'a> {
         let is_plain = |formula| problem.formulas.modal_depth(formula) == 0;
         Ok(Self {
             store,
-            bench: Bench::default(),
+            bench: Bench::new(problem, options, budget),
             other: Loaded::default(),
             forgets: options.uses(Technique::Forgetting) && problem.private_atoms > 0,
             is_propositional: problem.task.beliefs != Beliefs::Consistent
@@ -64,7 +65,8 @@ impl<'a> ExplicitTrees<'a> {
         graph: &mut Graph,
         node: NodeId,
     ) -> Result<Option<NodeId>, Stop> {
-        let Self { store, bench: Bench { loaded, memo, .. }, .. } = self;
+        let Self { store, bench: Bench { loaded, crew, .. }, .. } = self;
+        let memo = &mut crew.hands[0].memo;
         store.registry.load(StateId::new(graph.label(node)), loaded);
         let from = loaded.situation();
         if bits::count(from.designated) == graph.weight(node) as usize {
@@ -101,7 +103,8 @@ impl TreeSpace for ExplicitTrees<'_> {
         let Self { store, bench, .. } = self;
         let state = StateId::new(graph.label(node));
         store.list(state, None, bench, &mut graph.work);
-        let Bench { loaded, stepper, memo, candidates } = bench;
+        let Bench { loaded, candidates, crew } = bench;
+        let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from) = (store.problem, loaded.situation());
         let checker = &mut from.checker(problem, store.budget, memo);
         let counting =
@@ -133,43 +136,24 @@ impl TreeSpace for ExplicitTrees<'_> {
         node: NodeId,
         label: usize,
     ) -> Result<Option<Vec<(Part, NodeId)>>, Stop> {
-        let Self { store, bench: Bench { loaded, stepper, memo, .. }, .. } = self;
-        store.registry.load(StateId::new(graph.label(node)), loaded);
-        let (problem, budget, from) = (store.problem, store.budget, loaded.situation());
-        let (operator, checker) =
-            (&problem.operators[label], &mut from.checker(problem, budget, memo));
-        stepper.prepare(problem, checker, loaded, operator)?;
-        stepper.apply(checker, from, operator, from.designated)?;
-        graph.work += 30 + store.operator_size * from.designated.len() as Work / 4;
-        let parts = match operator.action.observed.is_empty() {
-            true => Vec::from_iter(
-                stepper
-                    .occurring(operator, from.designated)
-                    .into_iter()
-                    .map(|it| (it.into(), None)),
-            ),
-            false => {
-                let parts =
-                    stepper.updater().branches(checker, &operator.action, from.designated)?;
-                Vec::from_iter(parts.into_iter().map(|(part, worlds)| (part, Some(worlds))))
-            }
-        };
-        let (mut branches, mut own) = (Vec::with_capacity(parts.len()), Vec::new());
-        for (part, worlds) in parts {
-            let worlds = worlds.map_or(from.designated, |worlds| {
-                bits::reset(&mut own, from.model.world_count());
-                worlds.into_iter().for_each(|world| bits::insert(&mut own, world as usize));
-                &own
-            });
-            let is_unchanged = stepper.unchanged(from, worlds).is_some();
-            let after = stepper.outcome(from, operator, (worlds, Some(part.event)), budget)?;
-            graph.work += if is_unchanged { 0 } else { update_work(after.model) };
-            if problem.task.beliefs == Beliefs::Consistent && !after.model.is_serial() {
-                return Ok(None);
-            }
-            branches.push((part, store.pointed(graph, after, StateId::index)?));
-        }
-        Ok(Some(branches))
+        let Self { store, bench: Bench { loaded, crew, .. }, .. } = self;
+        let state = StateId::new(graph.label(node));
+        store.registry.load(state, loaded);
+        let (request, mut branches) =
+            (Request { state, loaded, operator: OperatorId::new(label) }, Vec::new());
+        crew.look_ahead(graph, node, request);
+        graph.work += 30 + store.operator_size * loaded.situation().designated.len() as Work / 4;
+        let end = crew.apply(
+            request,
+            &generate,
+            &mut |Successor { situation, is_unchanged, part, .. }| {
+                graph.work += if is_unchanged { 0 } else { update_work(situation.model) };
+                let child = store.pointed(graph, situation, StateId::index)?;
+                branches.extend(part.map(|part| (part, child)));
+                Ok(())
+            },
+        );
+        end.map(|()| Some(branches)).or_else(|halt| flaw(halt).map(|_| None))
     }
 
     fn action(&self, label: usize) -> ActionId {
@@ -250,6 +234,39 @@ impl TreeSpace for ExplicitTrees<'_> {
     fn record(&mut self, stats: &mut Stats) {
         self.store.record(stats);
     }
+}
+
+/// One state for each part that can occur.
+fn generate(application: Application<'_, '_>, sink: &mut Sink<'_>) -> Result<(), Halt> {
+    let Application { problem, from, operator, checker, stepper } = application;
+    stepper.apply(checker, from, operator, from.designated)?;
+    // Without observations, an event tells its worlds apart from the others by itself.
+    let parts = match operator.action.observed.is_empty() {
+        true => Vec::from_iter(
+            stepper
+                .occurring(operator, from.designated)
+                .into_iter()
+                .map(|it| (it.into(), Vec::new())),
+        ),
+        false => stepper.updater().branches(checker, &operator.action, from.designated)?,
+    };
+    for (part, worlds) in parts {
+        let own = (!worlds.is_empty()).then(|| {
+            WorldSet::new(
+                from.model.world_count(),
+                worlds.iter().map(|&it| WorldId::new(it as usize)),
+            )
+        });
+        let worlds = own.as_ref().map_or(from.designated, WorldSet::words);
+        let is_unchanged = stepper.unchanged(from, worlds).is_some();
+        let situation =
+            stepper.outcome(from, operator, (worlds, Some(part.event)), checker.budget())?;
+        if problem.task.beliefs == Beliefs::Consistent && !situation.model.is_serial() {
+            return Err(Halt::Unsolvable);
+        }
+        sink(Successor { situation, is_unchanged, part: Some(part), worlds: &[] })?;
+    }
+    Ok(())
 }
 
 /// The private atoms that occur in some formulas.

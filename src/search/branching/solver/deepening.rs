@@ -10,10 +10,14 @@ use std::collections::BinaryHeap;
 use super::Solver;
 use crate::budget::Stop;
 use crate::del::AgentId;
-use crate::search::branching::graph::{ChoiceId, Cost, Graph, NodeId, Position, Work, sum};
+use crate::search::branching::graph::{ChoiceId, Cost, NEVER, NodeId, Offer, Position, Work, sum};
 
 /// A search whose bound leaps ahead is given up after this many times the work of all before it.
 const LEAP_PATIENCE: Work = 2;
+/// Growth counts as slow once a search takes less than this part of the work of all before it.
+const SLOW_GROWTH: Work = 3;
+/// A leap is at most this part of the proved bound, since a solution tends to use up its slack.
+const LONGEST_LEAP: Cost = 4;
 /// Work that is too little to judge a leap by.
 const TRIVIAL_WORK: Work = 2_000;
 
@@ -37,39 +41,29 @@ struct Rank {
     floor: Cost,
     imbalance: u32,
     choice: ChoiceId,
+    /// Its hardest outcome, if it is built.
+    hardest: Option<Position>,
 }
 
 /// The open question whether a position can be solved within a bound.
-struct Frame {
+#[derive(Clone, Copy)]
+struct Question {
     position: Position,
     bound: Cost,
     last_actor: Option<AgentId>,
-    /// Listed once no easier position has refuted it.
-    untried: Option<BinaryHeap<Reverse<Rank>>>,
+}
+
+/// How far the answer to a question has come. Frames are used again, for their buffers.
+#[derive(Default)]
+struct Frame {
+    /// Whether the choices are listed, which they are once no easier position has refuted it.
+    is_listed: bool,
+    untried: BinaryHeap<Reverse<Rank>>,
     attempt: Option<ChoiceId>,
-    /// Its hardest outcome, until that is solved. Most attempts get no further.
+    /// The attempt's hardest outcome, until that is solved. Most attempts get no further.
     hardest: Option<Position>,
     /// Then the outcomes that are still to be solved, the hardest last.
     pending: Vec<Position>,
-}
-
-impl Frame {
-    fn new(position: Position, bound: Cost, last_actor: Option<AgentId>) -> Self {
-        Self {
-            position,
-            bound,
-            last_actor,
-            untried: None,
-            attempt: None,
-            hardest: None,
-            pending: Vec::new(),
-        }
-    }
-}
-
-#[inline]
-fn hardness(graph: &Graph, position: Position) -> (Cost, u32) {
-    (graph.lower(position), graph.weight(position.node))
 }
 
 impl Solver<'_, '_> {
@@ -86,16 +80,19 @@ impl Solver<'_, '_> {
             if lower >= upper || lower > self.limit {
                 break;
             }
-            let bound = sum(lower, schedule.leap.min(lower / 4)).min(upper - 1).min(self.limit);
+            let bound =
+                sum(lower, schedule.leap.min(lower / LONGEST_LEAP)).min(upper - 1).min(self.limit);
             let started = self.graph.work;
-            let patience = started + 2 * schedule.invested + TRIVIAL_WORK;
+            let patience = started + LEAP_PATIENCE * schedule.invested + TRIVIAL_WORK;
             let end = if bound > lower { deadline.min(patience) } else { deadline };
             let is_decided = self.decide(position, bound, end)?;
             let spent = self.graph.work - started;
             schedule.leap = match self.graph.upper(position) {
                 upper if upper <= bound => (upper - self.graph.lower(position)) / 2,
                 _ if !is_decided => (bound - lower) / 4,
-                _ if 3 * spent < schedule.invested => (bound - lower).saturating_mul(2) | 1,
+                _ if SLOW_GROWTH * spent < schedule.invested => {
+                    (bound - lower).saturating_mul(2) | 1
+                }
                 _ if spent > schedule.invested => (bound - lower) / 2,
                 _ => bound - lower,
             };
@@ -111,25 +108,29 @@ impl Solver<'_, '_> {
         bound: Cost,
         deadline: Work,
     ) -> Result<bool, Stop> {
-        let mut stack = Vec::new();
+        let (mut questions, mut frames) = (Vec::new(), Vec::<Frame>::new());
         while !self.is_decided(position, bound) {
             if self.graph.work >= deadline {
                 return Ok(false);
             }
             if self.settle_if_due()? {
-                stack.clear();
+                questions.clear();
             }
             self.graph.work += 4;
             self.run.budget.spend(32)?;
-            self.run.stats.depth = self.run.stats.depth.max(stack.len().saturating_sub(2));
-            let Some(frame) = stack.last_mut() else {
-                stack.push(Frame::new(position, bound, None));
+            let next = match questions.last() {
+                Some(&question) => self.advance(question, &mut frames[questions.len() - 1])?,
+                None => Some(Question { position, bound, last_actor: None }),
+            };
+            let Some(next) = next else {
+                questions.pop();
                 continue;
             };
-            match self.advance(frame)? {
-                Some(question) => stack.push(question),
-                None => drop(stack.pop()),
-            }
+            self.run.stats.depth = self.run.stats.depth.max(questions.len().saturating_sub(1));
+            frames.resize_with(frames.len().max(questions.len() + 1), Frame::default);
+            let frame = &mut frames[questions.len()];
+            (frame.is_listed, frame.attempt) = (false, None);
+            questions.push(next);
         }
         Ok(true)
     }
@@ -139,12 +140,12 @@ impl Solver<'_, '_> {
         self.graph.lower(position) > bound || self.graph.upper(position) <= bound
     }
 
-    /// Works on a frame until it is decided, or has to ask another question first.
-    fn advance(&mut self, frame: &mut Frame) -> Result<Option<Frame>, Stop> {
-        let Frame { position, bound, .. } = *frame;
-        if frame.untried.is_none() {
+    /// Works on a question until it is decided, or another has to be asked first.
+    fn advance(&mut self, question: Question, frame: &mut Frame) -> Result<Option<Question>, Stop> {
+        let Question { position, bound, last_actor } = question;
+        if !frame.is_listed {
             if let Some(easier) = self.undecided_easier(position, bound)? {
-                return Ok(Some(Frame::new(easier, bound, frame.last_actor)));
+                return Ok(Some(Question { position: easier, ..question }));
             }
             if !self.is_decided(position, bound) {
                 self.recall(position, bound)?;
@@ -152,26 +153,29 @@ impl Solver<'_, '_> {
         }
         while !self.is_decided(position, bound) {
             let Some(choice) = frame.attempt else {
-                self.begin_attempt(frame)?;
+                self.begin_attempt(question, frame)?;
                 continue;
             };
             let offer = self.graph.offer(choice);
-            let (rest, actor) = (bound - offer.cost, offer.actor.or(frame.last_actor));
+            let (rest, last_actor) = (bound - offer.cost, offer.actor.or(last_actor));
             match frame.hardest.or(frame.pending.last().copied()) {
                 None => self.solve_by(position, choice),
-                Some(outcome) if self.graph.upper(outcome) <= rest => {
-                    frame.pending.pop();
-                    if frame.hardest.take().is_some() {
-                        let graph = &*self.graph;
-                        frame
-                            .pending
-                            .extend(graph.outcomes(choice).filter(|&it| graph.upper(it) > rest));
-                        frame.pending.sort_by_key(|&it| hardness(graph, it));
-                        self.graph.work += frame.pending.len() as Work;
-                    }
+                Some(outcome) if self.graph.lower(outcome) > rest => {
+                    self.graph.raise_floor(choice, outcome);
+                    frame.attempt = None;
                 }
-                Some(outcome) if self.graph.lower(outcome) > rest => frame.attempt = None,
-                Some(outcome) => return Ok(Some(Frame::new(outcome, rest, actor))),
+                Some(outcome) if self.graph.upper(outcome) > rest => {
+                    return Ok(Some(Question { position: outcome, bound: rest, last_actor }));
+                }
+                Some(_) if frame.hardest.take().is_some() => {
+                    let graph = &*self.graph;
+                    frame
+                        .pending
+                        .extend(graph.outcomes(choice).filter(|&it| graph.upper(it) > rest));
+                    frame.pending.sort_by_key(|&it| (graph.lower(it), graph.weight(it.node)));
+                    self.graph.work += frame.pending.len() as Work;
+                }
+                Some(_) => drop(frame.pending.pop()),
             }
         }
         Ok(None)
@@ -201,66 +205,69 @@ impl Solver<'_, '_> {
     }
 
     /// Takes up the best choice that may still fit the bound, or refutes the position.
-    fn begin_attempt(&mut self, frame: &mut Frame) -> Result<(), Stop> {
-        let Frame { position, bound, last_actor, .. } = *frame;
-        let untried = match &mut frame.untried {
-            Some(untried) => untried,
-            none => none.insert(self.list(position, bound, last_actor)?),
-        };
-        while let Some(Reverse(listed)) = untried.pop() {
-            let choice = listed.choice;
-            self.build(position.node, choice)?;
-            let Some(rank) = self.rank(position, choice, bound, last_actor) else { continue };
-            if rank.least_cost > listed.least_cost {
-                untried.push(Reverse(rank));
-                continue;
+    fn begin_attempt(&mut self, question: Question, frame: &mut Frame) -> Result<(), Stop> {
+        let are_ranks_fresh = !std::mem::replace(&mut frame.is_listed, true);
+        if are_ranks_fresh {
+            self.list(question, &mut frame.untried)?;
+        }
+        while let Some(Reverse(mut rank)) = frame.untried.pop() {
+            if !are_ranks_fresh || rank.hardest.is_none() {
+                self.build(question.position.node, rank.choice)?;
+                let Some(now) = self.rank(question, rank.choice) else { continue };
+                if now.least_cost > rank.least_cost {
+                    frame.untried.push(Reverse(now));
+                    continue;
+                }
+                rank = now;
             }
-            let graph = &*self.graph;
-            frame.attempt = Some(choice);
-            frame.hardest = graph.outcomes(choice).max_by_key(|&it| hardness(graph, it));
+            (frame.attempt, frame.hardest) = (Some(rank.choice), rank.hardest);
             frame.pending.clear();
             return Ok(());
         }
-        self.back_up(position.node, bound);
+        self.back_up(question.position.node, question.bound);
         Ok(())
     }
 
-    /// The choices that may fit the bound, or else just one that is known to.
+    /// Lists the choices that may fit the bound, or else just one that is known to.
     fn list(
         &mut self,
-        position: Position,
-        bound: Cost,
-        last_actor: Option<AgentId>,
-    ) -> Result<BinaryHeap<Reverse<Rank>>, Stop> {
-        self.expand(position.node, bound)?;
-        let choices = smallvec::SmallVec::<[_; 32]>::from_iter(self.graph.choices_at(position));
-        let rank = |choice| self.rank(position, choice, bound, last_actor).map(Reverse);
-        let ranks: Vec<_> = choices.into_iter().filter_map(rank).collect();
-        let fitting = ranks.iter().map(|&it| (self.graph.ceiling(it.0.choice), it.0));
-        Ok(match fitting.filter(|&(ceiling, _)| ceiling <= bound).min() {
-            Some((_, rank)) => [Reverse(rank)].into(),
-            None => ranks.into(),
-        })
+        question: Question,
+        ranks: &mut BinaryHeap<Reverse<Rank>>,
+    ) -> Result<(), Stop> {
+        self.expand(question.position.node, question.bound)?;
+        ranks.clear();
+        let mut known = None;
+        for choice in self.graph.choices_at(question.position) {
+            let Some(rank) = self.rank(question, choice) else { continue };
+            if rank.hardest.is_some_and(|hardest| self.graph.is_solved(hardest)) {
+                let own = (self.graph.ceiling(choice), rank);
+                known = Some(known.map_or(own, |best| own.min(best)));
+            }
+            ranks.push(Reverse(rank));
+        }
+        if let Some((_, rank)) = known.filter(|&(ceiling, _)| ceiling <= question.bound) {
+            ranks.clear();
+            ranks.push(Reverse(rank));
+        }
+        Ok(())
     }
 
     #[inline]
-    fn rank(
-        &mut self,
-        position: Position,
-        choice: ChoiceId,
-        bound: Cost,
-        last_actor: Option<AgentId>,
-    ) -> Option<Rank> {
-        let floor = self.graph.floor(choice, bound);
-        let offer = self.graph.offer(choice);
-        (floor <= bound).then(|| Rank {
-            least_cost: floor.max(self.graph.lower(position)),
+    fn rank(&mut self, question: Question, choice: ChoiceId) -> Option<Rank> {
+        if self.graph.offer(choice).floor > question.bound {
+            return None;
+        }
+        let hardest = self.graph.hardest(choice);
+        let Offer { floor, actor, largest, imbalance, .. } = *self.graph.offer(choice);
+        (floor <= question.bound).then(|| Rank {
+            least_cost: floor.max(self.graph.lower(question.position)),
             is_unfavoured: !self.is_favoured(choice),
-            changes_actor: offer.actor != last_actor,
-            largest: offer.largest,
+            changes_actor: actor != question.last_actor,
+            largest,
             floor,
-            imbalance: offer.imbalance,
+            imbalance,
             choice,
+            hardest,
         })
     }
 
@@ -274,7 +281,7 @@ impl Solver<'_, '_> {
         let first = self.graph.position(node, 0).index;
         for choice in self.graph.choices(node) {
             let floor = self.graph.floor(choice, bound);
-            for span in self.graph.sources(choice) {
+            for span in self.graph.sources(choice).iter().filter(|_| floor != NEVER) {
                 for source in span.positions() {
                     let least = &mut least[(source.index - first) as usize];
                     *least = floor.min(*least);

@@ -20,9 +20,15 @@ use crate::search::branching::graph::{ChoiceId, Cost, Guess, NEVER, Position, Wo
 /// their turn comes.
 const LOOKAHEAD: Work = 20_000_000;
 /// The same where the sizes of the outcomes are known beforehand, and show which choices help most.
-const TIE_BREAKING: Work = 50_000;
+const TIE_BREAKING: Work = 20_000;
 /// A descent for a branch gives up after this part of a turn, so that another path gets its chance.
 const BRANCH_SHARE: Work = 2;
+
+/// The distance counts one and a half times beside the cost so far. More makes a descent wander, and
+/// less makes it thorough.
+fn weighted(guess: Guess) -> Cost {
+    guess.distance.saturating_add(guess.distance / 2)
+}
 
 /// Which half of a [`Guess`] comes first.
 #[derive(Clone, Copy)]
@@ -132,7 +138,7 @@ impl Solver<'_, '_> {
             return Ok(());
         }
         self.expand(position.node, NEVER)?;
-        let choices = Vec::from_iter(self.graph.choices_at(position));
+        let choices = self.graph.choices_at(position);
         let sizes = choices.iter().map(|&choice| self.graph.offer(choice).largest);
         let least =
             sizes.min().filter(|it| (1..self.graph.guess(position).uncertainty).contains(it));
@@ -160,8 +166,6 @@ impl Solver<'_, '_> {
             return None;
         }
         let (graph, offer) = (&*self.graph, *self.graph.offer(choice));
-        let weight = 8;
-        let weighted = |guess: Guess| guess.distance.saturating_mul(weight) / 4;
         let (mut uncertainty, mut rest, mut unsolved) = (0, 0, 0);
         for outcome in graph.outcomes(choice) {
             let (guess, upper) = (graph.guess(outcome), graph.upper(outcome));

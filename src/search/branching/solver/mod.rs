@@ -50,8 +50,8 @@ pub(in crate::search) trait Game {
 const FIRST_TURN: Work = 400_000;
 /// After the first solution, shortening and polishing each get this part of the work so far, or
 /// else enough to make every branch of a small task optimal.
-const AFTERMATH_SHARE: Work = 4;
-const LEAST_AFTERMATH: Work = if cfg!(test) { 4_000_000 } else { 150_000 };
+const AFTERMATH_SHARE: Work = 8;
+const LEAST_AFTERMATH: Work = if cfg!(test) { 4_000_000 } else { 40_000 };
 
 /// The roots that begin with another choice than their best, since the preference favours it.
 pub(in crate::search) type Openings = FxHashMap<Position, ChoiceId>;
@@ -117,9 +117,9 @@ impl<'a, 'r> Solver<'a, 'r> {
             |it: &Self| it.graph.upper(it.root) > it.limit && it.graph.lower(it.root) <= it.limit;
         let mut turn = FIRST_TURN;
         while is_open(self) {
-            self.descend(Priority::Uncertainty, turn)?;
+            self.descend(Priority::Distance, turn / 2)?;
             if is_open(self) {
-                self.descend(Priority::Distance, turn / 4)?;
+                self.descend(Priority::Uncertainty, turn)?;
             }
             if is_open(self) {
                 self.deepen(self.root, schedule, self.graph.work + turn / 2)?;
@@ -199,7 +199,7 @@ impl<'a, 'r> Solver<'a, 'r> {
             if self.graph.work < deadline && self.expand(position.node, NEVER).is_err() {
                 deadline = 0;
             }
-            for choice in Vec::from_iter(self.graph.choices_at(position)) {
+            for choice in self.graph.choices_at(position) {
                 if self.graph.work < deadline && self.build(position.node, choice).is_err() {
                     deadline = 0;
                 }

@@ -1,6 +1,8 @@
 //! Improves a solution where its cost does not ask for it: a branch that has time to spare should
 //! not waste it, and of equally cheap actions the preferred agent's should be taken.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashSet;
 
 use super::deepening::Schedule;
@@ -51,16 +53,14 @@ impl Solver<'_, '_> {
         }
         self.graph.work += 4 * positions.len() as Work;
         let mut positions = Vec::from_iter(positions.into_iter().rev());
-        positions.sort_by_cached_key(|&position| self.graph.upper(position));
-        // Sources of one choice are refreshed together, so each choice need come only once.
-        choices.clear();
-        let is_tight = |position| self.graph.lower(position) == self.graph.upper(position);
-        let has_preference = self.run.options.preference.is_some();
-        positions.retain(|&position| {
-            self.graph.best(position).is_none_or(|choice| choices.insert(choice))
-                || (has_preference || !is_tight(position))
-                    && self.graph.positions(position.node).len() <= 64
-        });
+        let graph = &*self.graph;
+        positions.sort_by_cached_key(|&it| (graph.upper(it), Reverse(graph.lower(it))));
+        // A choice that is best for the hardest world of a class stays for the others. A rule of their
+        // own would be no step less, but one more agent who may move.
+        if self.run.options.preference.is_none() {
+            choices.clear();
+            positions.retain(|&it| graph.best(it).is_none_or(|choice| choices.insert(choice)));
+        }
         positions
     }
 
@@ -89,8 +89,8 @@ impl Solver<'_, '_> {
             return Ok(None);
         }
         self.expand(position.node, bound)?;
-        let mut choices = Vec::from_iter(self.graph.choices_at(position));
-        choices.retain(|&choice| self.is_favoured(choice));
+        let mut choices = self.graph.choices_at(position);
+        choices.retain(|&mut choice| self.is_favoured(choice));
         choices.sort_by_key(|&choice| (self.graph.ceiling(choice), self.graph.offer(choice).floor));
         for choice in choices {
             self.build(position.node, choice)?;

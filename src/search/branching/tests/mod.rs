@@ -188,6 +188,24 @@ fn symmetry_between_agents_keeps_policies_optimal() {
 }
 
 #[test]
+fn nothing_depends_on_the_number_of_threads() {
+    for_seeds(24, |seed| {
+        let task = if seed % 4 == 0 {
+            families::whispers(seed)
+        } else {
+            families::boxes(seed, seed & 4 == 0)
+        };
+        let coordination = if task.has_owners() && seed & 8 == 0 { Implicit } else { Central };
+        for strategy in [Strategy::Optimal, Strategy::Greedy] {
+            let one = Options { strategy, ..options(coordination, Some(6)) };
+            let three = Options { threads: 3, ..one.clone() };
+            let [one, three] = [one, three].map(|options| search(&task, &task.initial, &options));
+            assert_eq!((one.outcome, one.stats.states), (three.outcome, three.stats.states));
+        }
+    });
+}
+
+#[test]
 fn an_eager_agent_acts_first_whenever_an_optimal_policy_lets_it() {
     for_seeds(150, |seed| {
         let (task, agent) =
