@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    AgentId, AtomId, Checker, Event, Formula, FormulaId, Memo, Modality, WorldId, bits,
+    AgentId, AtomId, Checker, Event, Formula, FormulaId, Memo, Modality, Model, WorldId, bits,
 };
 use crate::search::branching::graph::{Cost, DEAREST, NEVER};
 use crate::search::problem::{Literal, Operator, Problem};
@@ -113,12 +113,8 @@ impl Counting {
         situation: Situation<'_>,
         worlds: &[u64],
     ) -> Option<Rule<'_>> {
-        let (model, first) = (situation.model, bits::ones(worlds).next()?);
-        let is_blind = |&agent: &AgentId| {
-            let relation = model.relation(agent);
-            bits::ones(worlds).all(|world| relation.cell_of(world) == relation.cell_of(first))
-        };
-        if !self.blind.iter().all(is_blind) || !self.are_distinct(situation, worlds) {
+        let are_blind = self.blind.iter().all(|&agent| is_blind(situation.model, agent, worlds));
+        if !are_blind || !self.are_distinct(situation, worlds) {
             return None;
         }
         let is_open = |atom| {
@@ -141,6 +137,16 @@ impl Counting {
         self.labels.sort_unstable();
         self.labels.windows(2).all(|pair| pair[0] != pair[1])
     }
+}
+
+/// Whether the agent cannot tell any two of the `worlds` apart.
+pub(in crate::search::branching) fn is_blind(
+    model: &Model,
+    agent: AgentId,
+    worlds: &[u64],
+) -> bool {
+    let mut cells = bits::ones(worlds).map(|world| model.relation(agent).cell_of(world));
+    cells.next().is_none_or(|first| cells.all(|cell| cell == first))
 }
 
 /// The private atoms that no operator changes.

@@ -12,7 +12,7 @@ use crate::search::problem::Problem;
 use crate::search::space::Situation;
 use crate::search::{Fired, Options, Strategy, Technique};
 use classical::{Classical, Reading};
-pub(super) use counting::{Counting, Rule, static_atoms};
+pub(super) use counting::{Counting, Rule, is_blind, static_atoms};
 
 /// Any designated worlds give a bound for a state, and this many give most of it.
 const SAMPLED_WORLDS: usize = 128;

@@ -12,7 +12,7 @@ use super::crew::{Application, Hand, Request, Sink, Successor};
 use super::{Bench, Store, flaw, survey, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, Checker, Model, State, WorldId, WorldSet, bits};
-use crate::search::branching::bounds::{Counting, static_atoms};
+use crate::search::branching::bounds::{Counting, is_blind, static_atoms};
 use crate::search::branching::graph::{
     ChoiceId, Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer, Position, sum,
 };
@@ -61,6 +61,11 @@ struct Splitter {
 }
 
 impl Splitter {
+    /// Whether any one rule binds all designated worlds, so that the state is like a node of a tree.
+    fn is_whole(&self, state: Situation<'_>) -> bool {
+        self.actors.iter().all(|&actor| is_blind(state.model, actor, state.designated))
+    }
+
     /// Worlds that no actor confuses now are not confused later either. But a rule knows only the
     /// view and the history, so they are kept together unless static atoms tell all worlds apart.
     fn clusters(
@@ -217,7 +222,7 @@ impl<'a> CentralPolicies<'a> {
         let Self { store, bench: Bench { loaded, crew, .. }, nodes, splitter, .. } = self;
         let (problem, budget, mut children) = (store.problem, store.budget, Vec::new());
         let request = Request { state: *state, loaded, operator: *operator };
-        let shared = node.filter(|_| takers.words() == loaded.situation().designated);
+        let shared = node.filter(|_| splitter.is_whole(loaded.situation()));
         shared.into_iter().for_each(|node| crew.look_ahead(graph, node, request));
         let generate = &|application: Application<'_, '_>, sink: &mut Sink<'_>| {
             splitter.generate(application, takers.words(), sink)
@@ -318,12 +323,7 @@ impl Game for CentralPolicies<'_> {
         let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from, world) = (store.problem, loaded.situation(), cover.first().index());
         let checker = &mut from.checker(problem, store.budget, memo);
-        let binds = |actor, worlds: &[u64]| {
-            let relation = from.model.relation(actor);
-            bits::ones(worlds).all(|other| relation.cell_of(other) == relation.cell_of(world))
-        };
-        // Where any one rule binds all worlds, the state is like a node of a tree.
-        let is_whole = splitter.actors.iter().all(|&actor| binds(actor, from.designated));
+        let is_whole = splitter.is_whole(from);
         let counting = store.estimator.counting.as_mut().filter(|_| is_whole);
         let counting = counting.and_then(|counting| counting.rule_for(from, from.designated));
         offers.clear();
@@ -343,7 +343,7 @@ impl Game for CentralPolicies<'_> {
             offers.extend(match is_whole && graph.weight(node) > 1 {
                 true => survey(checker, (id, operator), from.designated, counting.as_ref())?
                     .map(|it| it.offer),
-                false if binds(owner, cover.open.words()) => {
+                false if is_blind(from.model, owner, cover.open.words()) => {
                     Some(Offer::new(id.index(), Some(owner), cost))
                 }
                 // An act of its own bears the cost, so that the rest of the cover does not.

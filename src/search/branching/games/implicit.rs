@@ -198,7 +198,8 @@ fn generate(application: Application<'_, '_>, sink: &mut Sink<'_>) -> Result<(),
     let origin = |&(world, event): &(WorldId, _)| {
         operator.action.frame.is_designated(event).then_some(world.index() as u32)
     };
-    let (mut open, mut worlds) = (Vec::from_iter(stepper.origins().iter().map(origin)), Vec::new());
+    let (mut open, mut worlds) =
+        (Vec::from_iter(stepper.updater().origins().iter().map(origin)), Vec::new());
     for first in 0..open.len() {
         if open[first].is_some() {
             let (situation, images) = stepper.component(first, checker.budget())?;

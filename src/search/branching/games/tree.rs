@@ -8,9 +8,9 @@ use super::crew::{Application, Hand, Request, Sink, Successor};
 use super::{Bench, Store, Survey, flaw, survey, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    ActionId, AgentId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, WorldSet, bits,
+    ActionId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, WorldSet, bits,
 };
-use crate::search::branching::bounds::Counting;
+use crate::search::branching::bounds::{Counting, is_blind};
 use crate::search::branching::graph::{Cost, Graph, NodeId, Offer, Position, Work};
 use crate::search::branching::trees::TreeSpace;
 use crate::search::problem::{OperatorId, Problem, Projection};
@@ -37,12 +37,8 @@ impl<'a> ExplicitTrees<'a> {
     ) -> Result<Self, Stop> {
         let (mut store, start) = (Store::new(problem, options, budget)?, problem.start.situation());
         if options.uses(Technique::Counting) {
-            let is_blind = |&agent: &AgentId| {
-                let mut cells =
-                    bits::ones(start.designated).map(|it| start.model.relation(agent).cell_of(it));
-                cells.next().is_none_or(|first| cells.all(|cell| cell == first))
-            };
-            let blind = start.model.agents().filter(is_blind).collect();
+            let agents = start.model.agents();
+            let blind = agents.filter(|&it| is_blind(start.model, it, start.designated)).collect();
             store.estimator.counting = Counting::new(problem, start.designated, blind, budget)?;
         }
         let is_plain = |formula| problem.formulas.modal_depth(formula) == 0;

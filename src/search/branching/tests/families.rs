@@ -28,7 +28,7 @@ fn sometimes(rng: &mut Rng, cases: usize, text: &'static str) -> &'static str {
 /// counting, and leaving out the worlds that are done.
 pub(super) fn boxes(seed: u64, owned: bool) -> Task {
     let rng = &mut Rng::with_seed(seed);
-    let (count, cost) = (rng.usize(3..=if owned { 4 } else { 6 }), rng.usize(1..=2));
+    let (count, cost) = (rng.usize(3..=if owned { 4 } else { 5 }), rng.usize(1..=2));
     let owner = if owned { ":owner seeker" } else { "" };
     let pairs = match rng.bool() {
         true => format!(

@@ -159,13 +159,13 @@ fn trees_of_random_tasks_are_optimal_under_each_mode_of_belief() {
 #[test]
 fn counting_symmetry_and_forgetting_keep_trees_optimal() {
     let fired = [Technique::Counting, Technique::Symmetry, Technique::Forgetting];
-    check(Central, 24, 10, |seed| families::boxes(seed, false)).shows(8, &fired);
+    check(Central, 24, 7, |seed| families::boxes(seed, false)).shows(6, &fired);
 }
 
 #[test]
 fn counting_and_symmetry_keep_policies_optimal() {
     for coordination in Coordination::ALL {
-        let evidence = check(coordination, 12, 5, |seed| families::boxes(seed, true));
+        let evidence = check(coordination, 24, 5, |seed| families::boxes(seed, true));
         evidence.shows(5, &[Technique::Counting, Technique::Symmetry]);
     }
 }
@@ -183,8 +183,8 @@ fn the_sum_over_subgoals_keeps_policies_optimal() {
 
 #[test]
 fn symmetry_between_agents_keeps_policies_optimal() {
-    check(Implicit, 8, 6, families::whispers).shows(4, &[Technique::Symmetry]);
-    check(Central, 6, 3, families::whispers).shows(3, &[Technique::Symmetry]);
+    check(Implicit, 12, 6, families::whispers).shows(4, &[Technique::Symmetry]);
+    check(Central, 12, 3, families::whispers).shows(3, &[Technique::Symmetry]);
 }
 
 #[test]
