@@ -8,7 +8,6 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
-use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
@@ -18,8 +17,8 @@ const LEVELS: u16 = u16::MAX;
 /// Each variable takes two levels.
 pub(super) const MOST_VARIABLES: usize = LEVELS as usize / 2;
 /// What one look at a pair of nodes costs, in the budget's units and in bytes of the tables.
-const WORK_PER_STEP: usize = 16;
-const BYTES_PER_STEP: usize = 48;
+pub(super) const WORK_PER_STEP: usize = 16;
+pub(super) const BYTES_PER_STEP: usize = 48;
 const STEPS_PER_CHECK: usize = 1 << 10;
 
 /// A variable, read either at a world or at its successor. The two are neighbours in the order.
@@ -113,35 +112,10 @@ impl Diagram {
         if is_opposed { Self::FALSE } else { Self::cube(literals) }
     }
 
-    /// The function of an automaton that reads literals of increasing levels. It starts in the
-    /// state 0, a true literal takes it to `next` of its state, and it ends in one that `accepts`.
-    pub(super) fn automaton(
-        literals: &[(Level, bool)],
-        states: usize,
-        next: impl Fn(usize) -> usize,
-        accepts: impl Fn(usize) -> bool,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
-        budget.reserve(literals.len() * states * BYTES_PER_STEP)?;
-        let mut below: Vec<_> = (0..states).map(|state| usize::from(accepts(state))).collect();
-        let mut nodes = Vec::new();
-        for &(level, value) in literals.iter().rev() {
-            // The state 0 comes last, and so is the root in the end.
-            nodes.extend((0..states).rev().map(|state| {
-                let [stay, step] = [below[state], below[next(state)]];
-                Node { level, branches: if value { [stay, step] } else { [step, stay] } }
-            }));
-            below = (0..states).map(|state| nodes.len() + 1 - state).collect();
-        }
-        if nodes.is_empty() {
-            return Ok(Self::constant(accepts(0)));
-        }
-        // Any operation of the library drops the nodes that are redundant or out of reach.
-        let Form::Nodes(layers) = Self::of_nodes(nodes.into_iter()).0 else {
-            unreachable!("it has a decision")
-        };
-        let meter = Meter::new(budget);
-        meter.finish(Bdd::binary_op(&layers, &layers, meter.guard(op_function::and)))
+    /// Any operation of the library drops the nodes that are redundant or out of reach.
+    pub(super) fn reduced(nodes: Vec<Node>, budget: &Budget) -> Result<Self, Stop> {
+        let (whole, meter) = (ordered(nodes.into_iter()), Meter::new(budget));
+        meter.finish(Bdd::binary_op(&whole, &whole, meter.guard(op_function::and)))
     }
 
     /// The set of one valuation.
@@ -150,12 +124,7 @@ impl Diagram {
     }
 
     fn of_nodes(nodes: impl Iterator<Item = Node>) -> Self {
-        let mut all = vec![BddNode::mk_zero(LEVELS), BddNode::mk_one(LEVELS)];
-        all.extend(nodes.map(|Node { level, branches }| {
-            let [low, high] = branches.map(BddPointer::from_index);
-            BddNode::mk_node(level.raw(), low, high)
-        }));
-        Self::of(Bdd::from_nodes(&all).expect("the levels are in order"))
+        Self::of(ordered(nodes))
     }
 
     fn of(bdd: Bdd) -> Self {
@@ -378,65 +347,16 @@ impl Diagram {
     pub(super) fn is_subset(&self, other: &Self, budget: &Budget) -> Result<bool, Stop> {
         Ok(self == other || !self.meets(other, false, budget)?)
     }
+}
 
-    /// The valuations of so many variables that are in the set.
-    pub(super) fn count(&self, variables: usize, budget: &Budget) -> Result<BigUint, Stop> {
-        let depth = |position| self.node(position).level.variable().min(variables);
-        let mut counts = vec![BigUint::ZERO, BigUint::from(1u8)];
-        for node in self.nodes() {
-            budget.spend(WORK_PER_STEP + variables / 16)?;
-            let below = node.level.variable() + 1;
-            let [low, high] = node.branches.map(|to| &counts[to] << (depth(to) - below));
-            counts.push(low + high);
-        }
-        Ok(&counts[self.root()] << depth(self.root()))
-    }
-
-    /// For each variable, the value that it has in all members, if it has one. The set is not empty.
-    pub(super) fn fixed_values(&self, variables: usize) -> Vec<Option<bool>> {
-        let depth = |position| self.node(position).level.variable().min(variables);
-        // For each variable, the values that it is decided to have, and how far edges skip from it.
-        let (mut taken, mut skipped_to) = (vec![[false; 2]; variables], vec![0; variables + 1]);
-        skipped_to[0] = depth(self.root());
-        for node in self.nodes() {
-            let at = node.level.variable();
-            for (value, to) in node.branches.into_iter().enumerate().filter(|&(_, to)| to != 0) {
-                taken[at][value] = true;
-                skipped_to[at + 1] = skipped_to[at + 1].max(depth(to));
-            }
-        }
-        let mut free_until = 0;
-        let fixed = |(at, [low, high]): (usize, [bool; 2])| {
-            free_until = free_until.max(skipped_to[at]);
-            (at >= free_until && low != high).then_some(high)
-        };
-        taken.into_iter().enumerate().map(fixed).collect()
-    }
-
-    /// The member that is the cheapest to get from `values`, where `cost` is that of flipping a
-    /// variable; and what it costs.
-    pub(super) fn nearest(
-        &self,
-        values: &[bool],
-        cost: impl Fn(usize) -> usize,
-    ) -> Option<(Vec<bool>, usize)> {
-        let mut costs = vec![usize::MAX, 0];
-        let best = |costs: &[usize], node: Node| {
-            let (at, own) = (node.level.variable(), values[node.level.variable()]);
-            let stay = costs[node.branches[usize::from(own)]];
-            let flip = costs[node.branches[usize::from(!own)]].saturating_add(cost(at));
-            if stay <= flip { (stay, own) } else { (flip, !own) }
-        };
-        self.nodes().for_each(|node| costs.push(best(&costs, node).0));
-        let (mut member, mut position) = (values.to_vec(), self.root());
-        while position > 1 {
-            let node = self.node(position);
-            let (_, value) = best(&costs, node);
-            member[node.level.variable()] = value;
-            position = node.branches[usize::from(value)];
-        }
-        (position == 1).then(|| (member, costs[self.root()]))
-    }
+/// The library's form of some decisions, of which the last is the root.
+fn ordered(nodes: impl Iterator<Item = Node>) -> Bdd {
+    let mut all = vec![BddNode::mk_zero(LEVELS), BddNode::mk_one(LEVELS)];
+    all.extend(nodes.map(|Node { level, branches }| {
+        let [low, high] = branches.map(BddPointer::from_index);
+        BddNode::mk_node(level.raw(), low, high)
+    }));
+    Bdd::from_nodes(&all).expect("the levels are in order")
 }
 
 /// Counts the steps of one operation.

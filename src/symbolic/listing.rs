@@ -297,12 +297,8 @@ impl State {
         let explicit = state.model();
         let variables = digits(explicit.world_count());
         let set = |worlds: &mut dyn Iterator<Item = usize>, side: fn(usize) -> Level| {
-            let spell = |world: usize| {
-                Diagram::cube(
-                    (0..variables).map(|at| (side(at), world >> (variables - 1 - at) & 1 == 1)),
-                )
-            };
-            Diagram::union(worlds.map(spell).collect(), budget)
+            let levels: Vec<_> = (0..variables).map(side).collect();
+            Diagram::of_numbers(&Vec::from_iter(worlds), &levels, budget)
         };
         let (worlds, mut labels) = (0..explicit.world_count(), Vec::new());
         let law = set(&mut worlds.clone(), Level::here)?;

@@ -4,6 +4,9 @@
 //! true or a box false, or a path for common knowledge. So a sample gains such witnesses until none
 //! is missing, and whatever explains a value in the sample explains it in the whole state.
 
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -42,7 +45,7 @@ impl State {
     pub(crate) fn excerpt(&self, most: usize, budget: &Budget) -> Result<del::State, Stop> {
         let model = &self.model;
         let (mut worlds, mut taken) = (Vec::<World>::new(), Diagram::FALSE);
-        let mut sources = std::collections::VecDeque::from([self.designated.clone()]);
+        let mut sources = VecDeque::from([self.designated.clone()]);
         while let Some(source) = sources.pop_front().filter(|_| worlds.len() < most) {
             let left = source.without(&taken, budget)?;
             let nearest = worlds.first().and_then(|first| model.nearest(&left, first));
@@ -170,8 +173,8 @@ impl Sampler<'_, '_> {
     fn horizon(&mut self, world: usize, agent: AgentId) -> Result<&Horizon, Stop> {
         let (model, budget) = (self.checker.model(), self.checker.budget);
         let horizon = match self.horizons.entry((world, agent)) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
                 let all = model.successors(agent, &self.worlds[world].set(), budget)?;
                 new.insert(Horizon { all, sampled: Vec::new(), checked: 0 })
             }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::budget::{Budget, Stop};
-use crate::del::{Beliefs, FormulaId, Part};
+use crate::del::{FormulaId, Part};
 use crate::search::problem::{Compiled, Operator};
 use crate::search::{Options, Technique};
 use crate::symbolic::{Checker, Count, Deciding, FEW_WORLDS, Guess, State, Transition};
@@ -79,7 +79,7 @@ impl<'a> Store<'a> {
         operator: &Operator,
         only: Option<&Part>,
     ) -> Result<Option<Transition>, Stop> {
-        let beliefs: Beliefs = self.problem.task.beliefs;
+        let beliefs = self.problem.task.beliefs;
         match checker.update(&operator.action, from.designated(), deciding, only)? {
             Some(transition) if transition.is_allowed(beliefs, self.budget)? => {
                 Ok(Some(transition))
