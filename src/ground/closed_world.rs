@@ -3,8 +3,6 @@
 //! Only guards, facts and comparisons are folded here. The ground formulas would not do, since they
 //! are simplified further: `(at-most 3 …)` over three atoms is true, and yet mentions them.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::binder::{Next, Purpose};
@@ -19,11 +17,14 @@ use crate::source::Span;
 /// The value of a formula if it folds to a constant.
 type Folded = Option<bool>;
 
+/// What one instance of a derived predicate folds to, and the atoms that occur in it.
+type Definition = (Folded, Box<[AtomId]>);
+
 #[derive(Default)]
 struct Occurrences {
     /// The atoms of the item at hand. Those of a part that folds away are taken off again.
     atoms: Vec<AtomId>,
-    derived: FxHashMap<(DerivedId, Tuple), (Folded, Rc<[AtomId]>)>,
+    derived: FxHashMap<(DerivedId, Tuple), Definition>,
 }
 
 impl Occurrences {

@@ -50,6 +50,8 @@ pub(super) struct Seen {
     pub(super) excused: FxHashSet<Span>,
     /// Whether an entity of another type stood where an agent should.
     pub(super) has_misplaced_agent: bool,
+    /// Whether a declaration of numbers had an error.
+    pub(super) has_lost_numbers: bool,
     /// How many unknown variables.
     pub(super) unbound: usize,
     /// How many atoms that are not facts.

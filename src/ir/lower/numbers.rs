@@ -33,8 +33,10 @@ impl Lowerer<'_> {
     ) {
         let span = range[0].span.to(range[1].span);
         self.extend("integers", span);
-        let Some(first) = self.literal_value(&range[0]) else { return };
-        let Some(last) = self.literal_value(&range[1]) else { return };
+        self.seen.has_lost_numbers |= self.types.is_unknown(&[type_id]);
+        let [Some(first), Some(last)] = range.each_ref().map(|it| self.literal_value(it)) else {
+            return self.seen.has_lost_numbers = true;
+        };
         let size = usize::try_from(last - first).map(|gaps| gaps.saturating_add(1));
         let error = |code, message: String| Diagnostic::new(code, message).at(span, "");
         let diagnostic = match size {
@@ -56,7 +58,13 @@ impl Lowerer<'_> {
                 return;
             }
         };
+        self.seen.has_lost_numbers = true;
         self.report.add(diagnostic);
+    }
+
+    /// Whether no error can have kept a number out of its type.
+    fn knows_all_numbers(&self) -> bool {
+        !self.seen.has_lost_numbers && !self.report.has_unread()
     }
 
     pub(super) fn declare_numbers(&mut self, numbers: Numbers, agents: &mut Vec<EntityId>) {
@@ -106,7 +114,7 @@ impl Lowerer<'_> {
         let (number, range) =
             (self.literal_value(literal)?, self.ranges.of(wanted.sort, &self.types));
         let member = number_in(&self.entities, &range, number);
-        if member.is_none() && self.has_problem && self.has_domain && self.report.errors() == 0 {
+        if member.is_none() && self.has_problem && self.has_domain && self.knows_all_numbers() {
             self.outside(literal.span, number, wanted.sort);
         }
         member.map(Term::Entity)
@@ -131,7 +139,7 @@ impl Lowerer<'_> {
         self.extend("integers", term.span());
         let number = self.integer(term);
         let Some(parameter) = wanted.parameter else { return number };
-        if !self.takes_numbers(wanted.sort) && self.report.errors() == 0 {
+        if !self.takes_numbers(wanted.sort) && self.knows_all_numbers() {
             let type_name = self.types.show(wanted.sort);
             let diagnostic = Diagnostic::new(
                 TYPE_MISMATCH,
@@ -267,7 +275,7 @@ impl Lowerer<'_> {
         };
         let range = self.ranges.of(sort, &self.types);
         let member = number_in(&self.entities, &range, number);
-        if member.is_none() && self.has_domain && self.report.errors() == 0 {
+        if member.is_none() && self.has_domain && self.knows_all_numbers() {
             self.outside(span, number, sort);
         }
         member

@@ -179,7 +179,7 @@ impl Builder<'_> {
         value: fn(&mut Self, Pair<'_>) -> T,
     ) -> Vec<(Name, T)> {
         let (mut entries, within) = (vec![], field.within());
-        while matches!(field.parts.rule(), Some(Rule::name | Rule::variable)) {
+        while matches!(field.parts.rule(), Some(Rule::name | Rule::number | Rule::variable)) {
             entries.push((self.name(field.parts.next()), value(self, field.parts.next())));
         }
         self.close(field.parts, within);

@@ -183,3 +183,15 @@ fn an_action_that_its_guard_leaves_out_is_explained() {
         assert!(error.contains("`(go_up 0 2)`: its guard `(= 2 (+ 0 1))` is false"), "{error}");
     }
 }
+
+#[test]
+fn a_numbered_agent_has_a_relation_and_an_unknown_one_is_an_error_beside_others() {
+    let init =
+        "(:init :worlds (u v) :relations (a (u u) b (u u) 7 (u v)) :labels () :designated (u))";
+    let export = Task::new("(:constants 7 - agent)", init).export();
+    assert_eq!(export["initial-state"]["relations"]["7"]["u"], json!(["v"]));
+
+    let task = Task::new("(:constants k) (:action x :precondition (nope))", "(:goal ([7] (true)))");
+    let codes: Vec<_> = task.findings().iter().map(|it| it["code"].clone()).collect();
+    assert_eq!(codes, ["E0201", "E0301"]);
+}
