@@ -83,8 +83,7 @@ impl Posed {
                 })
             }
             (Some(Unlisted::Factored(start)), Solution::Sequence(actions)) => {
-                validate::check_factored(task, start, coordination, actions, budget)?;
-                Ok(Extent::of(task, actions))
+                start.check_sequence(task, coordination, actions, budget)
             }
             (Some(Unlisted::Factored(_)), _) => {
                 unreachable!("factors are chosen for sequences only")
@@ -103,8 +102,7 @@ impl Posed {
             (Some(Unlisted::Factored(start)), Solution::Sequence(actions))
                 if may_lose_agents(&loaded.task) =>
             {
-                let found =
-                    validate::first_lost_agent(&loaded.task, start, coordination, actions, budget);
+                let found = start.first_loss(&loaded.task, coordination, actions, budget);
                 if let Ok(Some((position, lost))) = found {
                     loaded.warn_of_loss(position, actions[position], &lost);
                 }

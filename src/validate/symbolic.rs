@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::runs::{self, Move, Runs};
-use super::{Doubt, Flaw, Halt, Witness, refusal};
+use super::{Doubt, Flaw, Halt, Witness, refusal, sequence};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Beliefs, FormulaId, Part, Task, WorldId};
+use crate::del::{ActionId, AgentId, Beliefs, FormulaId, Lost, Part, Task, WorldId};
+use crate::factored::Product;
 use crate::solution::{Coordination, Extent, Refusal, Solution, TreeNode};
 use crate::symbolic::{Checker, Deciding, Diagram, State, Transition, World};
 
@@ -49,6 +50,32 @@ pub(crate) fn check(
         Solution::Policy(_) | Solution::Controllers(_) => {
             unreachable!("the start of a policy is listed first")
         }
+    }
+}
+
+/// The other form in which a start may stay unlisted.
+impl Product {
+    /// As [`super::check`], for a sequence from this state.
+    pub(crate) fn check_sequence(
+        &self,
+        task: &Task,
+        coordination: Coordination,
+        actions: &[ActionId],
+        budget: &Budget,
+    ) -> Result<Extent, Halt> {
+        sequence::check_factored(task, self, coordination, actions, budget)?;
+        Ok(Extent::of(task, actions))
+    }
+
+    /// The first action of a valid sequence that leaves an agent with no world, by its position.
+    pub(crate) fn first_loss(
+        &self,
+        task: &Task,
+        coordination: Coordination,
+        actions: &[ActionId],
+        budget: &Budget,
+    ) -> Result<Option<(usize, Lost)>, Stop> {
+        sequence::first_lost_agent(task, self, coordination, actions, budget)
     }
 }
 
