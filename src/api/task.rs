@@ -131,7 +131,9 @@ impl Task {
         chosen_beliefs: Option<Beliefs>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        loaded.settle_beliefs(chosen_beliefs, &limits.unchecked_budget()).map_err(Error::failed)?;
+        let budget = limits.unchecked_budget();
+        loaded.list("the library", &budget).map_err(Error::failed)?;
+        loaded.settle_beliefs(chosen_beliefs, &budget).map_err(Error::failed)?;
         Ok(Self { shared: Shared::new(loaded), limits, has_inferred_owners: false, chosen_beliefs })
     }
 

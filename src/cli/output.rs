@@ -90,10 +90,20 @@ pub(crate) fn print_json(
     diagnostics: &[Diagnostic],
     sources: &Sources,
 ) {
+    print_json_with(status, (fields, ""), diagnostics, sources);
+}
+
+/// The same, where `more` members follow the fields as text, each after a comma.
+pub(crate) fn print_json_with(
+    status: &str,
+    (fields, more): (Value, &str),
+    diagnostics: &[Diagnostic],
+    sources: &Sources,
+) {
     // There may be a hundred thousand diagnostics, which would be too large as one value.
     let opening = json_text(&envelope(status, fields));
     stream(|out| {
-        write!(out, r#"{},"diagnostics":["#, &opening[..opening.len() - 1])?;
+        write!(out, r#"{}{more},"diagnostics":["#, &opening[..opening.len() - 1])?;
         for (index, diagnostic) in diagnostics.iter().enumerate() {
             let separator = if index == 0 { "" } else { "," };
             write!(out, "{separator}{}", json_text(&diagnostic::to_json(diagnostic, sources)))?;

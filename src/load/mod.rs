@@ -8,6 +8,7 @@ mod lookup;
 mod plan;
 mod question;
 mod setting;
+mod unlisted;
 mod untyped;
 mod wanted;
 
@@ -19,6 +20,7 @@ pub(crate) use inputs::{
 pub(crate) use lookup::agent;
 pub(crate) use plan::Stored;
 pub(crate) use setting::{infer_owners, setting};
+pub(crate) use unlisted::may_lose_agents;
 pub(crate) use wanted::{Wanted, opens_problem};
 
 use crate::budget::{Budget, Stop};
@@ -27,7 +29,7 @@ use crate::diagnostic::Diagnostic;
 use crate::format::ground_json::Provenance;
 pub(crate) use crate::ground::Warnings;
 use crate::source::{FileId, Sources};
-use crate::{ground, ir};
+use crate::{ground, ir, symbolic};
 
 /// Input without errors.
 #[derive(Debug)]
@@ -44,6 +46,9 @@ pub(crate) struct Loaded {
     /// Warnings only.
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) task: Task,
+    /// The initial state while its worlds are not listed. Until [`Loaded::list`] has taken it, that
+    /// of the task is unusable.
+    pub(crate) unlisted: Option<symbolic::State>,
     /// The file that holds the problem, or the ground JSON.
     pub(crate) problem_file: FileId,
     pub(crate) provenance: Provenance,

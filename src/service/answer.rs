@@ -74,8 +74,9 @@ impl Answer {
             (_, expanded) => format!("expanded {expanded}, to depth {}", stats.depth),
         };
         let mut lines = vec![format!("no answer: {stop}"), format!("the search {reach}{bound}")];
-        let (first, most) = (task.initial.model().world_count(), stats.most_worlds);
-        if most / NOTABLE_GROWTH >= first {
+        let first = task.initial.is_listed().then(|| task.initial.model().world_count());
+        let most = stats.most_worlds;
+        if let Some(first) = first.filter(|&first| most / NOTABLE_GROWTH >= first) {
             let first = count(first, "world");
             lines.push(format!("its models keep growing: from {first} at the start to {most}"));
         }

@@ -5,6 +5,7 @@ use crate::budget::Budget;
 use crate::del::State;
 use crate::format::solution::ResultJson;
 use crate::load::{self, Failure, Loaded, Stored};
+use crate::search::Unlisted;
 use crate::solution::{Coordination, Setting};
 
 /// What a user asks of a solution. What is left open comes from a stored result, or from the task.
@@ -25,6 +26,8 @@ pub(crate) struct Posed {
     /// Its initial state is the one that `after` led to.
     pub(crate) loaded: Loaded,
     pub(crate) setting: Setting,
+    /// The start in the view of the agent who plans, if it is to stay unlisted.
+    pub(super) unlisted: Option<Unlisted>,
     pub(crate) infer_owners: bool,
     pub(crate) after: Vec<String>,
 }
@@ -47,14 +50,17 @@ impl Concept {
         let after = self.after.clone().unwrap_or_else(recorded);
         advance(&mut loaded, &after, budget)?;
         let after = super::steps::recorded(&loaded, &after);
-        Ok(Posed { loaded, setting, infer_owners, after })
+        Ok(Posed { loaded, setting, unlisted: None, infer_owners, after })
     }
 }
 
 impl Posed {
-    /// The initial state, in the view of the agent who plans.
+    /// The initial state, in the view of the agent who plans. It is unusable unless it is listed.
     pub(crate) fn start(&self) -> State {
-        self.setting.start(&self.loaded.task)
+        match self.loaded.unlisted {
+            Some(_) => State::unlisted(),
+            None => self.setting.start(&self.loaded.task),
+        }
     }
 
     /// Begins a JSON result with all that `validate` needs to pose the task again.

@@ -5,36 +5,38 @@ use serde_json::{Value, json};
 use super::reach;
 use crate::budget::{Budget, Phase};
 use crate::del::Task;
-use crate::inspect::{Inspector, Link, Situation};
+use crate::inspect::{Inspector, Link, Move, Situation};
 use crate::load::{self, Failure, Loaded};
+use crate::symbolic::Count;
 
 /// Counted as an export would write them.
 pub(crate) struct Sizes {
     pub(crate) agents: usize,
     pub(crate) atoms: usize,
     pub(crate) actions: usize,
-    pub(crate) worlds: usize,
-    pub(crate) designated: usize,
+    pub(crate) worlds: Count,
+    pub(crate) designated: Count,
 }
 
-pub(crate) fn sizes(loaded: &Loaded) -> Sizes {
+pub(crate) fn sizes(loaded: &Loaded, budget: &Budget) -> Result<Sizes, Failure> {
     let task = &loaded.task;
-    Sizes {
+    let (worlds, designated) = loaded.world_counts(budget).map_err(|stop| loaded.stopped(stop))?;
+    Ok(Sizes {
         agents: task.agents.len(),
         atoms: task.atoms.len() + task.facts.len(),
         actions: task.actions.len(),
-        worlds: task.initial.model().world_count(),
-        designated: task.initial.designated().len(),
-    }
+        worlds,
+        designated,
+    })
 }
 
 impl Sizes {
-    pub(crate) fn json(&self) -> Value {
+    /// As text, since a count may be too large for a `Value`.
+    pub(crate) fn json(&self) -> String {
         let Self { agents, atoms, actions, worlds, designated } = self;
-        json!({
-            "agents": agents, "atoms": atoms, "actions": actions,
-            "worlds": worlds, "designated": designated,
-        })
+        format!(
+            r#"{{"agents":{agents},"atoms":{atoms},"actions":{actions},"worlds":{worlds},"designated":{designated}}}"#
+        )
     }
 }
 
@@ -58,7 +60,9 @@ pub(crate) fn evaluate(
     let agent = agent.map(|name| load::agent(&loaded.task, name)).transpose();
     let agent = agent.map_err(|error| loaded.fail([error]))?;
     let situation = reach(loaded, after, budget)?;
-    let situation = &agent.map(|agent| situation.seen_by(agent)).unwrap_or(situation);
+    let shift = |agent| situation.after(&loaded.task, Move::Shift(agent), budget);
+    let view = agent.map_or(Ok(None), shift).map_err(|stop| loaded.stopped(stop))?;
+    let situation = &view.unwrap_or(situation);
     budget.enter(Phase::Evaluating);
     let task = &loaded.task;
     let inspector = Inspector { task, situation, budget };
@@ -66,6 +70,7 @@ pub(crate) fn evaluate(
     let fields = json!({
         "value": chain.is_empty(),
         "agent": agent.map(|agent| task.agent_name(agent)),
+        "sample": situation.unlisted().is_some(),
         "after": super::steps::recorded(loaded, after),
         "chain": Value::from_iter(chain.iter().map(|it| link_json(task, situation, it))),
     });
@@ -73,13 +78,12 @@ pub(crate) fn evaluate(
 }
 
 fn link_json(task: &Task, situation: &Situation, link: &Link) -> Value {
-    let atoms = situation.state().model().true_atoms(link.world);
     let claims = link.claims.iter().map(|claim| {
         json!({"formula": task.formula_text(claim.formula), "value": claim.holds, "note": claim.remark})
     });
     json!({
         "world": situation.world_name(task, link.world),
-        "atoms": Value::from_iter(atoms.map(|atom| task.atom_name(atom))),
+        "atoms": Value::from_iter(link.atoms.iter().map(|&atom| task.atom_name(atom))),
         "from": link.from.map(|(earlier, _)| earlier),
         "agent": link.from.map(|(_, agent)| task.agent_name(agent)),
         "formulas": Value::from_iter(claims),

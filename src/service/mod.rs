@@ -11,6 +11,7 @@ mod export;
 mod simulate;
 mod solve;
 mod steps;
+mod symbolic;
 mod validate;
 
 pub(crate) use answer::{Answer, Finding, Rules};
@@ -21,6 +22,7 @@ pub(crate) use export::export;
 pub(crate) use simulate::{Simulation, simulate};
 pub(crate) use solve::{Method, Solved, solve};
 pub(crate) use steps::{Kept, Step, advance, reach};
+pub(crate) use symbolic::SHOWN_WORLDS;
 pub(crate) use validate::{Judgement, Plan, validate};
 
 use serde_json::Value;

@@ -107,6 +107,7 @@ impl Simulation {
     }
 
     fn worlds(&self, loaded: &mut Loaded, budget: &Budget) -> Result<Vec<WorldId>, Failure> {
+        loaded.list("a simulation", budget)?;
         let initial = loaded.task.initial.clone();
         let Some(formula) = &self.world else {
             let is_taken =

@@ -10,7 +10,7 @@ use crate::load::{Failure, Loaded};
 use crate::picture::{self, Picture};
 use crate::reasons;
 use crate::search::{
-    self, Options, Outcome, Preference, Report, StateKind, Stats, Strategy, Technique,
+    self, Options, Outcome, Preference, Report, StateKind, Stats, Strategy, Technique, Unlisted,
 };
 use crate::solution::{Extent, Setting, Solution};
 
@@ -80,13 +80,20 @@ pub(crate) fn solve(
 ) -> Result<Answer, Failure> {
     let mut posed = concept.pose(loaded, None, budget)?;
     let options = method.options(posed.setting, concept.policy);
-    let Report { outcome, stats } = search(&posed.loaded.task, &posed.start(), &options, budget);
+    posed.hold(&options, budget)?;
+    let Report { outcome, stats } = match &posed.unlisted {
+        Some(start) => search_unlisted(&posed.loaded.task, start, &options, budget),
+        None => search(&posed.loaded.task, &posed.start(), &options, budget),
+    };
     let finding = match outcome {
         Outcome::Solved { solution, length, cost } => {
-            posed.loaded.watch_observers(posed.setting, &solution, budget);
+            posed.watch(&solution, budget);
             Finding::Solved(Solved { solution: solution.into(), extent: Extent { length, cost } })
         }
-        Outcome::Unsolvable => Finding::Unsolvable,
+        Outcome::Unsolvable => {
+            posed.list_if_small(budget);
+            Finding::Unsolvable
+        }
         Outcome::Stopped(stop) => Finding::Stopped(stop),
         Outcome::Refused(reason) => {
             return Err(posed.loaded.fail([refusal(&posed.loaded.task, reason)]));
@@ -98,16 +105,23 @@ pub(crate) fn solve(
 /// Searches, and tells whoever watches the budget how it is going.
 pub(super) fn search(task: &Task, start: &State, options: &Options, budget: &Budget) -> Report {
     budget.enter(Phase::Searching);
-    let show = |&Stats { depth, states, expanded, .. }: &Stats| {
-        budget.show_search(SearchProgress { depth, states, expanded });
-    };
-    search::solve(task, start, options, budget, &show)
+    search::solve(task, start, options, budget, &|stats| show_progress(stats, budget))
+}
+
+fn search_unlisted(task: &Task, start: &Unlisted, options: &Options, budget: &Budget) -> Report {
+    budget.enter(Phase::Searching);
+    search::solve_unlisted(task, start, options, budget, &|stats| show_progress(stats, budget))
+}
+
+fn show_progress(&Stats { depth, states, expanded, .. }: &Stats, budget: &Budget) {
+    budget.show_search(SearchProgress { depth, states, expanded });
 }
 
 impl Answer {
-    /// Looks into why there is no solution, which takes a few short searches more.
+    /// Looks into why there is no solution, which takes a few short searches more, on listed
+    /// worlds.
     pub(crate) fn reasons(&self, budget: &Budget) -> Option<reasons::Reasons> {
-        matches!(self.finding, Finding::Unsolvable).then(|| {
+        (matches!(self.finding, Finding::Unsolvable) && self.posed.unlisted.is_none()).then(|| {
             budget.enter(Phase::Explaining);
             reasons::find(&self.posed.loaded.task, &self.posed.start(), &self.options, budget)
         })

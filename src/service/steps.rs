@@ -1,5 +1,6 @@
 //! Steps that lead from one state to another: `ACTION`, `ACTION:EVENT` and `ACTION:(FORMULA)`.
 
+use super::SHOWN_WORLDS;
 use crate::budget::{Budget, Phase};
 use crate::del::{ActionId, FormulaId, Part, State, Task};
 use crate::diagnostic::codes::inspection as codes;
@@ -27,7 +28,9 @@ pub(crate) fn reach(
     steps: &[String],
     budget: &Budget,
 ) -> Result<Situation, Failure> {
-    let mut situation = Situation::initial(&loaded.task);
+    let initial =
+        loaded.list_up_to(SHOWN_WORLDS, budget).and_then(|()| loaded.initial_situation(budget));
+    let mut situation = initial.map_err(|stop| loaded.stopped(stop))?;
     for (index, written) in steps.iter().enumerate() {
         budget.enter(Phase::Updating);
         let step = Step::parse(loaded, written).map_err(|error| loaded.fail([error]))?;
@@ -55,13 +58,20 @@ pub(crate) fn advance(
     budget: &Budget,
 ) -> Result<(), Failure> {
     if !steps.is_empty() {
-        let state = reach(loaded, steps, budget)?.state().clone();
-        loaded.start_at(state);
+        let situation = reach(loaded, steps, budget)?;
+        loaded.start_in(&situation);
     }
     Ok(())
 }
 
 impl Loaded {
+    pub(crate) fn start_in(&mut self, situation: &Situation) {
+        match situation.unlisted() {
+            Some(state) => self.start_unlisted(state.clone()),
+            None => self.start_at(situation.state().clone()),
+        }
+    }
+
     pub(crate) fn start_at(&mut self, state: State) {
         if state.model() != self.task.initial.model() {
             self.task.world_names.clear();

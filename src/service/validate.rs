@@ -54,27 +54,27 @@ pub(crate) fn validate(
         return Err(loaded.fail([error]));
     }
     let mut posed = concept.pose(loaded, Some(&stored), budget)?;
-    let (setting, start) = (posed.setting, posed.start());
-    let loaded = &mut posed.loaded;
+    posed.hold_for(&stored.solution, budget)?;
+    let setting = posed.setting;
     budget.enter(Phase::Validating);
-    let verdict =
-        match validate::check(&loaded.task, &start, setting.coordination, &stored.solution, budget)
-        {
-            Ok(extent) => {
-                if concept
-                    .after
-                    .as_ref()
-                    .is_none_or(|asked| stored.after.iter().map(|it| &it.0).eq(asked))
-                {
-                    loaded.diagnostics.extend(stored.misstatements(setting, extent));
-                }
-                loaded.watch_observers(setting, &stored.solution, budget);
-                Ok(Solved { solution: stored.solution.into(), extent })
+    let verdict = match posed.check(setting.coordination, &stored.solution, budget) {
+        Ok(extent) => {
+            if concept
+                .after
+                .as_ref()
+                .is_none_or(|asked| stored.after.iter().map(|it| &it.0).eq(asked))
+            {
+                posed.loaded.diagnostics.extend(stored.misstatements(setting, extent));
             }
-            Err(Halt::Invalid(failure)) => Err(Flawed { solution: stored.solution, failure }),
-            Err(Halt::Refused(reason)) => return Err(loaded.fail([refusal(&loaded.task, reason)])),
-            Err(Halt::Stopped(stop)) => return Err(loaded.stopped(stop)),
-        };
+            posed.watch(&stored.solution, budget);
+            Ok(Solved { solution: stored.solution.into(), extent })
+        }
+        Err(Halt::Invalid(failure)) => Err(Flawed { solution: stored.solution, failure }),
+        Err(Halt::Refused(reason)) => {
+            return Err(posed.loaded.fail([refusal(&posed.loaded.task, reason)]));
+        }
+        Err(Halt::Stopped(stop)) => return Err(posed.loaded.stopped(stop)),
+    };
     Ok(Judgement { posed, verdict })
 }
 
@@ -124,7 +124,6 @@ impl Flawed {
     }
 
     fn is_valid_centrally(&self, posed: &Posed, budget: &Budget) -> bool {
-        let (task, start) = (&posed.loaded.task, posed.start());
-        validate::check(task, &start, Coordination::Central, &self.solution, budget).is_ok()
+        posed.check(Coordination::Central, &self.solution, budget).is_ok()
     }
 }

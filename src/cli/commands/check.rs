@@ -34,13 +34,19 @@ enum Layout {
 }
 
 pub(super) fn run(args: Args) -> Exit {
-    let checked = match args.input.check(Warnings::All, &args.limits.budget()) {
+    let budget = args.limits.budget();
+    let checked = match args.input.check(Warnings::All, &budget) {
         Ok(checked) => checked,
         Err(failure) => return fail(failure, args.format),
     };
     let (sources, warnings, task) = match &checked {
         Checked::Task(loaded) => (&loaded.sources, &loaded.diagnostics, Some(&**loaded)),
         Checked::Part(sources, warnings) => (sources, warnings, None),
+    };
+    let counted = task.filter(|_| args.format != Layout::Short);
+    let task = match counted.map(|task| Ok((task, sizes(task, &budget)?))).transpose() {
+        Ok(task) => task,
+        Err(failure) => return fail(failure, args.format),
     };
     match args.format {
         Layout::Text => {
@@ -49,8 +55,9 @@ pub(super) fn run(args: Args) -> Exit {
         }
         Layout::Short => output::report_as(Style::Short, warnings, sources),
         Layout::Json => {
-            let task = task.map(|task| sizes(task).json());
-            output::print_json("ok", json!({"task": task}), warnings, sources);
+            let task = task.map_or("null".to_owned(), |(_, sizes)| sizes.json());
+            let task = format!(r#","task":{task}"#);
+            output::print_json_with("ok", (json!({}), &task), warnings, sources);
         }
     }
     Exit::Yes
@@ -73,13 +80,15 @@ fn fail(mut failure: Failure, layout: Layout) -> Exit {
     exit
 }
 
-fn summary(task: Option<&Loaded>, warnings: usize) -> String {
+fn summary(task: Option<(&Loaded, Sizes)>, warnings: usize) -> String {
     let verdict = match warnings {
         0 => "no errors".to_owned(),
         _ => format!("no errors, {}", count(warnings, "warning")),
     };
-    let Some(task) = task else { return format!("{verdict}; give a problem too to ground it\n") };
-    let Sizes { agents, atoms, actions, worlds, designated } = sizes(task);
+    let Some((task, sizes)) = task else {
+        return format!("{verdict}; give a problem too to ground it\n");
+    };
+    let Sizes { agents, atoms, actions, worlds, designated } = sizes;
     format!(
         "{}: {verdict}\n{}, {}, {}, {} ({designated} designated)\n",
         printable(&task.task.problem),

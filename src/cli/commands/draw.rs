@@ -107,7 +107,7 @@ fn state_or_action(args: &Args, budget: &Budget) -> Result<Picture, Failure> {
     budget.enter(Phase::Showing);
     Ok(match &args.action {
         Some(name) => Picture::of_action(&loaded.task, loaded.action(name, None)?),
-        None => Picture::of_state(&loaded.task, &situation, agent),
+        None => Picture::of_situation(&loaded.task, &situation, agent, budget)?,
     })
 }
 
@@ -117,6 +117,7 @@ fn found_solution(args: &Args, budget: &Budget) -> Result<Picture, NoPicture> {
     warn(&mut answer.posed.loaded)?;
     match &answer.finding {
         Finding::Solved(solved) => {
+            answer.posed.list_to_draw(&solved.solution, budget)?;
             Ok(solved.picture(&answer.posed, budget).map_err(Failure::from)?)
         }
         Finding::Unsolvable => {
@@ -133,7 +134,10 @@ fn stored_solution(args: &Args, path: &Path, budget: &Budget) -> Result<Picture,
     let mut judgement = args.input.validate(path, &concept, budget)?;
     warn(&mut judgement.posed.loaded)?;
     match &judgement.verdict {
-        Ok(solved) => Ok(solved.picture(&judgement.posed, budget).map_err(Failure::from)?),
+        Ok(solved) => {
+            judgement.posed.list_to_draw(&solved.solution, budget)?;
+            Ok(solved.picture(&judgement.posed, budget).map_err(Failure::from)?)
+        }
         Err(_) => Err(NoPicture::Answer(Exit::No, judgement.lines(budget))),
     }
 }

@@ -123,7 +123,22 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// Lists the worlds for an output that cannot do without them, and says whether that worked.
+    fn list(&mut self, output: &str) -> bool {
+        let Err(failure) = self.answer.posed.list(&format!("the {output}"), self.budget) else {
+            return true;
+        };
+        self.errors.extend(failure.diagnostics.into_iter().filter(Diagnostic::is_error));
+        failure.stop.into_iter().for_each(|stop| self.cut_short(output, stop));
+        false
+    }
+
     fn store_plan(&mut self) {
+        let is_nested =
+            self.args.plan_file.is_some() && self.args.plan_format == PlanFormat::Nested;
+        if is_nested && self.answer.solved().is_some() && !self.list("nested plan") {
+            return;
+        }
         let (Some(path), Some(solved)) = (&self.args.plan_file, self.answer.solved()) else {
             return;
         };
@@ -145,6 +160,9 @@ impl Run<'_> {
     }
 
     fn store_report(&mut self) {
+        if self.args.report.is_some() && self.answer.solved().is_some() && !self.list("report") {
+            return;
+        }
         let (Some(path), Some(solved)) = (&self.args.report, self.answer.solved()) else { return };
         match solved.report(&self.answer.posed, self.budget) {
             Ok(page) => self.errors.extend(output::write(path, &page).err()),

@@ -11,7 +11,7 @@ use crate::cli::searching::{Concept, Method};
 use crate::cli::{Exit, Format, Input, Limits, output, progress, screen};
 use crate::del::ActionId;
 use crate::diagnostic::{Diagnostic, count, listed, paragraph};
-use crate::inspect::{Inspector, Move, Session};
+use crate::inspect::{Inspector, Move, Session, Situation};
 use crate::load::{self, Failure, Loaded};
 use crate::picture::Picture;
 use crate::service::{self, Finding};
@@ -71,8 +71,8 @@ impl From<Stop> for Trouble {
 
 impl Explorer {
     pub(super) fn open(input: Input, limits: Limits) -> Result<Self, Failure> {
-        let loaded = load(&input, &limits.budget())?;
-        Ok(Self { input, limits, session: Session::new(&loaded.task), history: Vec::new(), loaded })
+        let (loaded, start) = load(&input, &limits.budget())?;
+        Ok(Self { input, limits, session: Session::at(start), history: Vec::new(), loaded })
     }
 
     /// Runs one line, in which `;` or `#` at the start makes a comment. The shell goes on
@@ -127,7 +127,8 @@ impl Explorer {
                 Ok(paragraph([format!("undid `{undone}`")]) + &self.status())
             }
             Verb::Reset => {
-                (self.session, self.history) = (Session::new(task), Vec::new());
+                self.session.reset();
+                self.history.clear();
                 Ok(self.status())
             }
             Verb::History => Ok(paragraph(self.history.clone())),
@@ -142,7 +143,7 @@ impl Explorer {
                 yes_or_no(inspector.refute(task.goal)?.is_empty(), inspector.goal()?)
             }
             Verb::Solve => self.solve(rest, budget),
-            Verb::Draw => self.draw(rest),
+            Verb::Draw => self.draw(rest, budget),
             Verb::Reload => self.reload(budget),
             Verb::Help => Ok(commands::help()),
             Verb::Quit => Ok(String::new()),
@@ -154,7 +155,7 @@ impl Explorer {
     }
 
     pub(super) fn status(&self) -> String {
-        self.inspector(&Budget::unlimited()).status()
+        self.inspector(&self.limits.budget()).status()
     }
 
     fn action(&self, name: &str) -> Result<ActionId, Diagnostic> {
@@ -218,10 +219,13 @@ impl Explorer {
         };
         // Owners that are inferred for this search must not outlast it.
         let mut loaded = self.loaded.clone();
-        loaded.start_at(self.session.situation().state().clone());
+        loaded.start_in(self.session.situation());
         let answer = service::solve(loaded, &flags.concept.get(), &flags.method.get(), budget);
         let mut answer = answer.map_err(Trouble::Failure)?;
         warn(&mut answer.posed.loaded)?;
+        if let (Finding::Solved(solved), Some(_)) = (&answer.finding, &flags.draw) {
+            answer.posed.list_to_draw(&solved.solution, budget).map_err(Trouble::Failure)?;
+        }
         let posed = &answer.posed;
         match &answer.finding {
             Finding::Solved(solved) => {
@@ -245,20 +249,21 @@ impl Explorer {
         }
     }
 
-    fn draw(&self, rest: &str) -> Reply {
+    fn draw(&self, rest: &str, budget: &Budget) -> Reply {
         let (task, words) = (&self.loaded.task, commands::words(rest));
         let (path, action) = words.split_first().ok_or("write `draw FILE`".to_owned())?;
         let file = PictureFile::parse(path.into()).map_err(str::to_owned)?;
         file.write(&match action {
-            [] => Picture::of_state(task, self.session.situation(), None),
+            [] => Picture::of_situation(task, self.session.situation(), None, budget)?,
             _ => Picture::of_action(task, self.action(&action.join(" "))?),
         })?;
         Ok(paragraph([format!("wrote {path}")]))
     }
 
     fn reload(&mut self, budget: &Budget) -> Reply {
-        let loaded = load(&self.input, budget).map_err(Trouble::Failure)?;
-        let session = self.session.replayed(&self.loaded.task, &loaded.task, budget)?;
+        let (loaded, start) = load(&self.input, budget).map_err(Trouble::Failure)?;
+        let session =
+            self.session.replayed_from(&self.loaded.task, (&loaded.task, start), budget)?;
         let lost = self.history.split_off(session.situation().moves().len());
         let news = match lost.first() {
             None => "reloaded".to_owned(),
@@ -280,10 +285,12 @@ fn warn(loaded: &mut Loaded) -> Result<(), Trouble> {
     screen(loaded).map(|()| output::report_warnings(loaded)).map_err(Trouble::Failure)
 }
 
-/// Loads the task, and prints its warnings.
-fn load(input: &Input, budget: &Budget) -> Result<Loaded, Failure> {
+/// Loads the task with its initial situation, and prints its warnings.
+fn load(input: &Input, budget: &Budget) -> Result<(Loaded, Situation), Failure> {
     let mut loaded = input.load(budget)?;
+    loaded.list_up_to(service::SHOWN_WORLDS, budget)?;
+    let start = loaded.initial_situation(budget)?;
     output::report_warnings(&mut loaded);
     progress::hide();
-    Ok(loaded)
+    Ok((loaded, start))
 }
