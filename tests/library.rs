@@ -311,3 +311,41 @@ fn a_search_that_is_stopped_still_has_a_report() {
     assert!(report.to_json().contains(r#""limit":"depth""#));
     assert_eq!(report.into_outcome().unwrap_err().limit(), Some(Limit::Depth));
 }
+
+#[test]
+fn a_state_with_too_many_worlds_to_list_is_stepped_through_and_solved() {
+    let text = "
+        (define (domain d) (:types lamp) (:constants ann bob - agent (range 1 40) - lamp)
+          (:predicates (lit ?l - lamp))
+          (:action look :parameters (?l - lamp) :observes (ann (lit ?l))))
+        (define (problem p) (:domain d)
+          (:init (:and (:forall (?l - lamp | (> ?l 2)) (lit ?l))))
+          (:goal ([Kw. ann] (lit 1))))";
+    let start = Sources::new().with("t", text).ground().unwrap().initial_state();
+    assert_eq!((start.world_count() as u64, start.globals().count()), (1 << 40, 4));
+    assert!(
+        start.satisfies("(lit 3)").unwrap()
+            && !start.view("ann").unwrap().satisfies("(lit 3)").unwrap()
+    );
+    assert_eq!(
+        (start.outcomes("look_1").unwrap().len(), start.applicable().unwrap().len()),
+        (2, 40)
+    );
+    let seen = start.after("look_2:(lit 2)").unwrap();
+    assert!(seen.satisfies("([ann] (lit 2))").unwrap() && !seen.is_goal().unwrap());
+
+    let solution = seen.solve(&Options::new()).unwrap().solution().unwrap();
+    assert_eq!(solution.sequence().unwrap(), ["look_1"]);
+    assert!(matches!(
+        seen.validate(solution.to_text().unwrap(), &Options::new()),
+        Ok(Verdict::Valid(_))
+    ));
+    assert!([seen.picture(), solution.picture()].iter().all(Result::is_ok));
+    let refusals = [
+        seen.contract().err(),
+        seen.export().err(),
+        solution.execute().err(),
+        solution.to_html().err(),
+    ];
+    assert!(refusals.iter().all(|error| error.as_ref().is_some_and(|it| it.limit().is_none())));
+}

@@ -1,6 +1,7 @@
 //! What the project's own benchmarks measure and the library does not promise.
 
 use super::State;
+use crate::budget::Budget;
 use crate::source::Sources;
 use crate::syntax;
 
@@ -14,6 +15,7 @@ pub fn parse(text: &str) -> usize {
 /// The bytes in which a search stores the model of a contracted state.
 pub fn stored_bytes(state: &State) -> usize {
     let mut bytes = Vec::new();
-    state.inner.model().pack(&mut bytes);
+    let listed = state.task.list(&state.inner, "a benchmark", &Budget::unlimited());
+    listed.expect("a contracted state is listed").model().pack(&mut bytes);
     bytes.len()
 }

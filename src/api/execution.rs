@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{Error, Limits, State, Task, example};
-use crate::service::{self, Kept, Observed, Step};
+use crate::service::{self, Held, Kept, Observed, Step};
+use crate::solution::Performer;
 
 /// A solution that is being carried out. It says what to do, and is told what has happened.
 ///
@@ -47,7 +48,10 @@ impl Execution {
         let (loaded, budget) = (self.task.loaded(), self.task.limits.budget()?);
         let Step { action, kept } = Step::parse(loaded, step).map_err(|it| self.task.error(it))?;
         let within = match kept {
-            Kept::Where(formula) => Some(self.state().truth(formula, &budget)?),
+            Kept::Where(formula) => Some(self.task.ask(formula, &budget, |copy, formula| {
+                let model = self.inner.state().model();
+                Performer::new(&copy.task, &budget).truth(model, formula).map_err(Error::stopped)
+            })?),
             Kept::All | Kept::Event(_) => None,
         };
         let observed = Observed { action, kept, within };
@@ -67,7 +71,7 @@ impl Execution {
 
     /// The state that the observations have led to.
     pub fn state(&self) -> State {
-        State { task: self.task.clone(), inner: self.inner.state().clone() }
+        State { task: self.task.clone(), inner: Held::Listed(self.inner.state().clone()) }
     }
 
     pub(crate) fn limit(&mut self, limits: &Limits) {

@@ -67,10 +67,10 @@ impl Policy {
         view: &State,
         history: &[String],
     ) -> Result<Option<String>, Error> {
-        let view = view.view(agent)?.contract()?;
+        let view = view.view(agent)?.contracted()?;
         let history = history.iter().map(|action| self.task.action(action));
         let history = history.collect::<Result<Vec<_>, _>>()?;
-        let action = self.inner.action(self.task.agent(agent)?, &view.inner, &history);
+        let action = self.inner.action(self.task.agent(agent)?, &view, &history);
         Ok(action.map(|action| self.task.inner().action_name(action)))
     }
 }
@@ -79,9 +79,11 @@ impl Controller {
     /// The node at which the agent starts, or `None` if it never acts or the designated worlds of
     /// `state` do not agree on one.
     pub fn start(&self, state: &State) -> Result<Option<usize>, Error> {
-        let nodes = start_nodes(self.all(), &state.inner, &self.task.limits.budget()?);
+        let budget = &self.task.limits.budget()?;
+        let state = state.task.list(&state.inner, "a controller", budget)?;
+        let nodes = start_nodes(self.all(), &state, budget);
         let nodes = &nodes.map_err(Error::stopped)?[self.agent.index()];
-        let mut own = state.inner.designated().iter().map(|world| nodes[world.index()]);
+        let mut own = state.designated().iter().map(|world| nodes[world.index()]);
         Ok(own.next().flatten().filter(|&first| own.all(|node| node == Some(first))))
     }
 

@@ -1,9 +1,11 @@
 //! Solutions, and the answers of the search and of the validator.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use super::{Controller, Diagnostic, Error, Execution, Limits, Picture, Policy, Task, TreeNode};
+use crate::budget::Budget;
 use crate::format::solution::Kind;
 use crate::service::{self, Concept, Posed, Solved};
 use crate::solution;
@@ -102,7 +104,8 @@ impl Solution {
 
     /// Begins to follow it, whatever its kind.
     pub fn execute(&self) -> Result<Execution, Error> {
-        let (posed, budget) = (&self.posed, self.task.limits.budget()?);
+        let budget = self.task.limits.budget()?;
+        let posed = self.listed("an execution", &budget)?;
         let (task, solution) = (self.task.inner(), self.solved.solution.clone());
         let inner =
             service::Execution::begin(task, posed.start(), posed.setting, solution, &budget);
@@ -126,12 +129,18 @@ impl Solution {
 
     /// A web page that steps through it.
     pub fn to_html(&self) -> Result<String, Error> {
-        self.solved.report(&self.posed, &self.task.limits.budget()?).map_err(Error::stopped)
+        let budget = &self.task.limits.budget()?;
+        self.solved.report(&*self.listed("the report", budget)?, budget).map_err(Error::stopped)
     }
 
     /// A picture of it.
     pub fn picture(&self) -> Result<Picture, Error> {
-        let picture = self.solved.picture(&self.posed, &self.task.limits.budget()?);
+        let budget = &self.task.limits.budget()?;
+        let posed = match *self.solved.solution {
+            solution::Solution::Sequence(_) => Cow::Borrowed(&*self.posed),
+            _ => self.listed("a picture of the solution", budget)?,
+        };
+        let picture = self.solved.picture(&posed, budget);
         picture.map(Picture).map_err(Error::stopped)
     }
 }
@@ -146,6 +155,15 @@ impl Solution {
             false => asked.remade(posed.loaded.clone(), posed.infer_owners),
         };
         Self { task, posed: posed.into(), solved }
+    }
+
+    /// The task as it was posed, with the worlds of its start listed. `purpose` names what needs them.
+    fn listed(&self, purpose: &str, budget: &Budget) -> Result<Cow<'_, Posed>, Error> {
+        let mut posed = Cow::Borrowed(&*self.posed);
+        if posed.loaded.unlisted.is_some() {
+            posed.to_mut().list(purpose, budget).map_err(Error::failed)?;
+        }
+        Ok(posed)
     }
 
     pub(crate) fn with_limits(self, limits: Limits) -> Self {

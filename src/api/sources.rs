@@ -52,10 +52,6 @@ impl Sources {
     /// problem is checked as far as it can be.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         Ok(match self.compile(Warnings::All)? {
-            // A theory suits every mode of belief, and its worlds need not be listed.
-            Checked::Task(loaded) if loaded.unlisted.is_some() => {
-                Diagnostic::all(loaded.diagnostics, loaded.sources)
-            }
             Checked::Task(loaded) => self.task(*loaded)?.warnings(),
             Checked::Part(sources, warnings) => Diagnostic::all(warnings, sources),
         })

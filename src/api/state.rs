@@ -8,18 +8,21 @@ use super::{
     Task, Verdict, example, report,
 };
 use crate::budget::Budget;
-use crate::del::{self, Beliefs, FormulaId, WorldSet};
+use crate::del::{self, Beliefs};
 use crate::diagnostic::paragraph;
 use crate::inspect::{Inspector, Situation};
 use crate::load::Loaded;
 use crate::picture;
-use crate::service::{self, Answer, Concept, Judgement, Kept, Plan, Step};
-use crate::solution::Performer;
+use crate::service::{self, Answer, Concept, Held, Judgement, Kept, Plan, Step};
+use crate::symbolic::Count;
 
 /// What is so and what each agent knows or believes: a Kripke model with designated worlds.
 ///
 /// A clone is cheap. Two [contracted](State::contract) states of one task are equal exactly when
 /// they are bisimilar.
+///
+/// A state may have more worlds than can be listed. [`State::apply`], [`State::contract`] and
+/// [`State::export`] then fail, and so does following a solution from it. All else works.
 ///
 #[doc = example!("apartment")]
 /// let start = task.initial_state();
@@ -38,13 +41,14 @@ use crate::solution::Performer;
 #[derive(Clone)]
 pub struct State {
     pub(super) task: Task,
-    pub(super) inner: del::State,
+    pub(super) inner: Held,
 }
 
 impl State {
-    /// The number of worlds, designated or not.
+    /// The number of worlds, designated or not, or `usize::MAX` if there are more.
     pub fn world_count(&self) -> usize {
-        self.inner.model().world_count()
+        let counts = self.inner.counts(&Budget::unlimited()).ok();
+        counts.and_then(|(worlds, _)| worlds.try_into().ok()).unwrap_or(usize::MAX)
     }
 
     /// One state for each designated world, with that world alone designated.
@@ -55,7 +59,8 @@ impl State {
     /// The state as an agent sees it: the worlds that it considers possible are designated too.
     /// It fails if there is no such agent.
     pub fn view(&self, agent: &str) -> Result<Self, Error> {
-        Ok(self.with(self.inner.view(self.task.agent(agent)?)))
+        let view = self.inner.view(self.task.agent(agent)?, &self.task.limits.unchecked_budget());
+        Ok(self.with(view.map_err(Error::stopped)?))
     }
 
     /// The product update, or `None` if the action is not applicable in every designated world. All
@@ -63,12 +68,16 @@ impl State {
     pub fn apply(&self, action: &str) -> Result<Option<Self>, Error> {
         let (task, budget) = (self.task.inner(), self.task.limits.budget()?);
         let action = task.action(self.task.action(action)?);
-        let update = self.inner.update(&task.formulas, action, &budget).map_err(Error::stopped)?;
+        let listed = self.task.list(&self.inner, "`State::apply`", &budget)?;
+        let update = listed.update(&task.formulas, action, &budget).map_err(Error::stopped)?;
         let is_allowed = |state: &del::State| {
             let designated = state.designated().iter().map(|world| world.index());
             task.beliefs != Beliefs::Consistent || state.model().is_serial_from(designated)
         };
-        Ok(update.map(|update| update.state).filter(is_allowed).map(|state| self.with(state)))
+        Ok(update
+            .map(|update| update.state)
+            .filter(is_allowed)
+            .map(|state| self.with(Held::Listed(state))))
     }
 
     /// The contracted state after a step: `ACTION` with all its outcomes, `ACTION:OUTCOME` with that
@@ -84,52 +93,52 @@ impl State {
     pub fn after(&self, step: &str) -> Result<Self, Error> {
         let (loaded, budget) = (self.task.loaded(), self.task.limits.budget()?);
         let step = Step::parse(loaded, step).map_err(|error| self.task.error(error))?;
+        let situation = self.situation(&budget)?;
         let take = |loaded: &Loaded, formula| {
-            step.take(loaded, formula, &self.situation(), &budget).map_err(Error::failed)
+            step.take(loaded, formula, &situation, &budget).map_err(Error::failed)
         };
         let next = match step.kept {
             Kept::Where(text) => self.task.ask(text, &budget, |copy, it| take(copy, Some(it)))?,
             Kept::All | Kept::Event(_) => take(loaded, None)?,
         };
-        Ok(self.with(next.state().clone()))
+        Ok(self.with(Held::of(&next)))
     }
 
     /// Each outcome that an action can have, by its name, with the state for one who sees it. There
     /// is none if the action is not applicable. It fails if there is no such action.
     pub fn outcomes(&self, action: &str) -> Result<Vec<(String, Self)>, Error> {
         let (task, budget) = (self.task.inner(), self.task.limits.budget()?);
-        let action = self.task.action(action)?;
-        let events = task.event_names(action);
-        let branches = Performer::new(task, &budget).branches(&self.inner, action);
-        let branches = branches.map_err(Error::stopped)?.into_iter().flatten();
-        Ok(branches
-            .map(|(part, state)| (task.part_name(action, &events, &part), self.with(state)))
-            .collect())
+        let outcomes = self.inner.outcomes(task, self.task.action(action)?, &budget);
+        let outcomes = outcomes.map_err(Error::stopped)?.into_iter();
+        Ok(outcomes.map(|(name, state)| (name, self.with(state))).collect())
     }
 
     /// The ground names of the actions that are applicable.
     pub fn applicable(&self) -> Result<Vec<String>, Error> {
         let (task, budget) = (self.task.inner(), self.task.limits.budget()?);
-        let applicable = self.situation().applicable(task, &budget).map_err(Error::stopped)?;
+        let applicable =
+            self.situation(&budget)?.applicable(task, &budget).map_err(Error::stopped)?;
         Ok(applicable.into_iter().map(|(action, _)| task.action_name(action)).collect())
     }
 
     /// The smallest state that is bisimilar to this one, and so satisfies the same formulas.
     pub fn contract(&self) -> Result<Self, Error> {
-        Ok(self.with(self.inner.contract(&self.task.limits.budget()?).map_err(Error::stopped)?))
+        self.contracted().map(|state| self.with(Held::Listed(state)))
     }
 
     /// Whether an EPDDL formula holds in every designated world. It fails if the formula has a
     /// mistake.
     pub fn satisfies(&self, formula: &str) -> Result<bool, Error> {
-        Ok(self.inner.designated().is_subset(&self.truth(formula, &self.task.limits.budget()?)?))
+        let budget = &self.task.limits.budget()?;
+        self.task.ask(formula, budget, |copy, formula| {
+            self.inner.satisfies(&copy.task, formula, budget).map_err(Error::stopped)
+        })
     }
 
     /// Whether the task's goal holds in every designated world.
     pub fn is_goal(&self) -> Result<bool, Error> {
         let task = self.task.inner();
-        let truth = self.truth_in(task, task.goal, &self.task.limits.budget()?)?;
-        Ok(self.inner.designated().is_subset(&truth))
+        self.inner.satisfies(task, task.goal, &self.task.limits.budget()?).map_err(Error::stopped)
     }
 
     /// Like [`Task::solve`], but from this state.
@@ -165,7 +174,9 @@ impl State {
     /// Like [`Task::export`], with this as the initial state.
     pub fn export(&self) -> Result<String, Error> {
         let (budget, mut bytes) = (self.task.limits.budget()?, Vec::new());
-        let exported = service::export(&self.as_start(), &budget, |write| {
+        let mut loaded = self.as_start();
+        service::prepare_export(&mut loaded, &[], &budget).map_err(Error::failed)?;
+        let exported = service::export(&loaded, &budget, |write| {
             // Only a limit stops writing to memory, and `export` reports that.
             let _ = write(&mut bytes);
             Ok(())
@@ -174,10 +185,11 @@ impl State {
         Ok(String::from_utf8(bytes).expect("JSON is text"))
     }
 
-    /// A picture of the model.
+    /// A picture of the model, or of a sample of a large one.
     pub fn picture(&self) -> Result<Picture, Error> {
-        self.task.limits.budget()?;
-        Ok(Picture(picture::Picture::of_state(self.task.inner(), &self.situation(), None)))
+        let (task, budget) = (self.task.inner(), &self.task.limits.budget()?);
+        let picture = picture::Picture::of_situation(task, &self.situation(budget)?, None, budget);
+        picture.map(Picture).map_err(Error::stopped)
     }
 }
 
@@ -209,36 +221,39 @@ impl State {
         steps: &[String],
         end: &Self,
     ) -> Result<Vec<Diagnostic>, Error> {
-        if end.situation().first_lost().is_none() || self.situation().first_lost().is_some() {
+        let budget = &self.task.limits.unchecked_budget();
+        let has_lost = |state: &Self| state.situation(budget).map(|it| it.first_lost().is_some());
+        if !has_lost(end)? || has_lost(self)? {
             return Ok(Vec::new());
         }
         let mut loaded = self.as_start();
-        service::reach(&mut loaded, steps, &self.task.limits.budget()?).map_err(Error::failed)?;
+        service::reach(&mut loaded, steps, budget).map_err(Error::failed)?;
         Ok(Diagnostic::all(loaded.diagnostics, loaded.sources))
     }
 
     /// The worlds, and what the agents know.
     pub(crate) fn to_text(&self) -> Result<String, Error> {
-        let (situation, budget) = (&self.situation(), &self.task.limits.budget()?);
+        let budget = &self.task.limits.budget()?;
+        let situation = &self.situation(budget)?;
         let inspector = Inspector { task: self.task.inner(), situation, budget };
         Ok(inspector.worlds() + &inspector.knowledge(None).map_err(Error::stopped)?)
     }
 
-    pub(super) fn with(&self, inner: del::State) -> Self {
+    pub(super) fn with(&self, inner: Held) -> Self {
         Self { task: self.task.clone(), inner }
     }
 
-    pub(super) fn truth(&self, formula: &str, budget: &Budget) -> Result<WorldSet, Error> {
-        self.task.ask(formula, budget, |copy, formula| self.truth_in(&copy.task, formula, budget))
+    /// The worlds, and the designated ones.
+    pub(crate) fn counts(&self) -> Result<(Count, Count), Error> {
+        self.inner.counts(&self.task.limits.budget()?).map_err(Error::stopped)
     }
 
-    fn truth_in(
-        &self,
-        task: &del::Task,
-        formula: FormulaId,
-        budget: &Budget,
-    ) -> Result<WorldSet, Error> {
-        Performer::new(task, budget).truth(self.inner.model(), formula).map_err(Error::stopped)
+    pub(super) fn contracted(&self) -> Result<del::State, Error> {
+        let budget = &self.task.limits.budget()?;
+        self.task
+            .list(&self.inner, "a contraction", budget)?
+            .contract(budget)
+            .map_err(Error::stopped)
     }
 
     fn answer(&self, options: &Options, budget: &Budget) -> Result<Answer, Error> {
@@ -248,11 +263,8 @@ impl State {
         Ok(answer)
     }
 
-    fn situation(&self) -> Situation {
-        match self.inner == self.task.inner().initial {
-            true => Situation::initial(self.task.inner()),
-            false => Situation::at(self.inner.clone()),
-        }
+    fn situation(&self, budget: &Budget) -> Result<Situation, Error> {
+        self.inner.situation(self.task.loaded(), budget).map_err(Error::stopped)
     }
 }
 
@@ -272,9 +284,10 @@ impl Hash for State {
 
 impl fmt::Debug for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (worlds, designated) = self.inner.counts(&Budget::unlimited()).unwrap_or_default();
         f.debug_struct("State")
-            .field("worlds", &self.world_count())
-            .field("designated", &self.inner.designated().len())
+            .field("worlds", &worlds)
+            .field("designated", &designated)
             .finish_non_exhaustive()
     }
 }

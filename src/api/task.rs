@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::{Diagnostic, Error, Limits, Options, Outcome, State, Verdict, example};
 use crate::budget::Budget;
 use crate::del::{self, ActionId, AgentId, Beliefs, FormulaId};
 use crate::diagnostic;
 use crate::load::{self, Failure, Loaded, with_stack};
+use crate::service::Held;
 
 /// A copy that has ground so many formulas is dropped, or a program that keeps asking new ones
 /// would grow for ever.
@@ -26,6 +27,8 @@ pub struct Task {
 
 struct Shared {
     loaded: Loaded,
+    /// The initial state, once something has needed its worlds listed.
+    listed: OnceLock<del::State>,
     /// Made when the first formula is asked about.
     questions: Mutex<Option<Questions>>,
 }
@@ -81,7 +84,7 @@ impl Task {
 
     /// The initial state as it was written, not contracted.
     pub fn initial_state(&self) -> State {
-        State { task: self.clone(), inner: self.inner().initial.clone() }
+        State { task: self.clone(), inner: Held::initial(self.loaded()) }
     }
 
     /// The task as ground JSON, which other planners and [`Sources`](crate::Sources) read. It fails
@@ -132,7 +135,6 @@ impl Task {
         limits: Limits,
     ) -> Result<Self, Error> {
         let budget = limits.unchecked_budget();
-        loaded.list("the library", &budget).map_err(Error::failed)?;
         loaded.settle_beliefs(chosen_beliefs, &budget).map_err(Error::failed)?;
         Ok(Self { shared: Shared::new(loaded), limits, has_inferred_owners: false, chosen_beliefs })
     }
@@ -170,6 +172,24 @@ impl Task {
         self.loaded().action(name, None).map_err(|error| self.error(error))
     }
 
+    /// The worlds of one of its states, for what cannot do without them. `purpose` names that.
+    pub(super) fn list(
+        &self,
+        state: &Held,
+        purpose: &str,
+        budget: &Budget,
+    ) -> Result<del::State, Error> {
+        let is_initial =
+            matches!(state, Held::Unlisted(it) if self.loaded().unlisted.as_ref() == Some(it));
+        let cache = is_initial.then_some(&self.shared.listed);
+        if let Some(listed) = cache.and_then(OnceLock::get) {
+            return Ok(listed.clone());
+        }
+        let listed = state.listed(self.loaded(), purpose, budget).map_err(Error::failed)?;
+        cache.inspect(|cache| _ = cache.set(listed.clone()));
+        Ok(listed)
+    }
+
     /// Grounds a formula, and hands it to `answer` with the copy of the task that it is in.
     pub(super) fn ask<T>(
         &self,
@@ -192,7 +212,7 @@ impl Task {
 
 impl Shared {
     fn new(loaded: Loaded) -> Arc<Self> {
-        Arc::new(Self { loaded, questions: Mutex::new(None) })
+        Arc::new(Self { loaded, listed: OnceLock::new(), questions: Mutex::new(None) })
     }
 }
 

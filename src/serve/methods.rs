@@ -191,8 +191,9 @@ fn actions(call: &Call<'_>) -> Reply {
 
 fn describe(call: &Call<'_>) -> Reply {
     let state = call.state()?;
-    let (worlds, designated) = (state.world_count(), state.globals().count());
-    reply(json!({"worlds": worlds, "designated": designated, "goal": state.is_goal()?}))
+    let ((worlds, designated), goal) = (state.counts()?, state.is_goal()?);
+    // A count may be too large for a `Value`.
+    Ok(format!(r#"{{"worlds":{worlds},"designated":{designated},"goal":{goal}}}"#))
 }
 
 fn apply(call: &Call<'_>) -> Reply {
@@ -221,7 +222,7 @@ fn satisfies(call: &Call<'_>) -> Reply {
 fn equal(call: &Call<'_>) -> Reply {
     let (state, other) = (call.state()?, call.state_named("other")?);
     reply(
-        json!({"value": state.task().has_language_of(other.task()) && state.contract()? == other.contract()?}),
+        json!({"value": state.task().has_language_of(other.task()) && (state == other || state.contract()? == other.contract()?)}),
     )
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::advance;
 use crate::budget::{Budget, Phase};
 use crate::diagnostic::Diagnostic;
 use crate::format::ground_json::{Export, stop_of};
@@ -9,6 +10,17 @@ use crate::load::{Failure, Loaded};
 
 /// What fills an output.
 pub(crate) type Writer<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
+/// Makes the state after the steps the initial one, with its worlds listed as an export needs them.
+pub(crate) fn prepare_export(
+    loaded: &mut Loaded,
+    steps: &[String],
+    budget: &Budget,
+) -> Result<(), Failure> {
+    loaded.list_up_to(usize::MAX, budget)?;
+    advance(loaded, steps, budget)?;
+    loaded.list("an export", budget)
+}
 
 /// `deliver` opens the output for the writer that it is given. It is not called for a task that
 /// is too large to export.

@@ -1,8 +1,8 @@
 //! Steps that lead from one state to another: `ACTION`, `ACTION:EVENT` and `ACTION:(FORMULA)`.
 
-use super::SHOWN_WORLDS;
+use super::{Held, SHOWN_WORLDS};
 use crate::budget::{Budget, Phase};
-use crate::del::{ActionId, FormulaId, Part, State, Task};
+use crate::del::{ActionId, FormulaId, Part, Task};
 use crate::diagnostic::codes::inspection as codes;
 use crate::diagnostic::{Diagnostic, listed};
 use crate::inspect::{Inspector, Keep, Move, Situation};
@@ -59,26 +59,9 @@ pub(crate) fn advance(
 ) -> Result<(), Failure> {
     if !steps.is_empty() {
         let situation = reach(loaded, steps, budget)?;
-        loaded.start_in(&situation);
+        loaded.start_at(Held::of(&situation));
     }
     Ok(())
-}
-
-impl Loaded {
-    pub(crate) fn start_in(&mut self, situation: &Situation) {
-        match situation.unlisted() {
-            Some(state) => self.start_unlisted(state.clone()),
-            None => self.start_at(situation.state().clone()),
-        }
-    }
-
-    pub(crate) fn start_at(&mut self, state: State) {
-        if state.model() != self.task.initial.model() {
-            self.task.world_names.clear();
-            self.task.relation_spans.clear();
-        }
-        self.task.initial = state;
-    }
 }
 
 impl<'a> Step<'a> {

@@ -26,6 +26,7 @@ mod report;
 mod serve;
 mod simulate;
 mod solve;
+mod symbolic;
 #[cfg(target_os = "linux")]
 mod system;
 mod usage;

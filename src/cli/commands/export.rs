@@ -36,9 +36,7 @@ pub(super) fn run(args: Args) -> Exit {
 fn export(args: &Args) -> Result<(), Failure> {
     let budget = args.limits.budget();
     let mut loaded = args.input.load(&budget)?;
-    loaded.list_up_to(usize::MAX, &budget)?;
-    service::advance(&mut loaded, args.after.steps(), &budget)?;
-    loaded.list("an export", &budget)?;
+    service::prepare_export(&mut loaded, args.after.steps(), &budget)?;
     screen(&mut loaded)?;
     output::report_warnings(&mut loaded);
     if loaded.task.beliefs == Beliefs::Consistent {

@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, count, listed, paragraph};
 use crate::inspect::{Inspector, Move, Session, Situation};
 use crate::load::{self, Failure, Loaded};
 use crate::picture::Picture;
-use crate::service::{self, Finding};
+use crate::service::{self, Finding, Held};
 
 pub(super) struct Explorer {
     input: Input,
@@ -219,7 +219,7 @@ impl Explorer {
         };
         // Owners that are inferred for this search must not outlast it.
         let mut loaded = self.loaded.clone();
-        loaded.start_in(self.session.situation());
+        loaded.start_at(Held::of(self.session.situation()));
         let answer = service::solve(loaded, &flags.concept.get(), &flags.method.get(), budget);
         let mut answer = answer.map_err(Trouble::Failure)?;
         warn(&mut answer.posed.loaded)?;
