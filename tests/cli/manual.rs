@@ -124,8 +124,16 @@ fn the_readme_shows_what_happens() {
 #[test]
 fn the_reference_pages_show_what_happens() {
     // The Python package's own tests follow its page.
-    let others =
-        ["README", "architecture", "editors", "performance", "python", "search", "tutorial"];
+    let others = [
+        "README",
+        "architecture",
+        "editors",
+        "performance",
+        "policy-search",
+        "python",
+        "search",
+        "tutorial",
+    ];
     for page in
         pages().iter().filter(|page| !others.iter().any(|it| page.file_stem().unwrap() == *it))
     {
