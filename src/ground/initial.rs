@@ -65,10 +65,6 @@ pub(crate) fn list(
 }
 
 impl<'a> Grounder<'a> {
-    pub(super) fn initial(&mut self) -> Result<Option<Initial>, Halt> {
-        self.start(&Formulas::default(), &[], FormulaId::TRUE)
-    }
-
     /// The initial state, unless an error has been reported in its place. The `actions` and the
     /// `goal`, of `formulas`, tell which atoms belong together.
     pub(super) fn start(
@@ -94,13 +90,6 @@ impl<'a> Grounder<'a> {
             && let Some(few) = state.reachable_up_to(FEW_WORLDS.min(most), self.budget)?
         {
             start = Start::Listed(few.list(self.budget)?);
-        }
-        if let Start::Unlisted(state) = &start {
-            let limit = limits::worlds(self.language.atoms(), agents);
-            let listed = state.list_up_to(most, self.budget)?;
-            start = Start::Listed(
-                listed.ok_or_else(|| limit.refusal("the theory", self.lifted.init.span, ""))?,
-            );
         }
         let (state, unlisted) = match start {
             Start::Listed(state) => (state, None),
