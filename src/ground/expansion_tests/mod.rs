@@ -82,7 +82,11 @@ fn solved_and_sifted_guards_yield_the_passing_tuples_with_their_costs() {
             |depth| Room { scope: 2, depth, is_guard: true, is_plain: seed % 2 == 0, ..CLOSED };
         let conjuncts =
             (0..rng.usize(1..3)).map(|it| Formula::random(rng, room((it + seed as usize) % 3)));
-        let guard = Formula::Connective("and", conjuncts.collect());
+        let mut guard = Formula::Connective("and", conjuncts.collect());
+        if seed % 4 == 0 {
+            // No conjunct is left to propose values.
+            guard = Formula::Connective("not", vec![guard]);
+        }
         let cost = Term::random(rng, 2);
         let action = format!(
             "(:action a :parameters (?v0 - {} ?v1 - {} | {}) :cost (+ 1 (mod {} 7)) :effects ())",
@@ -110,7 +114,7 @@ fn solved_and_sifted_guards_yield_the_passing_tuples_with_their_costs() {
         sifted += plan.steps.iter().filter(|it| matches!(it.source, Source::Sieve(_))).count();
         instances += found.len();
     }
-    assert!(solved > 25 && sifted > 20 && instances > 5000, "{solved} {sifted} {instances}");
+    assert!(solved > 15 && sifted > 40 && instances > 5000, "{solved} {sifted} {instances}");
 }
 
 #[test]
