@@ -155,6 +155,7 @@ impl Lowerer<'_> {
         match number {
             Expression::Integer(value) => number_in(&self.entities, &parameter.range, value)
                 .map_or(number, |member| Expression::Term(Term::Entity(member))),
+            Expression::Term(_) if self.is_always_within(term, &parameter.range) => number,
             // As a sum, it is checked against the parameter's type in each instance.
             Expression::Term(_) => {
                 let (operator, operands) = (Operator::Add, vec![number]);
@@ -162,6 +163,13 @@ impl Lowerer<'_> {
             }
             Expression::Operation(_) => number,
         }
+    }
+
+    /// Whether a variable has only values of a range. It then needs no check, and can be joined on.
+    fn is_always_within(&mut self, variable: &ast::Term, range: &[EntityId]) -> bool {
+        let id = variable.name().and_then(|it| self.names.exact(super::Space::Variable, &it.text));
+        let Some(sort) = id.map(|id| self.meaning(&self.names[id]).1) else { return false };
+        self.ranges.of(&sort, &self.types).iter().all(|value| range.binary_search(value).is_ok())
     }
 
     /// Whether this is a variable over numbers, given for a parameter over other numbers.
