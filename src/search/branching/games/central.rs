@@ -6,23 +6,23 @@
 //! the other, such that for each action the state of all worlds that take it is solved.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::clusters::Splitter;
 use super::crew::{Application, Hand, Request, Sink, Successor};
-use super::{Bench, Store, flaw, survey, update_work};
+use super::survey::survey;
+use super::{Bench, Store, flaw, update_work};
 use crate::budget::{Budget, Stop};
-use crate::del::{ActionId, AgentId, Checker, Model, State, WorldId, WorldSet, bits};
+use crate::del::{ActionId, State, WorldId, WorldSet, bits};
 use crate::search::branching::bounds::{Counting, is_blind, static_atoms};
 use crate::search::branching::graph::{
     ChoiceId, Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer, Position, sum,
 };
-use crate::search::branching::partition::Partition;
 use crate::search::branching::playbook::Guide;
 use crate::search::branching::solver::{Game, Openings};
-use crate::search::problem::{Operator, OperatorId, Problem, Projection};
-use crate::search::space::{NodeId as StateId, Situation, Stepper};
+use crate::search::problem::{OperatorId, Problem};
+use crate::search::space::{NodeId as StateId, Situation};
 use crate::search::{Halt, Options, Stats, Technique};
-use crate::solution::Refusal;
 
 enum Node {
     /// A cover that has not begun.
@@ -48,99 +48,6 @@ pub(in crate::search::branching) struct CentralPolicies<'a> {
     acts: FxHashMap<(StateId, OperatorId, WorldSet), NodeId>,
     splitter: Splitter,
     offers: Vec<Offer>,
-}
-
-/// Splits states into *clusters* of designated worlds that no rule ever binds together.
-struct Splitter {
-    actors: Vec<AgentId>,
-    /// Whether there is one actor, and the designated worlds are whole classes of it. A view then
-    /// tells the whole cluster, so even clusters that come to look alike get the same rules.
-    is_solitary: bool,
-    /// As atoms of the problem, and of the task.
-    static_atoms: [Vec<u64>; 2],
-}
-
-impl Splitter {
-    /// Whether any one rule binds all designated worlds, so that the state is like a node of a tree.
-    fn is_whole(&self, state: Situation<'_>) -> bool {
-        self.actors.iter().all(|&actor| is_blind(state.model, actor, state.designated))
-    }
-
-    /// Worlds that no actor confuses now are not confused later either. But a rule knows only the
-    /// view and the history, so they are kept together unless static atoms tell all worlds apart.
-    fn clusters(
-        &self,
-        model: &Model,
-        designated: &[u64],
-        static_atoms: &[u64],
-    ) -> Vec<Vec<WorldId>> {
-        let worlds = Vec::from_iter(bits::ones(designated).map(WorldId::new));
-        let mut linked = Partition::new(worlds.len());
-        for relation in
-            self.actors.iter().map(|&actor| model.relation(actor)).filter(|_| worlds.len() > 1)
-        {
-            let mut first = FxHashMap::default();
-            for (place, world) in worlds.iter().enumerate() {
-                linked.join(place, *first.entry(relation.cell_of(world.index())).or_insert(place));
-            }
-        }
-        let are_distinct = || {
-            let fixed = |world| {
-                Vec::from_iter(model.label(world).iter().zip(static_atoms).map(|(a, b)| a & b))
-            };
-            FxHashSet::from_iter(model.worlds().map(fixed)).len() == model.world_count()
-        };
-        if (0..worlds.len()).all(|place| linked.least(place) == 0)
-            || !self.is_solitary && !are_distinct()
-        {
-            return vec![worlds];
-        }
-        let mut clusters = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-        for (place, &world) in worlds.iter().enumerate() {
-            clusters.entry(linked.least(place)).or_default().push(world);
-        }
-        clusters.into_values().collect()
-    }
-
-    /// One state for each cluster of what the `takers` lead to.
-    fn generate(
-        &self,
-        application: Application<'_, '_>,
-        takers: &[u64],
-        sink: &mut Sink<'_>,
-    ) -> Result<(), Halt> {
-        let Application { from, operator, checker, stepper, .. } = application;
-        require_one_observation(checker, operator, takers)?;
-        let after = stepper.apply_separately(
-            checker,
-            (from, takers),
-            operator,
-            Stepper::require_local_s5,
-        )?;
-        let part = |whole: State| {
-            Ok::<_, Stop>(Projection {
-                state: whole.contract(checker.budget())?,
-                public: after.public.to_vec(),
-            })
-        };
-        // Fewer worlds may reach less of a model that has stayed as it was.
-        let trimmed = (std::ptr::eq(after.model, from.model) && takers != from.designated)
-            .then(|| part(State::new(after.model.clone(), bits::ones(takers).map(WorldId::new))))
-            .transpose()?;
-        let after = trimmed.as_ref().map_or(after, Projection::situation);
-        let mut emit = |situation: Situation<'_>| {
-            let is_unchanged = std::ptr::eq(situation.model, from.model);
-            sink(Successor { situation, is_unchanged, part: None, worlds: &[] })
-        };
-        let clusters = self.clusters(after.model, after.designated, &self.static_atoms[0]);
-        if clusters.len() == 1 {
-            return Ok(emit(after)?);
-        }
-        let whole = State::new(after.model.clone(), []);
-        Ok(clusters
-            .into_iter()
-            .try_for_each(|cluster| emit(part(whole.at(cluster))?.situation()))?)
-    }
 }
 
 impl<'a> CentralPolicies<'a> {
@@ -352,12 +259,7 @@ impl Game for CentralPolicies<'_> {
         }
         drop(counting);
         let withheld = match is_whole {
-            true => store.select(
-                (cover.state, from),
-                offers,
-                graph.withheld(node)..=bound,
-                &mut graph.work,
-            )?,
+            true => store.select((cover.state, from), offers, (graph, node), bound)?,
             false => NEVER,
         };
         for &offer in offers.iter() {
@@ -408,32 +310,6 @@ impl Game for CentralPolicies<'_> {
     fn record(&mut self, stats: &mut Stats) {
         self.store.record(stats);
     }
-}
-
-/// Refuses an application if some observability condition varies among the worlds that are connected
-/// to one of the `takers`.
-fn require_one_observation(
-    checker: &mut Checker<'_>,
-    operator: &Operator,
-    takers: &[u64],
-) -> Result<(), Halt> {
-    if operator.fixed_observation.is_some() {
-        return Ok(());
-    }
-    let (model, mut view) = (checker.model(), Vec::new());
-    for mut worlds in operator.action.observability_groups(checker, takers)? {
-        let mut before = 0;
-        while std::mem::replace(&mut before, bits::count(&worlds)) < before {
-            for agent in model.agents() {
-                model.shift(agent, &worlds, &mut view);
-                std::mem::swap(&mut worlds, &mut view);
-            }
-        }
-        if !operator.action.is_observed_alike(checker, &worlds)? {
-            return Err(Refusal::ObservabilityVaries { action: operator.id }.into());
-        }
-    }
-    Ok(())
 }
 
 impl Guide for CentralPolicies<'_> {

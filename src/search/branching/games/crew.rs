@@ -17,7 +17,7 @@ use crate::search::problem::{Operator, OperatorId, Problem, Projection};
 use crate::search::space::{Loaded, NodeId as StateId, Situation, Stepper};
 
 /// A lighter update is not worth waking a thread for, except in the tests' tiny tasks.
-const LIGHTEST_SHARED: Work = if cfg!(test) { 0 } else { 1_000 };
+const LIGHTEST_SHARED: Work = if cfg!(test) { 1 } else { 1_000 };
 /// A batch has about this much work for each thread, so that waking them costs little beside it.
 const WORK_PER_THREAD: Work = 100_000;
 /// The applications that nobody has asked for are dropped once they took this much work.

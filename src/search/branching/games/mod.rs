@@ -2,20 +2,22 @@
 //! estimating it, and listing the operators that may apply to it.
 
 mod central;
+mod clusters;
 mod crew;
 mod implicit;
+mod survey;
 mod tree;
 
 pub(super) use central::CentralPolicies;
 pub(super) use implicit::ImplicitPolicies;
 pub(super) use tree::ExplicitTrees;
 
-use super::bounds::{Estimator, Rule};
-use super::graph::{Cost, Graph, NEVER, NodeId, Offer, Work, sum};
+use super::bounds::Estimator;
+use super::graph::{Cost, Graph, NEVER, NodeId, Offer, Work};
 use super::symmetry::{Subject, Symmetry, Twin};
 use crate::budget::{Budget, Stop};
-use crate::del::{Checker, EventId, FormulaId, Memo, Model, bits};
-use crate::search::problem::{Operator, OperatorId, Problem};
+use crate::del::{FormulaId, Memo, Model, bits};
+use crate::search::problem::Problem;
 use crate::search::space::{Fresh, Loaded, NodeId as StateId, Registry, Situation};
 use crate::search::{Halt, Options, Stats, Technique};
 use crate::solution::Refusal;
@@ -170,9 +172,14 @@ impl<'a> Store<'a> {
         &mut self,
         (id, situation): (StateId, Situation<'_>),
         offers: &mut Vec<Offer>,
-        due: std::ops::RangeInclusive<Cost>,
-        work: &mut Work,
+        (graph, node): (&mut Graph, NodeId),
+        bound: Cost,
     ) -> Result<Cost, Stop> {
+        let goal_worlds = bits::count(situation.designated) as u32 - graph.weight(node);
+        for offer in offers.iter_mut().filter(|offer| offer.largest > 0) {
+            offer.largest = offer.largest.saturating_sub(goal_worlds).max(1);
+        }
+        let (due, work) = (graph.withheld(node)..=bound, &mut graph.work);
         let withheld =
             offers.iter().map(|offer| offer.floor).filter(|floor| floor > due.end()).min();
         offers.retain(|offer| due.contains(&offer.floor) && offer.floor != NEVER);
@@ -194,72 +201,4 @@ impl<'a> Store<'a> {
         stats.generated = self.generated;
         stats.fired += std::mem::take(&mut self.estimator.fired);
     }
-}
-
-/// How an operator divides some worlds.
-struct Survey {
-    offer: Offer,
-    /// The event, if only one can occur among them.
-    only: Option<EventId>,
-}
-
-/// `None` if the operator is not applicable at all of the `worlds`.
-#[inline]
-fn survey(
-    checker: &mut Checker<'_>,
-    (id, operator): (OperatorId, &Operator),
-    worlds: &[u64],
-    counting: Option<&Rule<'_>>,
-) -> Result<Option<Survey>, Stop> {
-    let action = &operator.action;
-    let mut covered = smallvec::SmallVec::<[u64; 8]>::from_elem(0, worlds.len());
-    let (mut largest, mut squares, mut rest, mut occurring) =
-        (0, 0usize, 0, smallvec::SmallVec::<[_; 2]>::new());
-    for event in operator.outcomes() {
-        let truth = checker.truth(action.events[event.index()].precondition)?;
-        if !bits::intersects(truth, worlds) {
-            continue;
-        }
-        bits::unite(&mut covered, truth);
-        occurring.extend((occurring.len() < 2).then_some(event));
-        let part = truth.iter().zip(worlds).map(|(truth, worlds)| truth & worlds);
-        let sizes = match action.observed.is_empty() {
-            true => smallvec::smallvec![part.map(|word| word.count_ones() as usize).sum()],
-            false => observed_sizes(Vec::from_iter(part), operator, checker)?,
-        };
-        for size in sizes {
-            (largest, squares) = (largest.max(size), squares.saturating_add(size * size));
-            rest = rest
-                .max(counting.map_or(0, |it| it.cost(size, Some(&action.events[event.index()]))));
-        }
-    }
-    let cost = action.cost as Cost;
-    let offer = Offer {
-        floor: sum(cost, rest),
-        largest: largest as u32,
-        imbalance: u32::try_from(squares).unwrap_or(u32::MAX),
-        ..Offer::new(id.index(), action.owner, cost)
-    };
-    let only = occurring.first().copied().filter(|_| occurring.len() == 1);
-    Ok(bits::is_subset(worlds, &covered).then_some(Survey { offer, only }))
-}
-
-/// The sizes of the parts into which an operator's observations split some worlds.
-fn observed_sizes(
-    worlds: Vec<u64>,
-    operator: &Operator,
-    checker: &mut Checker<'_>,
-) -> Result<smallvec::SmallVec<[usize; 1]>, Stop> {
-    let mut parts = Vec::from_iter(bits::ones(&worlds).map(|world| (0, world)));
-    for observed in operator.action.observed.iter() {
-        let truth = checker.truth(observed.formula)?;
-        parts
-            .iter_mut()
-            .for_each(|(part, world)| *part = 2 * *part + usize::from(bits::get(truth, *world)));
-        parts.sort_unstable();
-        for (number, part) in parts.chunk_by_mut(|one, other| one.0 == other.0).enumerate() {
-            part.iter_mut().for_each(|member| member.0 = number);
-        }
-    }
-    Ok(parts.chunk_by(|one, other| one.0 == other.0).map(<[_]>::len).collect())
 }

@@ -5,7 +5,8 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::crew::{Application, Hand, Request, Sink, Successor};
-use super::{Bench, Store, Survey, flaw, survey, update_work};
+use super::survey::{Survey, survey};
+use super::{Bench, Store, flaw, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{
     ActionId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, WorldSet, bits,
@@ -123,7 +124,7 @@ impl TreeSpace for ExplicitTrees<'_> {
             offers.push(offer);
         }
         drop(counting);
-        store.select((state, from), offers, graph.withheld(node)..=bound, &mut graph.work)
+        store.select((state, from), offers, (graph, node), bound)
     }
 
     fn branches(

@@ -39,6 +39,15 @@ pub(super) enum Priority {
     Distance,
 }
 
+impl Priority {
+    fn order(self, Guess { uncertainty, distance }: Guess) -> [u32; 2] {
+        match self {
+            Self::Uncertainty => [uncertainty, distance],
+            Self::Distance => [distance, uncertainty],
+        }
+    }
+}
+
 /// A choice that a descent may take next. Smaller is better, field by field.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
@@ -73,8 +82,25 @@ struct Descent {
     work: Work,
 }
 
+/// One of the greedy searches, from turn to turn.
+pub(super) struct Racer {
+    priority: Priority,
+    /// The least that its half of the guess has been at a visit.
+    record: u32,
+    /// Whether its last turn neither broke that record nor solved anything.
+    pub(super) has_stalled: bool,
+}
+
+impl Racer {
+    pub(super) fn new(priority: Priority) -> Self {
+        Self { priority, record: u32::MAX, has_stalled: false }
+    }
+}
+
 struct Replanner {
     priority: Priority,
+    /// As [`Racer::record`], for this turn.
+    least: u32,
     /// The positions on the paths of all descents. No branch may rely on them.
     busy: FxHashSet<Position>,
     failed: FxHashSet<Position>,
@@ -82,11 +108,16 @@ struct Replanner {
 
 impl Solver<'_, '_> {
     /// Tries to solve the root within one `turn` of work.
-    pub(super) fn descend(&mut self, priority: Priority, turn: Work) -> Result<(), Stop> {
+    pub(super) fn race(&mut self, racer: &mut Racer, turn: Work) -> Result<(), Stop> {
+        let (priority, solved) = (racer.priority, self.graph.solution_count());
         let deadline = self.graph.work.saturating_add(turn);
-        let mut replanner =
-            Replanner { priority, busy: FxHashSet::default(), failed: FxHashSet::default() };
-        let mut stack = vec![self.begin_descent(&replanner, self.root, None, 0)?];
+        let mut replanner = Replanner {
+            priority,
+            least: u32::MAX,
+            busy: FxHashSet::default(),
+            failed: FxHashSet::default(),
+        };
+        let mut stack = vec![self.begin_descent(&mut replanner, self.root, None, 0)?];
         while let Some(descent) = stack.last_mut().filter(|_| self.graph.work < deadline) {
             self.run.budget.spend(64)?;
             let (start, before) = (descent.visits[0].position, self.graph.work);
@@ -106,12 +137,15 @@ impl Solver<'_, '_> {
                 stack.pop();
             }
         }
+        let least = replanner.least;
+        racer.has_stalled = least >= racer.record && self.graph.solution_count() == solved;
+        racer.record = racer.record.min(least);
         Ok(())
     }
 
     fn begin_descent(
         &mut self,
-        replanner: &Replanner,
+        replanner: &mut Replanner,
         position: Position,
         actor: Option<AgentId>,
         spent: Cost,
@@ -125,12 +159,16 @@ impl Solver<'_, '_> {
     /// Adds the choices at a position to those that are open, unless it can be solved outright.
     fn visit(
         &mut self,
-        replanner: &Replanner,
+        replanner: &mut Replanner,
         descent: &mut Descent,
         visit: Visit,
     ) -> Result<(), Stop> {
         let position = visit.position;
         descent.seen.insert(position);
+        if position != self.root {
+            let [own, _] = replanner.priority.order(self.graph.guess(position));
+            replanner.least = replanner.least.min(own);
+        }
         self.run.stats.depth = self.run.stats.depth.max(visit.spent as usize);
         descent.visits.push(visit);
         self.recall(position, NEVER)?;
@@ -185,10 +223,7 @@ impl Solver<'_, '_> {
         }
         self.graph.work += 8 + Work::from(unsolved / 4);
         Some(Candidate {
-            guess: match replanner.priority {
-                Priority::Uncertainty => [uncertainty, total],
-                Priority::Distance => [total, uncertainty],
-            },
+            guess: replanner.priority.order(Guess { uncertainty, distance: total }),
             is_unfavoured: !self.is_favoured(choice),
             changes_actor: offer.actor != actor,
             unsolved,
@@ -212,9 +247,13 @@ impl Solver<'_, '_> {
             return Ok(());
         }
         if !self.graph.is_built(choice) {
-            self.build(descent.visits[visit].position.node, choice)?;
+            let position = descent.visits[visit].position;
+            self.build(position.node, choice)?;
+            // A choice that gets further is not held up by others that promise as much.
+            let before = replanner.priority.order(self.graph.guess(position))[0];
+            let is_progress = |built: Candidate| built.guess[0] < before;
             match self.candidate(replanner, descent, visit, choice) {
-                Some(built) if built.guess <= listed.guess => {}
+                Some(built) if built.guess <= listed.guess || is_progress(built) => {}
                 worse => {
                     descent.open.extend(worse.map(Reverse));
                     return Ok(());
@@ -254,11 +293,7 @@ impl Solver<'_, '_> {
     }
 
     fn hardest_unsolved(&mut self, replanner: &Replanner, choice: ChoiceId) -> Option<Position> {
-        let hardness = |&position: &Position| match (replanner.priority, self.graph.guess(position))
-        {
-            (Priority::Uncertainty, guess) => (guess.uncertainty, guess.distance),
-            (Priority::Distance, guess) => (guess.distance, guess.uncertainty),
-        };
+        let hardness = |&it: &Position| replanner.priority.order(self.graph.guess(it));
         let hardest = self.graph.unsolved(choice).max_by_key(hardness);
         self.graph.work += self.graph.outcome_spans(choice).len() as Work;
         hardest

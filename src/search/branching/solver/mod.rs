@@ -17,7 +17,7 @@ use crate::budget::Stop;
 use crate::search::{Halt, Run, Stats, Strategy, Technique};
 use crate::solution::Refusal;
 use deepening::Schedule;
-use greedy::Priority;
+use greedy::{Priority, Racer};
 
 /// The seam between the search and a kind of state under a solution concept.
 pub(in crate::search) trait Game {
@@ -48,6 +48,10 @@ pub(in crate::search) trait Game {
 
 /// The first turn of each strategy in a greedy search: enough for most small tasks.
 const FIRST_TURN: Work = 400_000;
+/// A greedy search that got no further in its last turn has this part of the next.
+const STALLED_SHARE: Work = 8;
+/// The optimal search has this part of a turn, or a whole one while both greedy searches stall.
+const OPTIMAL_SHARE: Work = 3;
 /// After the first solution, shortening and polishing each get this part of the work so far, or
 /// else enough to make every branch of a small task optimal.
 const AFTERMATH_SHARE: Work = 8;
@@ -115,16 +119,19 @@ impl<'a, 'r> Solver<'a, 'r> {
     fn take_turns(&mut self, schedule: &mut Schedule) -> Result<(), Stop> {
         let is_open =
             |it: &Self| it.graph.upper(it.root) > it.limit && it.graph.lower(it.root) <= it.limit;
-        let mut turn = FIRST_TURN;
+        let mut racers = [Racer::new(Priority::Distance), Racer::new(Priority::Uncertainty)];
         while is_open(self) {
-            self.descend(Priority::Distance, turn / 2)?;
-            if is_open(self) {
-                self.descend(Priority::Uncertainty, turn)?;
+            let turn = FIRST_TURN.max(self.graph.work);
+            for racer in &mut racers {
+                if is_open(self) {
+                    self.race(racer, if racer.has_stalled { turn / STALLED_SHARE } else { turn })?;
+                }
             }
+            let has_stalled = racers.iter().all(|racer| racer.has_stalled);
+            let share = if has_stalled { turn } else { turn / OPTIMAL_SHARE };
             if is_open(self) {
-                self.deepen(self.root, schedule, self.graph.work + turn / 2)?;
+                self.deepen(self.root, schedule, self.graph.work + share)?;
             }
-            turn = turn.saturating_mul(2);
         }
         Ok(())
     }
@@ -192,6 +199,9 @@ impl<'a, 'r> Solver<'a, 'r> {
     /// The first application that the concept does not allow, on the shortest runs from the start.
     /// The graph grows by no more than the `allowance`.
     pub(super) fn first_flaw(&mut self, allowance: Work) -> Option<Refusal> {
+        if allowance == 0 && !self.graph.has_flaws() {
+            return None;
+        }
         let mut deadline = self.graph.work + allowance;
         let mut seen = FxHashSet::from_iter([self.root]);
         let mut queue = VecDeque::from([(self.root, 0)]);

@@ -91,6 +91,9 @@ pub(super) struct Subject<'a> {
 /// A state with the same value, and the world that each world is there.
 pub(super) type Twin = (StateId, Vec<Option<WorldId>>);
 
+/// A state, with its objects in the order of their colours.
+type Representative = (StateId, Box<[u32]>);
+
 /// All permutations within classes of interchangeable objects.
 pub(super) struct Group {
     objects: Objects,
@@ -98,8 +101,8 @@ pub(super) struct Group {
     /// For each object of a class, what its swap with the first does.
     moves: FxHashMap<usize, Moves>,
     colouring: Colouring,
-    /// The first states met of each colouring, with their objects in the order of their colours.
-    representatives: FxHashMap<u64, SmallVec<[(StateId, Box<[u32]>); 1]>>,
+    /// The first states met of each colouring.
+    representatives: FxHashMap<u64, SmallVec<[Representative; 1]>>,
 }
 
 impl Group {
