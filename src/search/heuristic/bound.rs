@@ -134,11 +134,7 @@ impl Bound {
         truth: &mut dyn Truth,
         memo: &mut BoundMemo,
     ) -> Result<Option<Cost>, Stop> {
-        if !self.nogoods.is_empty()
-            && truth.refute(FormulaId::FALSE, 0, &mut memo.valuation)?
-            && self.nogoods.meet(&memo.valuation)
-            || !truth.holds(problem.lifeline)?
-        {
+        if !truth.holds(problem.lifeline)? {
             return Ok(None);
         }
         memo.effort.formulas += bounds.counting.as_ref().map_or(1, Counting::len) as u64;
@@ -161,6 +157,18 @@ impl Bound {
         }
         memo.fired[Technique::Landmarks] += u64::from(Some(bound) > count);
         Ok(Some(bound))
+    }
+
+    /// Whether a nogood holds in the state. `valuation` is a buffer.
+    #[inline]
+    pub(in crate::search) fn rules_out(
+        &self,
+        truth: &mut dyn Truth,
+        valuation: &mut Vec<u64>,
+    ) -> Result<bool, Stop> {
+        Ok(!self.nogoods.is_empty()
+            && truth.refute(FormulaId::FALSE, 0, valuation)?
+            && self.nogoods.meet(valuation))
     }
 
     /// Keeps the operators that may reach the goal at once: those that can mend all that fails.

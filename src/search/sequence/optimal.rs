@@ -256,12 +256,13 @@ struct Worker<S: Space> {
     candidates: Candidates,
     debts: Debts,
     memo: BoundMemo,
+    valuation: Vec<u64>,
 }
 
 impl<S: Space> Default for Worker<S> {
     fn default() -> Self {
-        let (buffers, candidates, debts, memo) = Default::default();
-        Self { buffers, candidates, debts, memo }
+        let (buffers, candidates, debts, memo, valuation) = Default::default();
+        Self { buffers, candidates, debts, memo, valuation }
     }
 }
 
@@ -364,7 +365,7 @@ impl<S: Space> Expander<'_, '_, S> {
         self.select(worker, entry, share.slice == 0, out)?;
         let Self { context, bound, layer: Layer { f, is_probe }, .. } = *self;
         let problem = context.problem;
-        let Worker { buffers, candidates, debts, memo } = worker;
+        let Worker { buffers, candidates, debts, memo, valuation } = worker;
         let Output { fresh, children, goal, tally, .. } = out;
         let (node, from) = (entry.node, self.paths.to(entry.node));
         let step_work = context.successor_work(node);
@@ -373,7 +374,7 @@ impl<S: Space> Expander<'_, '_, S> {
         let may_pause = step_work * untried.len() as Work >= LEAST_PAUSED_WORK;
         let end = |slice| untried.len() * slice / share.slices;
         let operators = &untried[end(share.slice)..end(share.slice + 1)];
-        let (mut generated, mut stops) = (0, false);
+        let (mut generated, mut dead, mut stops) = (0, 0, false);
         let mut reach_goal = |path: Path| {
             *goal = goal.iter().copied().chain([path]).min_by_key(|it| it.cost);
             path.cost <= f
@@ -387,33 +388,47 @@ impl<S: Space> Expander<'_, '_, S> {
                 Ok(stops)
             })?;
         } else {
-            context.space.successors(buffers, expansion, fresh, |operator, target, truth| {
-                generated += 1;
-                let path = context.extend(node, &from, operator);
-                if matches!(target, Target::Known(known) if self.paths.cost(known) <= path.cost) {
-                    return Ok(Visit::Drop);
-                }
-                let h = match bound.estimate(problem, truth, memo)? {
-                    None => return Ok(Visit::Drop),
-                    Some(0) => {
-                        stops = reach_goal(path);
-                        return Ok(if stops { Visit::Finish } else { Visit::Drop });
+            let is_dead = |truth: &mut dyn Truth| {
+                let is_dead = bound.rules_out(truth, valuation)?;
+                dead += u64::from(is_dead);
+                Ok(is_dead)
+            };
+            context.space.live_successors(
+                buffers,
+                expansion,
+                fresh,
+                is_dead,
+                |operator, target, truth| {
+                    generated += 1;
+                    let path = context.extend(node, &from, operator);
+                    if matches!(target, Target::Known(known) if self.paths.cost(known) <= path.cost)
+                    {
+                        return Ok(Visit::Drop);
                     }
-                    Some(h) => h.max(context.landmarks.after(debts, operator)),
-                };
-                children.push(Child { target, path, h, resume: None });
-                stops = may_pause && path.cost + h <= f && untried.last() != Some(&operator);
-                if stops {
-                    let (target, resume) =
-                        (Target::Known(node), Some(OperatorId::new(operator.index() + 1)));
-                    children.push(Child { target, path: from, h: f - from.cost, resume });
-                }
-                Ok(if stops { Visit::Finish } else { Visit::Keep })
-            })?;
+                    let h = match bound.estimate(problem, truth, memo)? {
+                        None => return Ok(Visit::Drop),
+                        Some(0) => {
+                            stops = reach_goal(path);
+                            return Ok(if stops { Visit::Finish } else { Visit::Drop });
+                        }
+                        Some(h) => h.max(context.landmarks.after(debts, operator)),
+                    };
+                    children.push(Child { target, path, h, resume: None });
+                    stops = may_pause && path.cost + h <= f && untried.last() != Some(&operator);
+                    if stops {
+                        let (target, resume) =
+                            (Target::Known(node), Some(OperatorId::new(operator.index() + 1)));
+                        children.push(Child { target, path: from, h: f - from.cost, resume });
+                    }
+                    Ok(if stops { Visit::Finish } else { Visit::Keep })
+                },
+            )?;
         }
         if stops && share.slices > 1 {
             share.first_stop.fetch_min(share.slice, Relaxed);
         }
+        generated += dead;
+        tally.notes.fired[Technique::DeadEnds] += dead;
         tally.generated += generated;
         tally.work += generated * if is_probe { step_work / 2 } else { step_work }
             + context.effort_work(node, std::mem::take(&mut memo.effort));

@@ -22,10 +22,14 @@ const HEAD_START: Work = if cfg!(test) { 4_000 } else { MILLISECOND };
 const CUTS_HASTE: Work = 4;
 /// Random walks take turns once greedy search has made no progress for so long.
 const STALL: Work = 20 * HEAD_START;
-/// They then work so many times as much as it does.
+/// The search that looks one step ahead is for easy tasks, and gives up after a stall this long.
+const GLANCES_PATIENCE: Work = 100 * HEAD_START;
+/// Random walks work so many times as much as a stalled search.
 const WALKS_SHARE: Work = 3;
 /// The A* with the higher lower bound works so many times as much as the other.
-const LEADERS_SHARE: Work = 7;
+const LEADERS_SHARE: Work = 15;
+/// While a plan is shortened, elimination works so many times as much as A*.
+const ELIMINATIONS_SHARE: Work = 7;
 /// A plan is improved for one part in so many of the work that finding it took, within limits: the
 /// least goes unnoticed, and the most is as long as one would wait for a better plan.
 const IMPROVEMENT_FRACTION: Work = 2;
@@ -195,6 +199,9 @@ impl<S: Space> Satisficing<S> {
             self.greedy
                 .push((Greedy::new(run, context, estimator, Lookahead::Full)?, self.spent[0]));
         }
+        if self.greedy.len() > 1 && self.greedy[0].0.stalled_for() > GLANCES_PATIENCE {
+            self.greedy.remove(0);
+        }
         let next = (0..self.greedy.len()).min_by_key(|&it| self.greedy[it].1).unwrap_or(0);
         let stalled = self.greedy.iter().map(|(search, _)| search.stalled_for()).min().unwrap_or(0);
         let may_walk =
@@ -245,7 +252,7 @@ impl<S: Space> Satisficing<S> {
         if elimination.plan.cost <= lower_bound || context.work >= *deadline {
             return Ok(Some(elimination.plan.clone()));
         }
-        if *is_eliminating && self.spent[0] <= LEADERS_SHARE * self.spent[1] {
+        if *is_eliminating && self.spent[0] <= ELIMINATIONS_SHARE * self.spent[1] {
             let ending =
                 charge(&mut self.spent[0], context, |context| elimination.step(run, context))?;
             *is_eliminating = ending.is_none();

@@ -29,9 +29,13 @@ const LONGEST_FIRST_WALK: usize = 10;
 const LONGEST_WALK: usize = 32;
 /// Each camp keeps its trail.
 const MOST_CAMPS: usize = 1 << 17;
-/// A camp gets half as many walks for each step of its remoteness, and for each conjunct that fails
-/// so many times half as many.
-const HALVINGS_PER_CONJUNCT: u32 = 2;
+/// A camp gets half as many walks for each step of its remoteness, and fewer by this power of the
+/// conjuncts that fail. A steeper rule would let one dead end near the goal starve all other camps.
+const SHORTFALL_POWER: u32 = 3;
+/// A step looks at so many operators of a kind, or at so many that change nothing, before it turns
+/// to another kind. It looks further only if no kind has given a step.
+const GLANCE_AT_OPERATORS: usize = 32;
+const GLANCE_AT_IDLE: usize = 2;
 
 /// The conjuncts of the goal that fail in a state: how many, and a hash of which.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -57,8 +61,9 @@ impl Camp {
     /// The logarithm of its walks, weighted. The camp with the least is next.
     fn priority(&self) -> u32 {
         const RESOLUTION: u32 = 4;
-        let halvings = self.trail.remoteness + HALVINGS_PER_CONJUNCT * self.trail.shortfall.0;
-        RESOLUTION * halvings + (1 + self.walks as u128).saturating_pow(RESOLUTION).ilog2()
+        let log = |number: u128| (1 + number).saturating_pow(RESOLUTION).ilog2();
+        let Trail { remoteness, shortfall: Shortfall(failing, _), .. } = self.trail;
+        RESOLUTION * remoteness + SHORTFALL_POWER * log(failing.into()) + log(self.walks as u128)
     }
 }
 
@@ -241,12 +246,23 @@ fn stride<S: Space>(
         operators.chunk_by_mut(|left, right| kind(left) == kind(right)).collect();
     rng.shuffle(&mut kinds);
     let (mut found, mut tried) = (None, 0);
-    for operators in kinds {
-        rng.shuffle(operators);
-        let expansion = Expansion { node: *node, operators, notes: &mut tally.notes };
+    let glances = kinds.iter_mut().map(|operators| {
+        let count = operators.len().min(GLANCE_AT_OPERATORS);
+        (0..count)
+            .for_each(|position| operators.swap(position, rng.usize(position..operators.len())));
+        operators.split_at(count)
+    });
+    let (first, rest): (Vec<_>, Vec<_>) = glances.unzip();
+    for operators in first.into_iter().chain(rest).filter(|operators| !operators.is_empty()) {
+        let (expansion, mut idle) =
+            (Expansion { node: *node, operators, notes: &mut tally.notes }, 0);
         context.space.successors(buffers, expansion, fresh, |operator, target, truth| {
             tally.generated += 1;
-            if target == Target::Known(*node) || !truth.holds(problem.lifeline)? {
+            if target == Target::Known(*node) {
+                idle += 1;
+                return Ok(if idle < GLANCE_AT_IDLE { Visit::Drop } else { Visit::Finish });
+            }
+            if !truth.holds(problem.lifeline)? {
                 return Ok(Visit::Drop);
             }
             let mut patterns = Vec::new();
@@ -255,10 +271,7 @@ fn stride<S: Space>(
                 Some(Stride { operator, target, shortfall: shortfall(context, truth)?, patterns });
             Ok(Visit::Finish)
         })?;
-        tried += operators
-            .iter()
-            .take_while(|&&it| found.as_ref().is_none_or(|found| found.operator != it))
-            .count();
+        tried += operators.len() / 2;
         if found.is_some() {
             break;
         }

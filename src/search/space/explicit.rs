@@ -152,10 +152,25 @@ impl Space for Explicit<'_> {
         buffers: &mut Buffers,
         expansion: Expansion<'_>,
         fresh: &mut Fresh,
+        visit: impl FnMut(OperatorId, Target, &mut dyn Truth) -> Result<Visit, Stop>,
+    ) -> Result<(), Stop> {
+        self.live_successors(buffers, expansion, fresh, |_| Ok(false), visit)
+    }
+
+    #[inline]
+    fn live_successors(
+        &self,
+        buffers: &mut Buffers,
+        expansion: Expansion<'_>,
+        fresh: &mut Fresh,
+        mut is_dead: impl FnMut(&mut dyn Truth) -> Result<bool, Stop>,
         mut visit: impl FnMut(OperatorId, Target, &mut dyn Truth) -> Result<Visit, Stop>,
     ) -> Result<(), Stop> {
         buffers.stepper.skips_contraction = false;
         self.generate(buffers, expansion, |operator, situation, truth| {
+            if is_dead(truth)? {
+                return Ok(false);
+            }
             let target = self.registry.locate(situation, fresh);
             let verdict = visit(operator, target, truth)?;
             if verdict == Visit::Drop {

@@ -43,6 +43,21 @@ pub(in crate::search) trait Space: Sync {
         visit: impl FnMut(OperatorId, Target, &mut dyn Truth) -> Result<Visit, Stop>,
     ) -> Result<(), Stop>;
 
+    /// As [`Space::successors`], but for the dead ones. A space may ask that first, and
+    /// save finding them.
+    fn live_successors(
+        &self,
+        buffers: &mut Self::Buffers,
+        expansion: Expansion<'_>,
+        fresh: &mut Self::Fresh,
+        mut is_dead: impl FnMut(&mut dyn Truth) -> Result<bool, Stop>,
+        mut visit: impl FnMut(OperatorId, Target, &mut dyn Truth) -> Result<Visit, Stop>,
+    ) -> Result<(), Stop> {
+        self.successors(buffers, expansion, fresh, |operator, target, truth| {
+            if is_dead(truth)? { Ok(Visit::Drop) } else { visit(operator, target, truth) }
+        })
+    }
+
     /// The node of a successor that was kept. If it is new, it is the last node.
     fn commit(&mut self, target: Target, fresh: &mut Self::Fresh) -> Result<NodeId, Stop>;
 

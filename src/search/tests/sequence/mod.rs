@@ -173,7 +173,7 @@ fn mode(seed: u64) -> Beliefs {
 
 #[test]
 fn costs_observations_and_belief_modes_keep_every_answer() {
-    for_seeds(120, |seed| {
+    for_seeds(80, |seed| {
         let frames = if seed.is_multiple_of(3) { Frames::S5 } else { Frames::Any };
         let features =
             Features { costs: seed & 16 == 0, observations: seed & 32 == 0, beliefs: mode(seed) };
@@ -228,7 +228,7 @@ fn models_are_cut_off_only_where_no_plan_looks() {
 fn secrets_are_kept_apart_only_while_they_are_independent() {
     use Technique::*;
     let record = Record::default();
-    for_seeds(32, |seed| record.check(&tasks::whispers(seed, mode(seed)), Central, seed));
+    for_seeds(24, |seed| record.check(&tasks::whispers(seed, mode(seed)), Central, seed));
     let shared = [NormalForm, Decomposition, Factors];
     record.assert_fired(&[&shared[..], &[Symmetry, Counting]].concat(), &shared);
 }

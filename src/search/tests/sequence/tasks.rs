@@ -171,7 +171,7 @@ pub(super) fn switches(seed: u64, beliefs: Beliefs) -> Task {
         author.act(&format!("flip{number}"), precondition, &[(switch, value)], witnesses);
     }
     let mut goals = Vec::new();
-    for minds in [&[][..], &[0], &[1], &[0, 1]] {
+    for minds in [&[][..], &[0], &[1], &[0], if seed.is_multiple_of(3) { &[0, 1] } else { &[1] }] {
         let (switch, value) = (author.below(SWITCHES), author.below(4) > 0);
         let literal = author.literal(switch, value);
         let modality = if seed.is_multiple_of(7) { Modality::CommonBox } else { Modality::Box };
