@@ -29,8 +29,9 @@ const LONGEST_FIRST_WALK: usize = 10;
 const LONGEST_WALK: usize = 32;
 /// Each camp keeps its trail.
 const MOST_CAMPS: usize = 1 << 17;
-/// A camp gets half as many walks for each step of its remoteness, and fewer by this power of the
-/// conjuncts that fail. A steeper rule would let one dead end near the goal starve all other camps.
+/// A camp gets half as many walks for so many steps of its remoteness, and fewer by this power of
+/// the conjuncts that fail. Steeper rules let near camps and dead ends starve all the others.
+const STEPS_PER_HALVING: u32 = 2;
 const SHORTFALL_POWER: u32 = 3;
 /// A step looks at so many operators of a kind, or at so many that change nothing, before it turns
 /// to another kind. It looks further only if no kind has given a step.
@@ -63,7 +64,9 @@ impl Camp {
         const RESOLUTION: u32 = 4;
         let log = |number: u128| (1 + number).saturating_pow(RESOLUTION).ilog2();
         let Trail { remoteness, shortfall: Shortfall(failing, _), .. } = self.trail;
-        RESOLUTION * remoteness + SHORTFALL_POWER * log(failing.into()) + log(self.walks as u128)
+        RESOLUTION * remoteness / STEPS_PER_HALVING
+            + SHORTFALL_POWER * log(failing.into())
+            + log(self.walks as u128)
     }
 }
 

@@ -188,20 +188,6 @@ impl Stepper {
         &mut self.updater
     }
 
-    /// The number of worlds of the last product.
-    pub(in crate::search) fn pairs(&self) -> usize {
-        self.product.world_count()
-    }
-
-    /// The worlds of the last product that the designated events make of the given old worlds.
-    pub(in crate::search) fn outcome_pairs<'a>(
-        &'a self,
-        operator: &'a Operator,
-        worlds: &'a [u32],
-    ) -> impl Iterator<Item = usize> + 'a {
-        self.updater.outcomes(&operator.action, worlds.iter().map(|&world| world as usize))
-    }
-
     /// The part of the last product that is connected to one of its worlds, with nothing designated,
     /// and the world that each pair in it has become.
     pub(in crate::search) fn component(
