@@ -60,9 +60,9 @@ impl Posed {
         }
     }
 
-    /// Lists the start if that is quick, so that more can be said about it.
+    /// Lists the start if it is within the limit, so that more can be said about it.
     pub(super) fn list_if_small(&mut self, budget: &Budget) {
-        if self.loaded.list_up_to(SHOWN_WORLDS, budget).is_ok() && self.loaded.unlisted.is_none() {
+        if self.loaded.list_up_to(usize::MAX, budget).is_ok() && self.loaded.unlisted.is_none() {
             self.unlisted = None;
         }
     }
