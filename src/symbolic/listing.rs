@@ -267,7 +267,7 @@ impl State {
         if !self.is_plain() {
             return Ok(None);
         }
-        let mut factors = Vec::new();
+        let (mut factors, mut tuples) = (Vec::new(), Count::from(1u8));
         for (factor, own) in groups {
             let is_foreign = |level: Level| variables[level.variable()].factor != factor;
             let project = |diagram: &Diagram| {
@@ -286,10 +286,12 @@ impl State {
                 links: self.model.links.clone(),
             };
             let factor = Self { model, designated: project(&self.designated)? };
+            tuples *= factor.designated_count(budget)?;
             let Some(listed) = factor.list_up_to(most, budget)? else { return Ok(None) };
             factors.push(listed);
         }
-        Ok(Some(factors))
+        // Other worlds than those of the theory may have been designated since.
+        Ok((tuples == self.designated_count(budget)?).then_some(factors))
     }
 
     /// An explicit state, with variables that spell the numbers of its worlds.
