@@ -70,7 +70,10 @@ impl Simulation {
     pub(super) fn run(&self, from: &State) -> Result<Run, Error> {
         let (mut loaded, budget, mut only) = (from.as_start(), from.task.limits.budget()?, None);
         let prepared = self.0.prepare(&mut loaded, &budget).map_err(Error::failed)?;
-        let take = |run, _| ControlFlow::Break(only = Some(run));
+        let take = |run, _| {
+            only = Some(run);
+            ControlFlow::Break(())
+        };
         service::simulate(&loaded, &prepared, &budget, take).map_err(Error::failed)?;
         let run = only.expect("a simulation has a run");
         let ending = match run.ending {
