@@ -21,6 +21,9 @@ thread_local! {
 pub(crate) enum Stop {
     #[error("the depth limit was reached")]
     Depth,
+    /// Of a side search, whose work is bounded by a count so that it repeats.
+    #[error("the work allowed was used up")]
+    Effort,
     #[error("the time limit was reached")]
     Time,
     #[error("the memory limit was reached")]
@@ -34,6 +37,7 @@ impl Stop {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Depth => "depth",
+            Self::Effort => "effort",
             Self::Time => "time",
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",

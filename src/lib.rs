@@ -57,7 +57,10 @@ mod generate;
 mod reasons;
 mod simulate;
 
-mod format;
+mod codec;
+mod formatter;
+mod wording;
+
 mod inspect;
 mod load;
 mod picture;

@@ -77,7 +77,7 @@ impl Error {
     pub fn limit(&self) -> Option<Limit> {
         self.stop.map(|stop| match stop {
             Stop::Depth => Limit::Depth,
-            Stop::Time => Limit::Time,
+            Stop::Time | Stop::Effort => Limit::Time,
             Stop::Memory => Limit::Memory,
             Stop::Interrupted => Limit::Interrupted,
         })

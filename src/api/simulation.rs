@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use super::{Error, State, example};
-use crate::format::simulation::text;
+use crate::wording::simulation::text;
 use crate::{service, simulate};
 
 /// How to run agents who each search for a policy from their own view.

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::{Controller, Diagnostic, Error, Execution, Limits, Picture, Policy, Task, TreeNode};
 use crate::budget::Budget;
-use crate::format::solution::Kind;
 use crate::service::{self, Concept, Posed, Solved};
 use crate::solution;
+use crate::solution::Kind;
 
 /// The answer of a search.
 #[derive(Clone, Debug)]

@@ -60,7 +60,7 @@ pub(crate) enum Exit {
 impl From<Stop> for Exit {
     fn from(stop: Stop) -> Self {
         match stop {
-            Stop::Depth | Stop::Time | Stop::Memory => Self::Limit,
+            Stop::Depth | Stop::Effort | Stop::Time | Stop::Memory => Self::Limit,
             Stop::Interrupted => Self::Interrupted,
         }
     }

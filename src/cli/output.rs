@@ -8,8 +8,8 @@ use clap::ColorChoice;
 use serde_json::{Value, json};
 
 use super::{Exit, limits, progress};
+use crate::codec::{envelope, json_text};
 use crate::diagnostic::{self, Code, Diagnostic, Style, printable};
-use crate::format::{envelope, json_text};
 use crate::load::{Failure, Loaded};
 use crate::source::Sources;
 use crate::system::{files, stdout};

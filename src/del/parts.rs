@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use super::variants::Variants;
 use super::{
     Action, ActionId, AgentId, Checker, Conjunct, Event, EventId, FormulaId, Formulas, GroundName,
-    Lists, NONE, ObservabilityId, Part, Relation, Task, WorldId, bits,
+    Lists, NONE, Part, Relation, Task, WorldId, bits,
 };
 use crate::budget::Stop;
 
@@ -57,19 +57,6 @@ impl Action {
             held.extend(holds.then_some(position));
         }
         Ok(Part { event, held: held.into() })
-    }
-
-    /// Whether an agent of this type who sees `actual` considers `other` possible.
-    pub(crate) fn confuses(
-        &self,
-        agent: AgentId,
-        chosen: ObservabilityId,
-        actual: &Part,
-        other: &Part,
-    ) -> bool {
-        let agree = |position| actual.has(position) == other.has(position);
-        self.frame.get(chosen).relation().relates(actual.event.index(), other.event.index())
-            && (!self.splits(other.event) || self.observed_by(agent).all(agree))
     }
 }
 

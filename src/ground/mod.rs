@@ -1,4 +1,4 @@
-//! Grounding: a checked [`ir::Task`] in, a [`del::Task`] and the doubts about it out.
+//! Grounding: a checked [`ir::Task`] in, a [`del::Task`] and the lints for it out.
 //!
 //! [`Language`] numbers the atoms. A [`Grounder`] holds the values of the variables in scope, and
 //! gains one kind of construct in each of `binder`, `formula`, `event`, `observability`, `action`
@@ -11,7 +11,6 @@ mod binder;
 mod closed_world;
 mod collisions;
 mod counts;
-mod doubts;
 mod event;
 #[cfg(test)]
 mod expansion_tests;
@@ -21,6 +20,7 @@ mod initial;
 mod join;
 mod language;
 mod limits;
+mod lints;
 mod memo;
 mod numbers;
 mod observability;
@@ -31,10 +31,10 @@ mod theory;
 mod wording;
 
 pub(crate) use absence::why_no_action;
-pub(crate) use doubts::{doubts, no_type_holds, undecided_agent, undecided_where};
 use grounder::Grounder;
 pub(crate) use initial::{list, most_worlds};
 pub(crate) use language::Language;
+pub(crate) use lints::{lints, no_type_holds, undecided_agent, undecided_where};
 
 pub(crate) use observability::first_that_holds;
 use rustc_hash::FxHashSet;
@@ -142,7 +142,7 @@ fn build(
         beliefs: beliefs.unwrap_or_default(),
         goal_conjuncts: goal_conjuncts.into(),
     };
-    doubts::of_compiled(lifted, &task, initial.unlisted.as_ref(), findings, budget)?;
+    lints::of_compiled(lifted, &task, initial.unlisted.as_ref(), findings, budget)?;
     Ok(Some((task, initial.unlisted)))
 }
 

@@ -5,10 +5,10 @@ use super::{Knowledge, Link, Situation, by_agents};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, AgentId, FormulaId, Model, State, Task, WorldId};
 use crate::diagnostic::{count, paragraph};
-use crate::format::solution::{Kind, explain, lost_text, world_text};
-use crate::solution::{Coordination, Solution};
+use crate::solution::{Coordination, Kind, Solution};
 use crate::source::Sources;
 use crate::validate::{self, Flaw, Halt};
+use crate::wording::{explain, lost_text, world_text};
 
 /// A list shows so many entries, and counts the rest.
 const MOST_ENTRIES: usize = 30;

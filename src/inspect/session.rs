@@ -10,10 +10,6 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub(crate) fn new(task: &Task) -> Self {
-        Self::at(Situation::initial(task))
-    }
-
     pub(crate) fn at(start: Situation) -> Self {
         Self { current: start, earlier: Vec::new() }
     }
@@ -40,14 +36,9 @@ impl Session {
         undone.moves().last().copied()
     }
 
-    /// A session on the task `new` that has made the moves of the same names, up to the first that
-    /// is impossible there.
-    pub(crate) fn replayed(&self, old: &Task, new: &Task, budget: &Budget) -> Result<Self, Stop> {
-        self.replayed_from(old, (new, Situation::initial(new)), budget)
-    }
-
-    /// The same, from a given start of the new task.
-    pub(crate) fn replayed_from(
+    /// A session on the task `new` that has made the moves of the same names from `start`, up to the
+    /// first that is impossible there.
+    pub(crate) fn replayed(
         &self,
         old: &Task,
         (new, start): (&Task, Situation),

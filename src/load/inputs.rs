@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use super::{Checked, Failure, Loaded, Times, Wanted, Warnings};
 use crate::budget::{Budget, Phase, Stop};
+use crate::codec::ground_json::{self, Provenance};
+use crate::codec::json;
+use crate::codec::specification::Specification;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::input as codes;
-use crate::format::ground_json::{self, Provenance};
-use crate::format::json;
-use crate::format::specification::Specification;
 use crate::ground::{self, Halt};
 use crate::source::{FileId, Sources, decode};
 use crate::syntax::ast;
@@ -122,7 +122,7 @@ impl Inputs {
         let Self { sources, mut times, .. } = self;
         let started = Instant::now();
         let read = ground_json::read(&sources, file, budget).and_then(|(task, provenance)| {
-            Ok((ground::doubts(&task, warnings, budget)?, task, provenance))
+            Ok((ground::lints(&task, warnings, budget)?, task, provenance))
         });
         times.parse += started.elapsed();
         match read {

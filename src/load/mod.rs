@@ -24,9 +24,9 @@ pub(crate) use unlisted::may_lose_agents;
 pub(crate) use wanted::{Wanted, opens_problem};
 
 use crate::budget::{Budget, Stop};
+use crate::codec::ground_json::Provenance;
 use crate::del::{FormulaId, Task};
 use crate::diagnostic::Diagnostic;
-use crate::format::ground_json::Provenance;
 pub(crate) use crate::ground::Warnings;
 use crate::source::{FileId, Sources};
 use crate::{ground, ir, symbolic};

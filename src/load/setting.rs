@@ -4,8 +4,8 @@ use super::{Stored, agent};
 use crate::del::Task;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::format::solution::refusal;
 use crate::solution::{Coordination, Refusal, Setting, Solution};
+use crate::wording::refusal;
 
 /// What is not given comes from a `stored` result. Failing that, the coordination is implicit if the
 /// task has owners. A stored tree is always central.

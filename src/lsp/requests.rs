@@ -13,7 +13,7 @@ use super::answer::{Answer, refusal};
 use super::client::{APPLY_FIX, Client};
 use super::workspace::Workspace;
 use super::{completion, diagnostics, highlight, hover, navigation, rename, transport};
-use crate::format::epddl::format;
+use crate::formatter::format;
 
 pub(super) fn capabilities(client: Client) -> Value {
     let options_if = |is_understood, options| if is_understood { options } else { json!(true) };

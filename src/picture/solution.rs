@@ -7,8 +7,7 @@ use super::{Arrangement, Edge, Heads, Node, Picture, Shape};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, State, Task};
 use crate::diagnostic::count;
-use crate::format::solution::Kind;
-use crate::solution::{Extent, Instructions, Setting, Solution, Way};
+use crate::solution::{Extent, Instructions, Kind, Setting, Solution, Way};
 use crate::validate::{self, Halt};
 
 const MOST_STEPS: usize = 60;

@@ -8,8 +8,8 @@ use super::{Arrangement, NOTE_COLUMNS, Node, Picture, Shape};
 use crate::budget::{Budget, Stop};
 use crate::del::{AgentId, AtomId, Model, State, Task, WorldId, WorldSet};
 use crate::diagnostic::count;
-use crate::format::solution::lost_text;
 use crate::inspect::{Situation, agents_text, by_agents, distance};
+use crate::wording::lost_text;
 
 /// Where no more atoms than this tell the worlds apart, a world lists its false ones too.
 const MOST_NEGATED: usize = 4;

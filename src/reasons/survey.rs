@@ -96,9 +96,9 @@ impl Walk<'_> {
         self.survey.nearest.iter().filter(|&&it| it == Nearness::Applied).count()
     }
 
-    /// Ends the walk, as a depth limit would, once the work is used up.
+    /// Ends the walk once the work is used up.
     fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.work_left = self.work_left.checked_sub(work).ok_or(Stop::Depth)?;
+        self.work_left = self.work_left.checked_sub(work).ok_or(Stop::Effort)?;
         Ok(())
     }
 

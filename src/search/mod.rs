@@ -148,7 +148,7 @@ impl Run<'_> {
     fn checkpoint(&self) -> Result<(), Stop> {
         (self.progress)(&self.stats);
         match self.options.max_expanded {
-            Some(most) if self.stats.expanded > most => Err(Stop::Depth),
+            Some(most) if self.stats.expanded > most => Err(Stop::Effort),
             _ => self.budget.check(),
         }
     }

@@ -65,8 +65,6 @@ pub(crate) enum StateKind {
 }
 
 impl StateKind {
-    pub(crate) const ALL: [Self; 3] = [Self::Explicit, Self::Factored, Self::Symbolic];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Explicit => "explicit",

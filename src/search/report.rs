@@ -13,7 +13,6 @@ pub(crate) struct Report {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[expect(clippy::large_enum_variant, reason = "there is one for a whole search")]
 pub(crate) enum Outcome {
     /// `length` counts the actions of the longest run, and `cost` is that of the dearest.
     Solved {

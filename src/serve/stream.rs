@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::Session;
 use super::fault::{Fault, Kind};
-use crate::format::json_text;
+use crate::codec::json_text;
 use crate::load::with_stack;
 use crate::source::characters;
 use crate::system::stdout;

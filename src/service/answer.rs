@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::{Posed, Solved};
 use crate::budget::{Budget, Phase, Stop};
 use crate::diagnostic::{self, Diagnostic, count};
-use crate::format::solution::{Kind, reasons_json, reasons_text};
 use crate::load::Loaded;
 use crate::reasons::Reasons;
 use crate::search::{Options, Stats, Strategy, Technique};
-use crate::solution::Solution;
+use crate::solution::{Kind, Solution};
+use crate::wording::{reasons_json, reasons_text};
 
 /// Models that have become this many times the size of the first are worth a remark.
 const NOTABLE_GROWTH: usize = 16;

@@ -2,8 +2,8 @@
 
 use super::advance;
 use crate::budget::Budget;
+use crate::codec::solution::ResultJson;
 use crate::del::State;
-use crate::format::solution::ResultJson;
 use crate::load::{self, Failure, Loaded, Stored};
 use crate::search::Unlisted;
 use crate::solution::{Coordination, Setting};

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::advance;
 use crate::budget::{Budget, Phase};
+use crate::codec::ground_json::{Export, stop_of};
 use crate::diagnostic::Diagnostic;
-use crate::format::ground_json::{Export, stop_of};
 use crate::load::{Failure, Loaded};
 
 /// What fills an output.

@@ -29,8 +29,8 @@ pub(crate) use validate::{Judgement, Plan, validate};
 
 use serde_json::Value;
 
+use crate::codec::envelope;
 use crate::diagnostic;
-use crate::format::envelope;
 use crate::load::Loaded;
 
 impl Loaded {

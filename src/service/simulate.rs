@@ -9,11 +9,11 @@ use crate::budget::Budget;
 use crate::del::{AgentId, Task, WorldId};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulation as codes;
-use crate::format::simulation::{self, Tally};
-use crate::format::solution::refusal;
 use crate::load::{self, Failure, Loaded};
 use crate::simulate::{Options, Run, Scheduler, Simulator};
 use crate::solution::{Coordination, Refusal, Setting};
+use crate::wording::refusal;
+use crate::wording::simulation::{self, Tally};
 
 /// Which runs to make.
 #[derive(Clone, Debug)]

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::{Answer, Concept, Finding, Posed};
 use crate::budget::{Budget, Phase, SearchProgress, Stop};
 use crate::del::{State, Task};
-use crate::format::solution::{Kind, lines, refusal};
 use crate::load::{Failure, Loaded};
 use crate::picture::{self, Picture};
 use crate::reasons;
 use crate::search::{
     self, Options, Outcome, Preference, Report, StateKind, Stats, Strategy, Technique, Unlisted,
 };
-use crate::solution::{Extent, Setting, Solution};
+use crate::solution::{Extent, Kind, Setting, Solution};
+use crate::wording::{lines, refusal};
 
 /// How to search.
 #[derive(Clone, Debug)]

@@ -7,10 +7,10 @@ use crate::budget::{Budget, Phase};
 use crate::del::Beliefs;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::format::solution::{Kind, explain, refusal};
 use crate::load::{Failure, Loaded, with_stack};
-use crate::solution::{Coordination, Solution};
+use crate::solution::{Coordination, Kind, Solution};
 use crate::validate::{self, Halt};
+use crate::wording::{explain, refusal};
 
 /// A solution as a user gives it.
 #[derive(Clone, Copy)]

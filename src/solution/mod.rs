@@ -65,9 +65,44 @@ pub(crate) fn view_of(state: &State, agent: Option<AgentId>) -> State {
 pub(crate) enum Solution {
     Sequence(Vec<ActionId>),
     Policy(Vec<Rule>),
-    Controllers(Controllers),
+    Controllers(Box<Controllers>),
     /// The root comes first. No node at all means that the goal holds at the start.
     Tree(Vec<TreeNode>),
+}
+
+/// The three shapes of a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Plan,
+    Policy,
+    Tree,
+}
+
+impl Kind {
+    pub(crate) fn of(solution: &Solution) -> Self {
+        match solution {
+            Solution::Sequence(_) => Self::Plan,
+            Solution::Policy(_) | Solution::Controllers(_) => Self::Policy,
+            Solution::Tree(_) => Self::Tree,
+        }
+    }
+
+    /// What a search of this task looks for.
+    pub(crate) fn sought(task: &Task, branching: bool) -> Self {
+        match (branching, task.has_owners()) {
+            (false, _) => Self::Plan,
+            (true, true) => Self::Policy,
+            (true, false) => Self::Tree,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Plan => "plan",
+            Self::Policy => "policy",
+            Self::Tree => "tree",
+        }
+    }
 }
 
 /// In this view, the agent performs this action of its own.

@@ -11,7 +11,7 @@
 mod checker;
 mod diagram;
 mod draft;
-mod guess;
+mod heuristic;
 mod landmarks;
 mod listing;
 mod measures;
@@ -30,7 +30,7 @@ mod update;
 
 pub(crate) use checker::Checker;
 pub(crate) use diagram::Diagram;
-pub(crate) use guess::Guess;
+pub(crate) use heuristic::Heuristic;
 pub(crate) use listing::Valuations;
 pub(crate) use num_bigint::BigUint as Count;
 pub(crate) use stance::Stance;

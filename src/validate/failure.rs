@@ -61,20 +61,6 @@ pub(crate) struct Witness {
 }
 
 impl Flaw {
-    /// As [`Flaw::obstacle`], for a caller who may have used either kind of observation.
-    pub(super) fn not_applicable(
-        task: &Task,
-        state: &State,
-        action: ActionId,
-        cost: impl Fn(WorldId) -> usize,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
-        let per_world = Observation::PerWorld;
-        let is_fine = Performer::new(task, budget).keeps_beliefs(state, action, per_world)?;
-        let observation = if is_fine { Observation::PerState } else { per_world };
-        Self::obstacle(task, state, action, observation, cost, budget)
-    }
-
     /// For an action that is not applicable in `state`, the flaw at the world of least `cost`.
     pub(super) fn obstacle(
         task: &Task,

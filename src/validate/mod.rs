@@ -20,18 +20,6 @@ use crate::budget::{Budget, Stop};
 use crate::del::{State, Task};
 use crate::solution::{Coordination, Extent, Refusal, Solution};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    /// `length` counts the actions of the longest run.
-    Valid {
-        length: usize,
-    },
-    Invalid(Box<Failure>),
-    /// The solution concept is not defined here.
-    Refused(Refusal),
-    Stopped(Stop),
-}
-
 /// A tree has one controller, so for a tree `coordination` does not count.
 pub(crate) fn check(
     task: &Task,
@@ -50,22 +38,6 @@ pub(crate) fn check(
             policy::check(task, &start, coordination, solution, budget)
         }
         Solution::Tree(nodes) => tree::check(task, start, nodes, budget),
-    }
-}
-
-/// As [`check`], without the cost.
-pub(crate) fn validate(
-    task: &Task,
-    start: &State,
-    coordination: Coordination,
-    solution: &Solution,
-    budget: &Budget,
-) -> Verdict {
-    match check(task, start, coordination, solution, budget) {
-        Ok(Extent { length, .. }) => Verdict::Valid { length },
-        Err(Halt::Invalid(failure)) => Verdict::Invalid(failure),
-        Err(Halt::Refused(refusal)) => Verdict::Refused(refusal),
-        Err(Halt::Stopped(stop)) => Verdict::Stopped(stop),
     }
 }
 

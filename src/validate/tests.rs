@@ -146,7 +146,7 @@ fn controllers_are_judged_as_by_the_definition() {
             let mut runs =
                 start.globals().map(|it| follow((&task, &controllers, coordination), &it, &nodes));
             let expected = runs.try_fold(Extent::default(), |all, extent| Some(all.or(extent?)));
-            let solution = Solution::Controllers(controllers.clone());
+            let solution = Solution::Controllers(Box::new(controllers.clone()));
             let found = check(&task, start, coordination, &solution, &budget);
             assert_eq!(found.as_ref().ok(), expected.as_ref(), "{found:?}");
             match found {
@@ -187,7 +187,7 @@ fn extent_of(task: &Task, instructions: &Instructions) -> Extent {
 #[test]
 fn instructions_have_the_extent_of_their_solution() {
     let forks = Cell::new(0);
-    for_seeds(200, |seed| {
+    for_seeds(800, |seed| {
         for (owned, coordination) in [(true, Implicit), (true, Central), (false, Central)] {
             let (task, budget) = (Random::new(seed, Frames::S5).task(owned), Budget::unlimited());
             let options =

@@ -50,7 +50,8 @@ fn json_holds_the_chain() {
     let claim = |formula| json!([{"formula": formula, "value": false, "note": null}]);
     assert_eq!(
         eval(&folder, "([C. All] (key-under-mat))", "--format json").json(),
-        json!({"format": 1, "status": "false", "value": false, "agent": null, "after": [], "chain": [
+        json!({"format": 1, "status": "false", "value": false, "agent": null, "sample": false,
+            "after": [], "chain": [
             {"world": "w1", "atoms": ["key-under-mat"], "from": null, "agent": null,
              "formulas": claim("([C. All] (key-under-mat))")},
             {"world": "w0", "atoms": [], "from": 0, "agent": "bob", "formulas": claim("(key-under-mat)")},

@@ -212,7 +212,7 @@ fn a_look_that_was_cut_off_says_never_only_of_what_is_proved() {
 fn an_announcement_has_to_be_true_in_all_designated_worlds() {
     let task = "(define (domain riddle) (:predicates (day ?d))
           (:action deny :parameters (?d) :precondition (not (day ?d))))
-        (define (problem when) (:domain riddle) (:agents ann) (:objects mon tue wed)
+        (define (problem birthday) (:domain riddle) (:agents ann) (:objects mon tue wed)
           (:init ([C. All] (exactly 1 (?d) (day ?d))))
           (:goal (exists (?d) ([ann] (day ?d)))))";
     let folder = Folder::new().with("task", task);

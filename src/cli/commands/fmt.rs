@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::{Exit, Format, output};
 use crate::diagnostic::printable;
-use crate::format::epddl::format;
+use crate::formatter::format;
 use crate::load::{Failure, LARGEST_EPDDL, file_too_large};
 use crate::source::{Sources, characters, decode, encode_like};
 use crate::system::{files, folders};

@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 use crate::cli::inspecting::After;
 use crate::cli::searching::Method;
 use crate::cli::{Exit, Format, Input, Limits, output, screen};
-use crate::format::simulation;
 use crate::load::Failure;
 use crate::service::{self, Simulation};
 use crate::simulate::Scheduler;
+use crate::wording::simulation;
 
 const WORLD: &str = "Real world";
 const AGENTS: &str = "Agents";

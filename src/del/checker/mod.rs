@@ -3,6 +3,7 @@
 //! Each subformula is evaluated at most once for a model, and a modality once for each cell. In a
 //! model of at most 64 worlds a set is one word, and has a path of its own.
 
+mod projection;
 mod set;
 mod wide;
 mod word;
@@ -28,6 +29,7 @@ pub(crate) struct Memo {
     verdicts: Vec<bool>,
     sources: Lists,
     open: Vec<u32>,
+    projection: Option<Box<projection::Projection>>,
 }
 
 /// Evaluates formulas in one model.
@@ -62,6 +64,7 @@ impl<'a> Checker<'a> {
         memo.columns.clear();
         memo.cell_masks.clear();
         memo.first_mask.clear();
+        memo.projection = None;
         let (now, all) = (memo.clock, bits::full_word(model.worlds, 0));
         Self { formulas, model, budget, memo, model_since: now, public_since: now, all }
     }

@@ -33,7 +33,9 @@ impl Checker<'_> {
             }
             Formula::Not(operand) => self.fold(start, &[operand], |all, word| all & !word)?,
             Formula::And(operands) | Formula::Or(operands) if self.is_wide(operands) => {
-                self.wide_junction(filled, operands, start)?;
+                if !self.by_projection(formula, start)? {
+                    self.wide_junction(filled, operands, start)?;
+                }
             }
             Formula::And(operands) => self.fold(start, operands, |left, right| left & right)?,
             Formula::Or(operands) => self.fold(start, operands, |left, right| left | right)?,

@@ -3,7 +3,7 @@
 
 mod clauses;
 mod contradiction;
-mod doubts;
+mod lints;
 mod valuations;
 
 use rustc_hash::FxHashMap;

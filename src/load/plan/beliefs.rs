@@ -5,9 +5,9 @@ use crate::budget::Budget;
 use crate::del::{ActionId, AgentId, Beliefs, Lost, MOST_PARTS, Task, TooManyParts};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::format::solution::lost_text;
 use crate::inspect::Situation;
 use crate::load::{Failure, Loaded};
+use crate::wording::lost_text;
 
 impl Loaded {
     /// Puts a mode into effect, by default the one that the task has. It fails, and changes

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::values::{agent_of, given, index};
 use super::{Fault, Reader};
+use crate::codec::ground_json::read_formulas;
+use crate::codec::json::Json;
 use crate::del::FormulaId;
-use crate::format::ground_json::read_formulas;
-use crate::format::json::Json;
 use crate::solution::{Controller, ControllerNode, Controllers};
 
 impl Reader<'_> {

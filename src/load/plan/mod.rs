@@ -14,11 +14,11 @@ use values::inside;
 
 use super::Loaded;
 use crate::budget::{Budget, Stop};
+use crate::codec::json::{self, Json};
+use crate::codec::solution::read_plan;
 use crate::del::{ActionId, AgentId, Beliefs, Part, Task};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::format::json::{self, Json};
-use crate::format::solution::read_plan;
 use crate::ground::Halt;
 use crate::solution::{Coordination, Extent, Setting, Solution};
 use crate::source::{FileId, Sources, Span, composed, decode};

@@ -2,9 +2,9 @@
 
 use super::values::{agent_of, given, index, inside, malformed, number, unknown};
 use super::{Fault, Reader, Stored};
+use crate::codec::json::{Json, Object};
 use crate::del::{Beliefs, Model, Relation, State, Task, WorldId};
 use crate::diagnostic::Diagnostic;
-use crate::format::json::{Json, Object};
 use crate::load::lookup::{AtomNames, atom_names};
 use crate::solution::{Coordination, Rule, Solution};
 
@@ -20,7 +20,7 @@ impl Reader<'_> {
         } else if let Some(plan) = given(result, "plan")? {
             Solution::Sequence(self.json_sequence(plan)?)
         } else if let Some(controllers) = given(result, "controllers")? {
-            Solution::Controllers(self.controllers(controllers)?)
+            Solution::Controllers(Box::new(self.controllers(controllers)?))
         } else if result.get("branches").or(result.get("action")).is_some() {
             Solution::Tree(self.nested_tree(json)?)
         } else {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::values::{given, index, malformed, unknown};
 use super::{Fault, Reader};
+use crate::codec::json::Json;
 use crate::del::{ActionId, EventId, Part};
-use crate::format::json::Json;
 use crate::solution::TreeNode;
 
 impl Reader<'_> {

@@ -1,9 +1,9 @@
 //! The numbers and names in a stored solution, each with its error.
 
+use crate::codec::json::{Json, Object};
 use crate::del::{AgentId, Task};
 use crate::diagnostic::codes::{input, planning};
 use crate::diagnostic::{Diagnostic, closest, count};
-use crate::format::json::{Json, Object};
 use crate::load::lookup::agent;
 use crate::source::Span;
 

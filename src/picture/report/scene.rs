@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use crate::budget::Stop;
 use crate::del::{AgentId, Checker, Conjunct, Formula, FormulaId, State, Task, WorldId, bits};
-use crate::format::solution::lost_text;
 use crate::inspect::distance;
 use crate::picture::text::{Font, Line};
 use crate::picture::{Arrangement, Picture};
 use crate::solution::Step;
+use crate::wording::lost_text;
 
 /// A cut picture has room for about so many worlds beside the designated ones.
 const MOST_AFFECTED: usize = 5;

@@ -15,7 +15,7 @@ mod symmetry;
 mod tests;
 mod trees;
 
-pub(super) use graph::{Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer};
+pub(super) use graph::{Cost, Estimate, Graph, HeuristicValue, NEVER, NodeId, Offer};
 pub(super) use trees::{TreeSpace, tree};
 
 use super::problem::{Problem, Scope};
@@ -73,7 +73,7 @@ fn policy(run: &mut Run<'_>, task: &Task, start: &State) -> Result<(Solution, Ex
     let Setup { mut game, graph, mut playbook, .. } = setup;
     playbook.unfold(&mut *game, &graph, &openings)?;
     let solution = match run.options.compact {
-        true => Solution::Controllers(playbook.controllers()?),
+        true => Solution::Controllers(Box::new(playbook.controllers()?)),
         false => Solution::Policy(playbook.rules(run.options.coordination)?),
     };
     Ok((solution, playbook.extent()))

@@ -96,7 +96,7 @@ impl Bound {
         Self { bounds: None, nogoods: Nogoods::default(), cuts: None }
     }
 
-    /// Counts, and explores the relaxation only for the states that it is asked to study.
+    /// Counts, and explores the relaxation only for the states that it is asked to learn from.
     pub(in crate::search) fn plain(bounds: &Arc<Bounds>) -> Self {
         Self { bounds: Some(bounds.clone()), ..Self::of_the_space() }
     }
@@ -202,7 +202,7 @@ impl Bound {
             .for_each(|it| it.clear());
     }
 
-    /// Whether [`Bound::study`] can be of use.
+    /// Whether [`Bound::learn_nogood`] can be of use.
     pub(in crate::search) fn learns(&self) -> bool {
         self.bounds.as_ref().is_some_and(|bounds| bounds.finds_dead_ends)
             && self.cuts.is_none()
@@ -210,7 +210,7 @@ impl Bound {
     }
 
     /// Learns a nogood if the state is a relaxed dead end that none explains, and says whether so.
-    pub(in crate::search) fn study(
+    pub(in crate::search) fn learn_nogood(
         &mut self,
         problem: &Compiled<'_>,
         truth: &mut dyn Truth,

@@ -76,7 +76,7 @@ impl<S: Space> AStar<S> {
         let mut workers = Workers::<Worker<S>, Output<S>>::default();
         let (start, Worker { buffers, memo, debts, .. }) = (NodeId::default(), workers.own());
         let h = context.space.examine(buffers, start, |truth| {
-            let is_dead = bound.study(context.problem, truth, memo)?;
+            let is_dead = bound.learn_nogood(context.problem, truth, memo)?;
             memo.fired[Technique::DeadEnds] += u64::from(is_dead);
             if is_dead { Ok(None) } else { bound.estimate(context.problem, truth, memo) }
         })?;
@@ -151,8 +151,9 @@ impl<S: Space> AStar<S> {
             {
                 break;
             }
-            let study = |truth: &mut dyn Truth| self.bound.study(context.problem, truth, memo);
-            let has_learnt = context.space.examine(buffers, node, study)?;
+            let learn_nogood =
+                |truth: &mut dyn Truth| self.bound.learn_nogood(context.problem, truth, memo);
+            let has_learnt = context.space.examine(buffers, node, learn_nogood)?;
             let work = context.effort_work(node, std::mem::take(&mut memo.effort));
             context.work += work;
             if !has_learnt {

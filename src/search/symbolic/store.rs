@@ -7,7 +7,7 @@ use crate::budget::{Budget, Stop};
 use crate::del::{FormulaId, Part};
 use crate::search::problem::{Compiled, Operator};
 use crate::search::{Options, Technique};
-use crate::symbolic::{Checker, Count, Deciding, FEW_WORLDS, Guess, State, Transition};
+use crate::symbolic::{Checker, Count, Deciding, FEW_WORLDS, Heuristic, State, Transition};
 
 /// After a large start, states are contracted once they have shrunk to so few worlds.
 const HANDFUL: usize = 32;
@@ -22,7 +22,7 @@ pub(super) struct Store<'a> {
     pub(super) most_worlds: usize,
     /// Disjoint sets of operators, of each of which a plan from the start needs one.
     pub(super) landmarks: Vec<Vec<usize>>,
-    pub(super) guess: Option<Guess>,
+    pub(super) heuristic: Option<Heuristic>,
     pub(super) is_goal_cheap: bool,
     /// The most worlds of a state that is contracted.
     contracted: usize,
@@ -51,9 +51,9 @@ impl<'a> Store<'a> {
             states: IndexSet::default(),
             most_worlds: 0,
             landmarks,
-            guess: options
+            heuristic: options
                 .uses(Technique::Heuristic)
-                .then(|| Guess::new(formulas, problem.goal, &start)),
+                .then(|| Heuristic::new(formulas, problem.goal, &start)),
             is_goal_cheap: formulas.conjuncts(&problem.goal).len() * start.size() <= CHEAP_GOAL,
             contracted: if is_small { FEW_WORLDS } else { HANDFUL },
         };
@@ -113,6 +113,6 @@ impl<'a> Store<'a> {
 
     /// Smaller for a state that seems nearer to the goal.
     pub(super) fn distance(&self, checker: &mut Checker<'_>) -> Result<u32, Stop> {
-        self.guess.as_ref().map_or(Ok(0), |guess| guess.distance(checker))
+        self.heuristic.as_ref().map_or(Ok(0), |heuristic| heuristic.distance(checker))
     }
 }

@@ -4,7 +4,9 @@ use super::store::Store;
 use crate::budget::Stop;
 use crate::del::{ActionId, Part};
 use crate::search::Stats;
-use crate::search::branching::{Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer, TreeSpace};
+use crate::search::branching::{
+    Cost, Estimate, Graph, HeuristicValue, NEVER, NodeId, Offer, TreeSpace,
+};
 use crate::symbolic::{Deciding, State};
 
 /// An operation takes a hundred nanoseconds for a node, and an update some ten operations.
@@ -37,9 +39,11 @@ impl<'a> Trees<'a> {
         if store.is_dead_end(checker)? {
             estimate.lower = NEVER;
         } else if !checker.holds(store.problem.goal)? {
-            let guess =
-                Guess { uncertainty: uncertainty as u32, distance: store.distance(checker)? };
-            estimate = Estimate { lower: least.max(1), guess };
+            let heuristic = HeuristicValue {
+                uncertainty: uncertainty as u32,
+                distance: store.distance(checker)?,
+            };
+            estimate = Estimate { lower: least.max(1), heuristic };
         }
         graph.work += WORK_PER_UPDATE * state.size() as u64;
         let node = graph.add_node(label, uncertainty as usize, &[estimate])?;

@@ -76,7 +76,7 @@ fn agrees_with_the_oracle(task: &Task, start: &State, plain: &Options, seed: u64
 /// Checks a concept on random tasks, some of which must need two or more actions.
 fn check_concept(coordination: Coordination, task: impl Fn(u64) -> Task) {
     let long = Cell::new(0);
-    for_seeds(70, |seed| {
+    for_seeds(150, |seed| {
         let (task, agent) = (task(seed), AgentId::new(0));
         let options = options(coordination, DEPTH);
         let start = if seed % 5 == 0 { task.initial.view(agent) } else { task.initial.clone() };

@@ -28,7 +28,7 @@ pub(super) fn define(found: Found<'_>) -> Diagnostic {
                 kind.instead_of("`domain`, `problem` or `action-type-library`")
             }
             [kind] => kind.error(MISSING_PART, format!("this {} needs a name", kind.text()), ""),
-            [_, name] => name.not_a_name("a name"),
+            [_, name] => return name.not_a_name("a name"),
             [_, _, extra, ..] => extra.instead_of("`)` after the name"),
             [] => head.instead_of("`(domain NAME)` or `(problem NAME)`"),
         },

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Folder, ROOT, epddl, words};
 
 /// Has every construct of the language.
-pub const TOUR: &str = include_str!("../../../src/format/epddl/tour.epddl");
+pub const TOUR: &str = include_str!("../../../src/formatter/tour.epddl");
 
 /// A name that breaks out of DOT, XML, HTML, a script or a terminal if it is not escaped.
 pub const HOSTILE: &str = "\"'\\N\\</script><!--<b>&lt;]]>\n\u{1b}[2J\u{FFFF}";
@@ -74,7 +74,7 @@ pub fn hostile_task() -> Folder {
 
 /// The section that declares `o0`, `o1` and so on.
 pub fn objects(count: usize) -> String {
-    (0..count).fold("(:objects".to_owned(), |text, number| format!("{text} o{number}")) + ")"
+    format!("(:objects {})", Vec::from_iter((0..count).map(|it| format!("o{it}"))).join(" "))
 }
 
 /// A ground task in which each of the actions in turn makes the next atom true.

@@ -262,8 +262,7 @@ impl Explorer {
 
     fn reload(&mut self, budget: &Budget) -> Reply {
         let (loaded, start) = load(&self.input, budget).map_err(Trouble::Failure)?;
-        let session =
-            self.session.replayed_from(&self.loaded.task, (&loaded.task, start), budget)?;
+        let session = self.session.replayed(&self.loaded.task, (&loaded.task, start), budget)?;
         let lost = self.history.split_off(session.situation().moves().len());
         let news = match lost.first() {
             None => "reloaded".to_owned(),

@@ -27,7 +27,7 @@ const FRUITLESS_CUTS: u32 = 16;
 pub(super) struct Reading {
     pub(super) bound: Cost,
     /// The bound, with that of another world standing in where this one went without.
-    pub(super) guess: Cost,
+    pub(super) heuristic: Cost,
 }
 
 pub(super) struct Classical {
@@ -119,7 +119,7 @@ impl Classical {
                                 bound
                             }
                             None => {
-                                reading.guess = sum(reading.guess, highest);
+                                reading.heuristic = sum(reading.heuristic, highest);
                                 continue;
                             }
                         };
@@ -128,8 +128,10 @@ impl Classical {
                         bound
                     }
                 };
-                *reading =
-                    Reading { bound: sum(reading.bound, bound), guess: sum(reading.guess, bound) };
+                *reading = Reading {
+                    bound: sum(reading.bound, bound),
+                    heuristic: sum(reading.heuristic, bound),
+                };
             }
             *work += worlds.len() as Work / 4;
         }

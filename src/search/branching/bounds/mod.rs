@@ -5,7 +5,7 @@ mod classical;
 mod counting;
 mod relaxation;
 
-use super::graph::{Cost, Estimate, Guess, NEVER, Work};
+use super::graph::{Cost, Estimate, HeuristicValue, NEVER, Work};
 use crate::budget::{Budget, Stop};
 use crate::del::{AgentId, Checker, bits};
 use crate::search::problem::Problem;
@@ -25,7 +25,7 @@ pub(super) struct Estimator<'a> {
     pub(super) least_cost: Cost,
     /// The agents that own an operator.
     pub(super) actors: Vec<AgentId>,
-    guesses: bool,
+    heuristics: bool,
     worlds: Vec<usize>,
     readings: Vec<Reading>,
     pub(super) fired: Fired,
@@ -37,9 +37,9 @@ impl<'a> Estimator<'a> {
         options: &Options,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let guesses = options.strategy == Strategy::Greedy;
+        let heuristics = options.strategy == Strategy::Greedy;
         let classical =
-            options.uses(Technique::Heuristic).then(|| Classical::new(problem, guesses, budget));
+            options.uses(Technique::Heuristic).then(|| Classical::new(problem, heuristics, budget));
         let costs = problem.operators.iter().map(|operator| operator.action.cost as Cost);
         let mut actors = Vec::from_iter(problem.operators.iter().filter_map(|it| it.action.owner));
         actors.sort_unstable();
@@ -50,7 +50,7 @@ impl<'a> Estimator<'a> {
             counting: None,
             least_cost: costs.min().unwrap_or(1),
             actors,
-            guesses,
+            heuristics,
             worlds: Vec::new(),
             readings: Vec::new(),
             fired: Fired::default(),
@@ -79,12 +79,12 @@ impl<'a> Estimator<'a> {
             (informed, dead) = (informed | (reading.bound > self.least_cost), dead | !is_alive);
             estimates[world].lower =
                 if is_alive { reading.bound.max(self.least_cost) } else { NEVER };
-            estimates[world].guess.distance = reading.guess;
+            estimates[world].heuristic.distance = reading.heuristic;
         }
         self.fired[Technique::Heuristic] += u64::from(informed);
         self.fired[Technique::DeadEnds] += u64::from(dead);
         *work += worlds as Work / 2;
-        if self.guesses {
+        if self.heuristics {
             self.guess_at_worlds(checker, estimates, work)?;
         }
         Ok(())
@@ -101,7 +101,7 @@ impl<'a> Estimator<'a> {
         for alike in relations.chunk_by(|one, other| std::ptr::eq(*one, *other)) {
             for &world in &self.worlds {
                 let sizes = alike.len().saturating_mul(alike[0].successors(world).len());
-                let Guess { uncertainty, .. } = &mut estimates[world].guess;
+                let HeuristicValue { uncertainty, .. } = &mut estimates[world].heuristic;
                 *uncertainty = uncertainty.saturating_add(sizes.try_into().unwrap_or(u32::MAX));
             }
         }
@@ -111,7 +111,7 @@ impl<'a> Estimator<'a> {
             for (index, word) in truth.iter().enumerate() {
                 let failing = [!word & bits::full_word(estimates.len(), index)];
                 for world in bits::ones(&failing).map(|bit| 64 * index + bit) {
-                    let Guess { distance, .. } = &mut estimates[world].guess;
+                    let HeuristicValue { distance, .. } = &mut estimates[world].heuristic;
                     *distance = distance.saturating_add(self.least_cost);
                 }
             }
@@ -149,16 +149,16 @@ impl<'a> Estimator<'a> {
         };
         self.fired[Technique::Heuristic] += u64::from(classical > self.least_cost);
         self.fired[Technique::Counting] += u64::from(counted > classical.max(self.least_cost));
-        let mut distance = self.readings.iter().map(|reading| reading.guess).max().unwrap_or(0);
-        if self.guesses {
+        let mut distance = self.readings.iter().map(|reading| reading.heuristic).max().unwrap_or(0);
+        if self.heuristics {
             for &conjunct in self.problem.formulas.conjuncts(&self.problem.goal) {
                 if !checker.holds(conjunct, worlds)? {
                     distance = distance.saturating_add(self.least_cost);
                 }
             }
         }
-        let guess = Guess { uncertainty: count as u32, distance };
-        Ok((Estimate { lower: classical.max(counted).max(self.least_cost), guess }, count))
+        let heuristic = HeuristicValue { uncertainty: count as u32, distance };
+        Ok((Estimate { lower: classical.max(counted).max(self.least_cost), heuristic }, count))
     }
 
     fn read_classical(

@@ -16,7 +16,7 @@ use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, State, WorldId, WorldSet, bits};
 use crate::search::branching::bounds::{Counting, is_blind, static_atoms};
 use crate::search::branching::graph::{
-    ChoiceId, Cost, Estimate, Graph, Guess, NEVER, NodeId, Offer, Position, sum,
+    ChoiceId, Cost, Estimate, Graph, HeuristicValue, NEVER, NodeId, Offer, Position, sum,
 };
 use crate::search::branching::playbook::Guide;
 use crate::search::branching::solver::{Game, Openings};
@@ -157,11 +157,13 @@ impl<'a> CentralPolicies<'a> {
         let children = self.follow(graph, &key, None)?;
         let cost = self.store.problem.operator(key.1).action.cost as Cost;
         let lower = sum(cost, children.iter().map(|&child| graph.lower(child)).max().unwrap_or(0));
-        let guess = children.iter().map(|&child| graph.guess(child)).max().unwrap_or_default();
-        let guess = Guess { distance: guess.distance.saturating_add(cost), ..guess };
+        let heuristic =
+            children.iter().map(|&child| graph.heuristic(child)).max().unwrap_or_default();
+        let heuristic =
+            HeuristicValue { distance: heuristic.distance.saturating_add(cost), ..heuristic };
         self.nodes.push(Node::Act(key.1, children));
         let node =
-            graph.add_node(self.nodes.len() - 1, key.2.len(), &[Estimate { lower, guess }])?;
+            graph.add_node(self.nodes.len() - 1, key.2.len(), &[Estimate { lower, heuristic }])?;
         self.acts.insert(key, node);
         Ok(graph.position(node, 0))
     }

@@ -27,7 +27,7 @@ impl Graph {
         }
         self.lower.extend(estimates.iter().map(|estimate| estimate.lower));
         if self.keeps_guesses {
-            self.guesses.extend(estimates.iter().map(|estimate| estimate.guess));
+            self.heuristics.extend(estimates.iter().map(|estimate| estimate.heuristic));
         }
         self.nodes.push(Node {
             label: label as u32,

@@ -75,7 +75,7 @@ impl Span {
 
 /// What greedy search goes by. It proves nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::search) struct Guess {
+pub(in crate::search) struct HeuristicValue {
     /// How many worlds are yet to be told apart.
     pub(in crate::search) uncertainty: u32,
     pub(in crate::search) distance: u32,
@@ -86,7 +86,7 @@ pub(in crate::search) struct Guess {
 pub(in crate::search) struct Estimate {
     /// Zero just at a goal.
     pub(in crate::search) lower: Cost,
-    pub(in crate::search) guess: Guess,
+    pub(in crate::search) heuristic: HeuristicValue,
 }
 
 /// A choice whose outcomes are not worked out yet.
@@ -144,7 +144,7 @@ pub(in crate::search) struct Graph {
     easier: FxHashMap<NodeId, Box<[Position]>>,
     lower: Vec<Cost>,
     /// Empty unless the search is greedy.
-    guesses: Vec<Guess>,
+    heuristics: Vec<HeuristicValue>,
     keeps_guesses: bool,
     /// The goals and the keys of `solutions`, with a spare word at the end.
     solved: Vec<u64>,

@@ -1,7 +1,7 @@
 //! What is known of the values of positions and choices: lower bounds, and the cheapest solutions.
 
 use super::{
-    ChoiceId, Cost, DEAREST, Graph, Guess, NEVER, Offer, Position, Span, Work, sum, widen,
+    ChoiceId, Cost, DEAREST, Graph, HeuristicValue, NEVER, Offer, Position, Span, Work, sum, widen,
 };
 use crate::del::bits;
 
@@ -18,8 +18,8 @@ impl Graph {
     }
 
     #[inline]
-    pub(in crate::search::branching) fn guess(&self, position: Position) -> Guess {
-        self.guesses.get(position.index as usize).copied().unwrap_or_default()
+    pub(in crate::search::branching) fn heuristic(&self, position: Position) -> HeuristicValue {
+        self.heuristics.get(position.index as usize).copied().unwrap_or_default()
     }
 
     #[inline]

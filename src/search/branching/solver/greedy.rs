@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::Solver;
 use crate::budget::Stop;
 use crate::del::AgentId;
-use crate::search::branching::graph::{ChoiceId, Cost, Guess, NEVER, Position, Work, sum};
+use crate::search::branching::graph::{ChoiceId, Cost, HeuristicValue, NEVER, Position, Work, sum};
 
 /// At a node, so much may go into building choices just to compare them. The rest are built when
 /// their turn comes.
@@ -26,11 +26,11 @@ const BRANCH_SHARE: Work = 2;
 
 /// The distance counts one and a half times beside the cost so far. More makes a descent wander, and
 /// less makes it thorough.
-fn weighted(guess: Guess) -> Cost {
-    guess.distance.saturating_add(guess.distance / 2)
+fn weighted(heuristic: HeuristicValue) -> Cost {
+    heuristic.distance.saturating_add(heuristic.distance / 2)
 }
 
-/// Which half of a [`Guess`] comes first.
+/// Which half of a [`HeuristicValue`] comes first.
 #[derive(Clone, Copy)]
 pub(super) enum Priority {
     /// Suits tasks in which nearly everything has to be found out.
@@ -40,7 +40,7 @@ pub(super) enum Priority {
 }
 
 impl Priority {
-    fn order(self, Guess { uncertainty, distance }: Guess) -> [u32; 2] {
+    fn order(self, HeuristicValue { uncertainty, distance }: HeuristicValue) -> [u32; 2] {
         match self {
             Self::Uncertainty => [uncertainty, distance],
             Self::Distance => [distance, uncertainty],
@@ -51,7 +51,7 @@ impl Priority {
 /// A choice that a descent may take next. Smaller is better, field by field.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
-    guess: [u32; 2],
+    heuristic: [u32; 2],
     is_unfavoured: bool,
     changes_actor: bool,
     /// The more of its outcomes are solved, the less the solution grows.
@@ -166,7 +166,7 @@ impl Solver<'_, '_> {
         let position = visit.position;
         descent.seen.insert(position);
         if position != self.root {
-            let [own, _] = replanner.priority.order(self.graph.guess(position));
+            let [own, _] = replanner.priority.order(self.graph.heuristic(position));
             replanner.least = replanner.least.min(own);
         }
         self.run.stats.depth = self.run.stats.depth.max(visit.spent as usize);
@@ -179,7 +179,7 @@ impl Solver<'_, '_> {
         let choices = self.graph.choices_at(position);
         let sizes = choices.iter().map(|&choice| self.graph.offer(choice).largest);
         let least =
-            sizes.min().filter(|it| (1..self.graph.guess(position).uncertainty).contains(it));
+            sizes.min().filter(|it| (1..self.graph.heuristic(position).uncertainty).contains(it));
         let deadline = self.graph.work + if least.is_some() { TIE_BREAKING } else { LOOKAHEAD };
         for choice in choices {
             let is_rival = least.is_none_or(|least| self.graph.offer(choice).largest == least);
@@ -206,24 +206,24 @@ impl Solver<'_, '_> {
         let (graph, offer) = (&*self.graph, *self.graph.offer(choice));
         let (mut uncertainty, mut rest, mut unsolved) = (0, 0, 0);
         for outcome in graph.outcomes(choice) {
-            let (guess, upper) = (graph.guess(outcome), graph.upper(outcome));
-            uncertainty = uncertainty.max(guess.uncertainty);
-            rest = rest.max(if upper == NEVER { weighted(guess) } else { upper });
+            let (heuristic, upper) = (graph.heuristic(outcome), graph.upper(outcome));
+            uncertainty = uncertainty.max(heuristic.uncertainty);
+            rest = rest.max(if upper == NEVER { weighted(heuristic) } else { upper });
             unsolved += u32::from(upper == NEVER);
         }
         let mut total = sum(spent, offer.cost).saturating_add(rest);
         if !graph.is_built(choice) {
-            let guess = graph.guess(position);
+            let heuristic = graph.heuristic(position);
             uncertainty = if offer.largest > 0 {
-                guess.uncertainty.min(offer.largest)
+                heuristic.uncertainty.min(offer.largest)
             } else {
-                guess.uncertainty
+                heuristic.uncertainty
             };
-            total = spent.saturating_add(weighted(guess));
+            total = spent.saturating_add(weighted(heuristic));
         }
         self.graph.work += 8 + Work::from(unsolved / 4);
         Some(Candidate {
-            guess: replanner.priority.order(Guess { uncertainty, distance: total }),
+            heuristic: replanner.priority.order(HeuristicValue { uncertainty, distance: total }),
             is_unfavoured: !self.is_favoured(choice),
             changes_actor: offer.actor != actor,
             unsolved,
@@ -250,10 +250,10 @@ impl Solver<'_, '_> {
             let position = descent.visits[visit].position;
             self.build(position.node, choice)?;
             // A choice that gets further is not held up by others that promise as much.
-            let before = replanner.priority.order(self.graph.guess(position))[0];
-            let is_progress = |built: Candidate| built.guess[0] < before;
+            let before = replanner.priority.order(self.graph.heuristic(position))[0];
+            let is_progress = |built: Candidate| built.heuristic[0] < before;
             match self.candidate(replanner, descent, visit, choice) {
-                Some(built) if built.guess <= listed.guess || is_progress(built) => {}
+                Some(built) if built.heuristic <= listed.heuristic || is_progress(built) => {}
                 worse => {
                     descent.open.extend(worse.map(Reverse));
                     return Ok(());
@@ -293,7 +293,7 @@ impl Solver<'_, '_> {
     }
 
     fn hardest_unsolved(&mut self, replanner: &Replanner, choice: ChoiceId) -> Option<Position> {
-        let hardness = |&it: &Position| replanner.priority.order(self.graph.guess(it));
+        let hardness = |&it: &Position| replanner.priority.order(self.graph.heuristic(it));
         let hardest = self.graph.unsolved(choice).max_by_key(hardness);
         self.graph.work += self.graph.outcome_spans(choice).len() as Work;
         hardest

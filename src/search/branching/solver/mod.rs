@@ -109,7 +109,7 @@ impl<'a, 'r> Solver<'a, 'r> {
         }
         // A solution in hand is not given up for the sake of a better one.
         match self.improve(&mut schedule) {
-            Err(Stop::Time | Stop::Memory | Stop::Depth) => Ok(Openings::default()),
+            Err(Stop::Time | Stop::Memory | Stop::Effort) => Ok(Openings::default()),
             openings => Ok(openings?),
         }
     }

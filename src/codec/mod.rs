@@ -1,11 +1,8 @@
-//! Tasks, solutions and runs as text and JSON, read and written, and the formatter. Text in, text
-//! out: no files.
+//! The formats that programs exchange: ground tasks, plans and results. Text in, text out: no files.
 
-pub(crate) mod epddl;
 pub(crate) mod ground_json;
 pub(crate) mod json;
 mod json_text;
-pub(crate) mod simulation;
 pub(crate) mod solution;
 pub(crate) mod specification;
 

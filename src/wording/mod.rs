@@ -1,60 +1,23 @@
-//! Solutions as text and JSON, and the words for why something is no solution or has none.
+//! Results in words: solutions as instructions, why something is no solution or has none, and runs.
 
 mod failure;
-mod json;
-mod nested;
 mod outline;
-mod plan;
 mod reasons;
 mod refusal;
+pub(crate) mod simulation;
 mod words;
 
 pub(crate) use failure::explain;
-pub(crate) use json::{ResultJson, plan_file};
-pub(crate) use nested::{NotNested, nested_plan};
-pub(crate) use plan::{comment, read_plan};
 pub(crate) use reasons::{reasons_json, reasons_text};
 pub(crate) use refusal::refusal;
 pub(crate) use words::{lost_text, world_text};
 
 use crate::budget::{Budget, Stop};
+use crate::codec::solution::plan_lines;
 use crate::del::{State, Task};
-use crate::solution::{Coordination, Extent, Instructions, Setting, Solution};
-
-/// The three shapes of a solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Plan,
-    Policy,
-    Tree,
-}
+use crate::solution::{Coordination, Extent, Instructions, Kind, Setting, Solution};
 
 impl Kind {
-    pub(crate) fn of(solution: &Solution) -> Self {
-        match solution {
-            Solution::Sequence(_) => Self::Plan,
-            Solution::Policy(_) | Solution::Controllers(_) => Self::Policy,
-            Solution::Tree(_) => Self::Tree,
-        }
-    }
-
-    /// What a search of this task looks for.
-    pub(crate) fn sought(task: &Task, branching: bool) -> Self {
-        match (branching, task.has_owners()) {
-            (false, _) => Self::Plan,
-            (true, true) => Self::Policy,
-            (true, false) => Self::Tree,
-        }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Plan => "plan",
-            Self::Policy => "policy",
-            Self::Tree => "tree",
-        }
-    }
-
     /// `implicit policy from anne's view`. Without owners there is no coordination to speak of.
     pub(crate) fn title(self, task: &Task, setting: Setting) -> String {
         self.title_around("", task, setting)
@@ -84,8 +47,8 @@ pub(crate) fn extent_text(Extent { length, cost }: Extent) -> String {
     }
 }
 
-/// A valid solution as lines that are safe to print: the actions of a plan, which [`read_plan`]
-/// reads back, or the instructions of a policy or a tree.
+/// A valid solution as lines that are safe to print: the actions of a plan, which can be
+/// read back, or the instructions of a policy or a tree.
 pub(crate) fn lines(
     task: &Task,
     start: &State,
@@ -94,7 +57,7 @@ pub(crate) fn lines(
     budget: &Budget,
 ) -> Result<Vec<String>, Stop> {
     Ok(match solution {
-        Solution::Sequence(actions) => plan::lines(task, actions),
+        Solution::Sequence(actions) => plan_lines(task, actions),
         Solution::Policy(_) | Solution::Controllers(_) | Solution::Tree(_) => {
             let instructions = Instructions::of(task, start, coordination, solution, budget)?;
             let has_actors = Kind::of(solution) == Kind::Policy;

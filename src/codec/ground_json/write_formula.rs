@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::modality_name;
+use crate::codec::json_text::quoted;
 use crate::del::{AtomId, Formula, FormulaId, Formulas, Task};
-use crate::format::json_text::quoted;
 
 pub(crate) struct FormulaWriter<'a> {
     formulas: &'a Formulas,

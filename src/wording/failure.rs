@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::Kind;
 use super::words::Words;
 use crate::del::{ActionId, AgentId, AtomId, Task};
+use crate::solution::Kind;
 use crate::source::{Sources, Span};
 use crate::validate::{Failure, Flaw};
 

@@ -8,11 +8,11 @@ use serde_json::json;
 use super::write_formula::{FormulaWriter, write_list};
 use super::{Provenance, size};
 use crate::budget::{Budget, Stop};
+use crate::codec::json_text::{json_text, quoted};
 use crate::del::{
     Action, ActionId, Beliefs, FormulaId, Observability, ObservabilityId, Relation, Task,
 };
 use crate::diagnostic::Diagnostic;
-use crate::format::json_text::{json_text, quoted};
 
 /// A task that is small enough to be written.
 pub(crate) struct Export<'a> {

@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::codec::json;
+use crate::codec::json_text::quoted;
 use crate::del::{ActionId, Task};
 use crate::diagnostic::codes::planning as codes;
 use crate::diagnostic::{Diagnostic, printable};
-use crate::format::json;
-use crate::format::json_text::quoted;
 use crate::source::{FileId, Sources, Span};
 
 /// One line that a reader of plans skips, whatever the text holds.
@@ -19,7 +19,7 @@ pub(crate) fn comment(text: &str) -> String {
 }
 
 /// The actions, each with its owner beside it.
-pub(super) fn lines(task: &Task, actions: &[ActionId]) -> Vec<String> {
+pub(crate) fn plan_lines(task: &Task, actions: &[ActionId]) -> Vec<String> {
     let terms: Vec<_> = actions.iter().map(|&action| plan_term(task, action)).collect();
     let width = terms.iter().map(|term| term.width()).max().unwrap_or(0);
     let line = |(term, &action): (String, &ActionId)| match task.action(action).owner {
@@ -32,7 +32,7 @@ pub(super) fn lines(task: &Task, actions: &[ActionId]) -> Vec<String> {
     terms.into_iter().zip(actions).map(line).collect()
 }
 
-pub(super) fn plan_term(task: &Task, action: ActionId) -> String {
+pub(crate) fn plan_term(task: &Task, action: ActionId) -> String {
     let name = task.action_name(action);
     let quoted = quoted(&name);
     let is_plain = !name.is_empty() && quoted.len() == name.len() + 2 && !name.contains(ends_word);

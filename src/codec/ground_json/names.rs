@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::codec::json::{Json, Object};
+use crate::codec::json_text::quoted;
 use crate::del::{Relation, Symbol, Symbols};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest};
-use crate::format::json::{Json, Object};
-use crate::format::json_text::quoted;
 use crate::source::Span;
 
 /// The agents, atoms, worlds or actions of a task, or the events or types of an action.

@@ -9,13 +9,13 @@ use super::Provenance;
 use super::names::Names;
 use super::read_formula::{FormulaReader, one_of};
 use crate::budget::Budget;
+use crate::codec::json::{Json, Object};
 use crate::del::{
     Action, AgentId, AtomId, Beliefs, Effect, Event, EventFrame, EventId, Fact, Formula, FormulaId,
     Formulas, GroundName, Model, Observability, ObservabilityId, State, Symbols, Task, WorldId,
 };
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, grouped};
-use crate::format::json::{Json, Object};
 use crate::ground::{Halt, first_that_holds};
 use crate::ir::MOST_COST;
 use crate::source::{FileId, Sources, Span};

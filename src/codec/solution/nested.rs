@@ -4,10 +4,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Stop};
+use crate::codec::json_text::quoted;
 use crate::del::{Part, State, Task};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::planning as codes;
-use crate::format::json_text::quoted;
 use crate::solution::{Performer, Solution};
 
 /// Why a solution is not written in the nested form.

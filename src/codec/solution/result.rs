@@ -5,10 +5,10 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
+use crate::codec::JSON_FORMAT;
+use crate::codec::ground_json::FormulaWriter;
+use crate::codec::json_text::{json_text, quoted};
 use crate::del::{ActionId, AtomId, Model, Part, Relation, Task};
-use crate::format::JSON_FORMAT;
-use crate::format::ground_json::FormulaWriter;
-use crate::format::json_text::{json_text, quoted};
 use crate::solution::{
     ControllerNode, Controllers, Extent, Rule, Setting, Solution, TreeNode, merged,
 };
@@ -40,7 +40,7 @@ impl<'a> ResultJson<'a> {
     pub(crate) fn add_solved(&mut self, solution: &Solution, Extent { length, cost }: Extent) {
         self.add("length", length);
         self.add("cost", cost);
-        self.text += &format!(r#","{}":"#, key(solution));
+        self.text += &format!(r#","{}":"#, solution_key(solution));
         write_solution(self.task, solution, &mut self.text);
     }
 
@@ -57,7 +57,7 @@ pub(crate) fn plan_file(task: &Task, actions: &[ActionId]) -> String {
 }
 
 /// The member of a result that holds the solution.
-pub(super) fn key(solution: &Solution) -> &'static str {
+pub(crate) fn solution_key(solution: &Solution) -> &'static str {
     match solution {
         Solution::Sequence(_) => "plan",
         Solution::Policy(_) => "policy",
@@ -66,8 +66,8 @@ pub(super) fn key(solution: &Solution) -> &'static str {
     }
 }
 
-/// Appends the value under the solution's [`key`].
-pub(super) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
+/// Appends the value under the solution's [`solution_key`].
+pub(crate) fn write_solution(task: &Task, solution: &Solution, out: &mut String) {
     match solution {
         Solution::Sequence(actions) => write_actions(task, actions, out),
         Solution::Policy(rules) => {

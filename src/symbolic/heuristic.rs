@@ -24,7 +24,7 @@ enum Want {
     Decided(AgentId, FormulaId),
 }
 
-pub(crate) struct Guess {
+pub(crate) struct Heuristic {
     wants: Vec<Want>,
     /// What agents have to go on considering possible. It is lost and seldom won, so it comes last.
     doubts: Vec<(AgentId, Vec<Signed>)>,
@@ -33,7 +33,7 @@ pub(crate) struct Guess {
     far: usize,
 }
 
-impl Guess {
+impl Heuristic {
     pub(crate) fn new(formulas: &Formulas, goal: FormulaId, start: &State) -> Self {
         let Demands { plain, necessary, decided, possible } =
             Demands::of(formulas, &[(goal, true)]);

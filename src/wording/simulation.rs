@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::solution::{extent_text, world_text};
+use super::{extent_text, world_text};
 use crate::budget::Stop;
 use crate::del::{AgentId, AtomId, State, Task};
 use crate::diagnostic::{count, paragraph};

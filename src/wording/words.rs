@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::Kind;
 use crate::del::{
     ActionId, AtomId, Conjunct, Event, Formula, FormulaId, Lost, Modality, Model, Task, WorldId,
 };
 use crate::diagnostic::{abridged, count, shortened};
+use crate::solution::Kind;
 use crate::source::{Sources, Span};
 use crate::validate::{Doubt, Flaw, Witness};
 

@@ -1,4 +1,4 @@
-//! Doubts about a theory: an atom that it leaves open, and a claim that is false.
+//! Lints for a theory: an atom that it leaves open, and a claim that is false.
 
 use super::{Item, Theory};
 use crate::del::{AgentId, AtomId, Formula, FormulaId, Memo, Modality};

@@ -15,9 +15,9 @@ use crate::diagnostic::codes::grounding as codes;
 use crate::source::Span;
 use crate::{ir, symbolic};
 
-/// The doubts about a task from ground JSON, where every instance has a place of its own: the
+/// The lints for a task from ground JSON, where every instance has a place of its own: the
 /// first of each kind.
-pub(crate) fn doubts(
+pub(crate) fn lints(
     task: &Task,
     wanted: Warnings,
     budget: &Budget,

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use super::modality_name;
 use super::names::Names;
 use crate::budget::Budget;
+use crate::codec::json::{Json, Object};
+use crate::codec::json_text::quoted;
 use crate::del::{AgentId, AtomId, Conjunct, FormulaId, Formulas, Modality, Task};
 use crate::diagnostic::codes::input as codes;
 use crate::diagnostic::{Diagnostic, closest, listed};
-use crate::format::json::{Json, Object};
-use crate::format::json_text::quoted;
 use crate::ground::Halt;
 
 /// Well above what the deepest EPDDL grounds to, so that every export can be read back.

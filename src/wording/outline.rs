@@ -6,7 +6,7 @@
 
 use indexmap::IndexSet;
 
-use super::plan::plan_term;
+use crate::codec::solution::plan_term;
 use crate::del::{ActionId, Task};
 use crate::diagnostic::printable;
 use crate::solution::{Instruction, Instructions, Way};

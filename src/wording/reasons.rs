@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::failure::{placed, placed_json};
-use super::json::{key, write_solution};
 use super::words::conjunct_text;
-use super::{Kind, explain, lines};
+use super::{explain, lines};
 use crate::budget::Budget;
+use crate::codec::solution::{solution_key, write_solution};
 use crate::del::{Conjunct, State, Task};
 use crate::diagnostic::{count, listed};
 use crate::reasons::{CentralSolution, Goal, Nearness, Prospect, Reasons};
-use crate::solution::Coordination;
+use crate::solution::{Coordination, Kind};
 use crate::source::Sources;
 
 const MOST_CONJUNCTS: usize = 8;
@@ -163,7 +163,7 @@ pub(crate) fn reasons_json(task: &Task, sources: &Sources, reasons: &Reasons) ->
         let (kind, mut written) = (Kind::of(solution), String::new());
         write_solution(task, solution, &mut written);
         json!({
-            key(solution): written.parse::<Value>().expect("a solution is written as JSON"),
+            solution_key(solution): written.parse::<Value>().expect("a solution is written as JSON"),
             "failure": explain(task, sources, kind, failure).to_json(task, sources),
         })
     };
