@@ -125,8 +125,8 @@ pub(crate) enum Technique {
     BoundedContraction,
     /// Forget atoms that can no longer matter.
     Forgetting,
-    /// Try actions that commute in one order only.
-    Commutation,
+    /// Bound the cost by the values that one variable has to take, some of them twice.
+    CyclicLandmarks,
     /// Split the goal into its smallest conjuncts.
     NormalForm,
     /// Let several searches take turns.
@@ -150,7 +150,7 @@ impl Technique {
         Self::Shortening,
         Self::BoundedContraction,
         Self::Forgetting,
-        Self::Commutation,
+        Self::CyclicLandmarks,
         Self::NormalForm,
         Self::Portfolio,
     ];
@@ -172,7 +172,7 @@ impl Technique {
             Self::Shortening => "shortening",
             Self::BoundedContraction => "bounded-contraction",
             Self::Forgetting => "forgetting",
-            Self::Commutation => "commutation",
+            Self::CyclicLandmarks => "cyclic-landmarks",
             Self::NormalForm => "normal-form",
             Self::Portfolio => "portfolio",
         }

@@ -1,13 +1,14 @@
-//! The admissible bounds of optimal search: a plain one, and a far dearer one with landmark cuts.
+//! The admissible bounds of optimal search: a plain one, and far dearer ones with landmark cuts or
+//! with cyclic landmarks.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Effort;
 use super::counting::{Counting, Menders};
 use super::nogoods::Nogoods;
 use super::relaxation::{Exploration, Relaxation};
+use super::{CyclicLandmarks, Effort};
 use crate::budget::{Budget, Stop};
 use crate::del::{FormulaId, bits};
 use crate::search::problem::{Compiled, Cost, OperatorId};
@@ -76,6 +77,7 @@ pub(in crate::search) struct Bound {
     nogoods: Nogoods,
     /// Present if it makes landmark cuts: their results, by valuation and open gates.
     cuts: Option<FxHashMap<Box<[u64]>, Option<Cost>>>,
+    cyclic: Option<CyclicLandmarks>,
 }
 
 /// A result that the bound should remember.
@@ -93,7 +95,7 @@ pub(in crate::search) struct BoundMemo {
 impl Bound {
     /// Asks the space.
     pub(in crate::search) fn of_the_space() -> Self {
-        Self { bounds: None, nogoods: Nogoods::default(), cuts: None }
+        Self { bounds: None, nogoods: Nogoods::default(), cuts: None, cyclic: None }
     }
 
     /// Counts, and explores the relaxation only for the states that it is asked to learn from.
@@ -103,6 +105,10 @@ impl Bound {
 
     pub(in crate::search) fn with_cuts(bounds: &Arc<Bounds>) -> Self {
         Self { cuts: Some(FxHashMap::default()), ..Self::plain(bounds) }
+    }
+
+    pub(in crate::search) fn with_cyclic(bounds: &Arc<Bounds>, landmarks: CyclicLandmarks) -> Self {
+        Self { cyclic: Some(landmarks), ..Self::plain(bounds) }
     }
 
     /// The least cost: zero just at a goal, and none at a dead end.
@@ -143,6 +149,14 @@ impl Bound {
             None => Some(Cost::from(!truth.holds(problem.goal)?)),
         };
         memo.fired[Technique::Counting] += u64::from(count > Some(problem.cheapest));
+        if let Some(landmarks) = &self.cyclic
+            && count.is_some()
+            && truth.refute(problem.goal, 0, &mut memo.valuation)?
+        {
+            let tour = landmarks.bound(&memo.valuation, &mut memo.effort.edges);
+            memo.fired[Technique::CyclicLandmarks] += u64::from(tour > count);
+            return Ok(tour.and(tour.max(count)));
+        }
         let (Some(mut bound @ 1..), Some(known), Some(relaxation)) =
             (count, &self.cuts, &bounds.relaxation)
         else {
@@ -206,6 +220,7 @@ impl Bound {
     pub(in crate::search) fn learns(&self) -> bool {
         self.bounds.as_ref().is_some_and(|bounds| bounds.finds_dead_ends)
             && self.cuts.is_none()
+            && self.cyclic.is_none()
             && !self.nogoods.is_full()
     }
 

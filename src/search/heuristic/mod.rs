@@ -5,6 +5,7 @@ mod achievers;
 mod agenda;
 mod bound;
 mod counting;
+mod cyclic;
 mod influence;
 mod nogoods;
 mod novelty;
@@ -12,6 +13,7 @@ mod relaxation;
 mod relaxed_plan;
 
 pub(super) use bound::{Bound, BoundMemo, Bounds, Lesson};
+pub(super) use cyclic::CyclicLandmarks;
 pub(super) use novelty::Novelty;
 pub(super) use relaxed_plan::{Estimate, Lookahead, PlanMemo, RelaxedPlan, Verdict};
 

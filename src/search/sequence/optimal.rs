@@ -63,7 +63,7 @@ pub(super) struct AStar<S: Space> {
     workers: Workers<Worker<S>, Output<S>>,
     expanded: u64,
     work: Work,
-    /// The studies that found no nogood, and their work.
+    /// The attempts that found no nogood, and their work.
     futile: (Work, Work),
 }
 
@@ -145,9 +145,9 @@ impl<S: Space> AStar<S> {
     fn learn_nogoods(&mut self, context: &mut Context<'_, S>) -> Result<(), Stop> {
         let Worker { buffers, memo, .. } = self.workers.own();
         for &Entry { node, .. } in &self.batch {
-            let (studies, wasted) = self.futile;
+            let (attempts, wasted) = self.futile;
             if !self.bound.learns()
-                || studies >= LEARNING_ALLOWANCE && wasted * LEARNING_FRACTION > self.work
+                || attempts >= LEARNING_ALLOWANCE && wasted * LEARNING_FRACTION > self.work
             {
                 break;
             }
@@ -157,7 +157,7 @@ impl<S: Space> AStar<S> {
             let work = context.effort_work(node, std::mem::take(&mut memo.effort));
             context.work += work;
             if !has_learnt {
-                self.futile = (studies + 1, wasted + work + context.successor_work(node));
+                self.futile = (attempts + 1, wasted + work + context.successor_work(node));
             }
         }
         Ok(())

@@ -1,17 +1,20 @@
 //! Lets the searches for one problem take turns, so that none starves another.
 //!
-//! For an optimal plan, A* runs with the plain bound and with landmark cuts. For any plan, greedy
+//! For an optimal plan, A* runs with each of the bounds that prove their worth. For any plan, greedy
 //! searches get half of the work, and A* the other half. The first plan is then shortened.
 
 use std::sync::Arc;
 
-use super::context::{BUILDING_WORK, Context, Ending, MILLISECOND, Plan, Strategy, Work};
+use super::context::{
+    BUILDING_WORK, Context, EDGE_WORK, Ending, MILLISECOND, Plan, Strategy, Work,
+};
 use super::greedy::Greedy;
 use super::optimal::AStar;
 use super::shortening::Elimination;
 use super::walks::Walks;
 use crate::budget::Stop;
-use crate::search::heuristic::{Bound, Bounds, Lookahead, RelaxedPlan};
+use crate::del::FormulaId;
+use crate::search::heuristic::{Bound, Bounds, CyclicLandmarks, Lookahead, RelaxedPlan};
 use crate::search::problem::Cost;
 use crate::search::space::{NodeId, Space};
 use crate::search::{Run, Technique};
@@ -55,13 +58,18 @@ pub(super) struct Optimal<S: Space> {
     leader: usize,
     /// Present until the search with landmark cuts has had its chance.
     cuts: Option<Arc<Bounds>>,
+    /// Likewise for cyclic landmarks, with the work of finding them. They wait until the other
+    /// searches have worked as much.
+    cyclic: Option<(Arc<Bounds>, Work)>,
+    /// The highest bound that any of them has at the start.
     first_bound: Cost,
+    spent: Work,
 }
 
 impl<S: Space> Optimal<S> {
     pub(super) fn new(run: &mut Run<'_>, context: &mut Context<'_, S>) -> Result<Self, Stop> {
         let options = run.options;
-        let (mut bound, mut cuts) = (Bound::of_the_space(), None);
+        let (mut bound, mut cuts, mut cyclic) = (Bound::of_the_space(), None, None);
         if !context.space.has_own_estimates() {
             let bounds = run.prepare(|run| {
                 context.space.examine(&mut S::Buffers::default(), NodeId::default(), |start| {
@@ -70,6 +78,10 @@ impl<S: Space> Optimal<S> {
             })?;
             context.work += BUILDING_WORK * bounds.size() as Work;
             bound = Bound::plain(&bounds);
+            let needed = [Technique::Heuristic, Technique::CyclicLandmarks, Technique::Portfolio];
+            cyclic = CyclicLandmarks::price(context.problem)
+                .filter(|_| needed.iter().all(|&it| options.uses(it)))
+                .map(|price| (bounds.clone(), EDGE_WORK * price as Work));
             let needed = [Technique::Heuristic, Technique::Landmarks];
             cuts = needed.iter().all(|&it| options.uses(it)).then_some(bounds);
         }
@@ -77,7 +89,44 @@ impl<S: Space> Optimal<S> {
             bound = Bound::with_cuts(&bounds);
         }
         let search = AStar::new(run, context, bound)?;
-        Ok(Self { first_bound: search.lower_bound(), searches: vec![(search, 0)], leader: 0, cuts })
+        let first_bound = search.lower_bound();
+        Ok(Self { first_bound, searches: vec![(search, 0)], leader: 0, cuts, cyclic, spent: 0 })
+    }
+
+    /// Starts the searches with dearer bounds whose time has come.
+    fn recruit(&mut self, run: &mut Run<'_>, context: &mut Context<'_, S>) -> Result<(), Stop> {
+        if let Some(bounds) = self.cuts.take_if(|_| self.spent >= HEAD_START / CUTS_HASTE) {
+            self.admit(run, context, Bound::with_cuts(&bounds))?;
+        }
+        if let Some((bounds, price)) = self.cyclic.take_if(|it| self.spent >= HEAD_START + it.1) {
+            context.work += price;
+            let (buffers, mut start) = (&mut S::Buffers::default(), Vec::new());
+            let has_world = context.space.examine(buffers, NodeId::default(), |truth| {
+                truth.refute(FormulaId::FALSE, 0, &mut start)
+            })?;
+            if has_world
+                && let Some(landmarks) = CyclicLandmarks::new(context.problem, &start, run.budget)?
+            {
+                self.admit(run, context, Bound::with_cyclic(&bounds, landmarks))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A bound that adds nothing at the start seldom pays later.
+    fn admit(
+        &mut self,
+        run: &mut Run<'_>,
+        context: &mut Context<'_, S>,
+        bound: Bound,
+    ) -> Result<(), Stop> {
+        let mut search = AStar::new(run, context, bound)?;
+        if search.lower_bound() > self.first_bound || search.ending(context).is_some() {
+            run.stats.fired[Technique::Portfolio] += 1;
+            self.first_bound = search.lower_bound();
+            self.searches.push((search, self.searches[self.leader].1));
+        }
+        Ok(())
     }
 
     pub(super) fn lower_bound(&self) -> Cost {
@@ -91,15 +140,7 @@ impl<S: Space> Strategy<S> for Optimal<S> {
         run: &mut Run<'_>,
         context: &mut Context<'_, S>,
     ) -> Result<Option<Ending>, Stop> {
-        let spent = self.searches[0].1;
-        if let Some(bounds) = self.cuts.take_if(|_| spent >= HEAD_START / CUTS_HASTE) {
-            let mut search = AStar::new(run, context, Bound::with_cuts(&bounds))?;
-            // Cuts that add nothing at the start seldom pay later.
-            if search.lower_bound() > self.first_bound || search.ending(context).is_some() {
-                run.stats.fired[Technique::Portfolio] += 1;
-                self.searches.push((search, spent));
-            }
-        }
+        self.recruit(run, context)?;
         let next =
             (0..self.searches.len()).rev().min_by_key(|&it| self.searches[it].1).unwrap_or(0);
         let mut work = 0;
@@ -108,6 +149,7 @@ impl<S: Space> Strategy<S> for Optimal<S> {
         if self.searches[next].0.lower_bound() > self.lower_bound() {
             self.leader = next;
         }
+        self.spent += work;
         self.searches[next].1 += if next == self.leader { work } else { LEADERS_SHARE * work };
         Ok(ending)
     }

@@ -1,5 +1,6 @@
 //! The search for sequences against a plain uniform-cost search, on tasks where its techniques fire.
 
+mod cyclic;
 mod tasks;
 
 use std::cell::Cell;

@@ -113,6 +113,81 @@ pub(super) fn errands(seed: u64) -> Task {
     author.finish(&[0], goal)
 }
 
+/// An arm rearranges blocks. With `is_plain` false, actions have costs, some are missing, and the goal
+/// says less.
+pub(super) fn arm(seed: u64, blocks: usize, is_plain: bool) -> Task {
+    let (table, free) = (blocks, blocks * (blocks + 3));
+    let on = |block, place| block * (blocks + 3) + place;
+    let (clear, held) = (|block| on(block, table + 1), |block| on(block, table + 2));
+    let mut author = Author::new(seed, 1, free + 1, Beliefs::Standard);
+    for (block, place) in (0..blocks).flat_map(|block| (0..=table).map(move |it| (block, it))) {
+        let resting = [on(block, place), clear(block), free];
+        let lifted =
+            Vec::from_iter((place != table).then(|| clear(place)).into_iter().chain([held(block)]));
+        for (name, from, to) in [("lift", &resting[..], &lifted[..]), ("put", &lifted, &resting)] {
+            let effects = from.iter().map(|&it| (it, false)).chain(to.iter().map(|&it| (it, true)));
+            let (precondition, cost) =
+                (author.all_of(from), if is_plain { 1 } else { author.below(12) });
+            if block != place && cost > 0 {
+                let name = format!("{name}{block}{place}");
+                author.act(&name, precondition, &Vec::from_iter(effects), &[0]).cost = cost;
+            }
+        }
+    }
+    let mut piles = || {
+        let (mut order, mut tops, mut atoms) = (Vec::from_iter(0..blocks), Vec::new(), Vec::new());
+        author.random.rng.shuffle(&mut order);
+        for block in order {
+            let pile = author.below(tops.len() + 1);
+            atoms.push(on(block, if pile < tops.len() { tops.remove(pile) } else { table }));
+            tops.push(block);
+        }
+        (atoms, tops)
+    };
+    let ((mut start, tops), (mut goals, _)) = (piles(), piles());
+    start.extend(tops.into_iter().map(clear).chain([free]));
+    goals.retain(|_| is_plain || author.below(4) > 0);
+    let goal = author.all_of(&goals);
+    author.finish(&start, goal)
+}
+
+/// A robot on one-way roads flips switches, each at one place and some only while others are off.
+pub(super) fn rounds(seed: u64) -> Task {
+    const PLACES: usize = 4;
+    const SWITCHES: usize = 5;
+    let mut author = Author::new(seed, 1, PLACES + SWITCHES, Beliefs::Standard);
+    for number in 0..PLACES + 3 {
+        let from = number % PLACES;
+        let to = (from + 1 + if number < PLACES { 0 } else { author.below(PLACES - 1) }) % PLACES;
+        let (precondition, cost) = (author.all_of(&[from]), 1 + author.below(3));
+        author.act(&format!("go{number}"), precondition, &[(from, false), (to, true)], &[0]).cost =
+            cost;
+    }
+    for number in 0..SWITCHES + 3 {
+        let (place, other) = (author.below(PLACES), PLACES + author.below(SWITCHES));
+        let (is_on, is_free, is_conditional) =
+            (author.below(3) > 0, author.below(3) == 0, author.below(5) == 0);
+        let (here, condition) = (author.literal(place, true), author.literal(other, is_on));
+        let precondition = author
+            .random
+            .formulas
+            .and([here, if is_free || is_conditional { here } else { condition }]);
+        let effect = (PLACES + number % SWITCHES, number < SWITCHES);
+        let action = author.act(&format!("flip{number}"), precondition, &[effect], &[0]);
+        if is_conditional {
+            action.events[0].effects =
+                [Effect { atom: AtomId::new(effect.0), value: condition }].into();
+        }
+    }
+    let mut goals = Vec::from_iter((!seed.is_multiple_of(3)).then(|| author.literal(0, true)));
+    for switch in PLACES..PLACES + SWITCHES {
+        let choice = author.below(6);
+        goals.extend((choice > 1).then(|| author.literal(switch, choice > 2)));
+    }
+    let goal = author.random.formulas.and(goals);
+    author.finish(&[0], goal)
+}
+
 /// Four blocks are to be stacked in some order, which only works from the bottom up.
 pub(super) fn tower(seed: u64) -> Task {
     const BLOCKS: usize = 4;
