@@ -181,3 +181,37 @@ fn a_deep_tree_needs_no_deep_stack() {
         format!("valid tree of length {}\n", DEPTH + 1)
     );
 }
+
+#[test]
+fn a_controller_moves_alike_on_an_alternative_that_it_takes_for_an_outcome() {
+    let task = "(define (domain d) (:predicates (lit) (fused) (done))
+          (:event blow :effects (:and (lit) (fused)))
+          (:action light :owner ann :effects (lit) :alternatives (blow)
+            :observability-conditions (:and (ann Fully) (bob Partially)))
+          (:action read :owner bob :precondition (lit) :effects (done)))
+        (define (problem p) (:domain d) (:agents ann bob) (:init (:closed-world)) (:goal (done)))";
+    let folder = Folder::new().with("task", task);
+    let result = solved(&folder, "task --policy --compact");
+    assert_eq!(
+        result["controllers"]["bob"]["nodes"][0]["next"]["light"],
+        json!({"light": 1, "blow": 1})
+    );
+    assert_eq!(judge(&folder, "task", result).code, 0);
+}
+
+#[test]
+fn four_gossips_make_the_same_four_calls_whatever_they_hear() {
+    let task = "(define (domain d) (:predicates (secret ?i - agent) (heard ?i ?k - agent))
+          (:action call :parameters (?i ?j - agent | (/= ?i ?j)) :owner ?i
+            :effects (:forall (?k - agent)
+              (:and (when (heard ?i ?k) (heard ?j ?k)) (when (heard ?j ?k) (heard ?i ?k))))
+            :observes (:forall (?k ?l - agent | (or (= ?l ?i) (= ?l ?j)))
+              (?l (and (secret ?k) (or (heard ?i ?k) (heard ?j ?k)))))))
+        (define (problem p) (:domain d) (:agents d a c b)
+          (:init (:and (secret a) (secret b) (not (secret c)) (secret d) (:closed-world)
+            (:forall (?i - agent) (:and ([C. All] (heard ?i ?i)) ([C. All] ([Kw. ?i] (secret ?i)))))))
+          (:goal (forall (?i ?j - agent) ([Kw. ?i] (secret ?j)))))";
+    let text = Folder::new().with("task", task).run_line("solve task --policy").stdout;
+    let steps = text.lines().filter(|line| !line.starts_with(';') && *line != "done");
+    assert_eq!(Vec::from_iter(steps.map(|line| line.contains("does (call"))), [true; 4], "{text}");
+}

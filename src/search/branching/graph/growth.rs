@@ -9,8 +9,8 @@ use crate::del::{Lists, bits};
 use crate::solution::Refusal;
 
 impl Graph {
-    pub(in crate::search) fn new(keeps_guesses: bool) -> Self {
-        Self { keeps_guesses, ..Self::default() }
+    pub(in crate::search) fn new(keeps_heuristics: bool) -> Self {
+        Self { keeps_heuristics, ..Self::default() }
     }
 
     pub(in crate::search) fn add_node(
@@ -26,7 +26,7 @@ impl Graph {
             bits::insert(&mut self.solved, first + index);
         }
         self.lower.extend(estimates.iter().map(|estimate| estimate.lower));
-        if self.keeps_guesses {
+        if self.keeps_heuristics {
             self.heuristics.extend(estimates.iter().map(|estimate| estimate.heuristic));
         }
         self.nodes.push(Node {

@@ -145,7 +145,7 @@ pub(in crate::search) struct Graph {
     lower: Vec<Cost>,
     /// Empty unless the search is greedy.
     heuristics: Vec<HeuristicValue>,
-    keeps_guesses: bool,
+    keeps_heuristics: bool,
     /// The goals and the keys of `solutions`, with a spare word at the end.
     solved: Vec<u64>,
     /// The cheapest solution known, and its first choice unless the game supplied it whole.

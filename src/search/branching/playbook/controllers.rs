@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::merging::{Draft, Merger, Sight};
 use super::{Act, Edge, Phase, Place, Playbook, start};
 use crate::budget::Stop;
-use crate::del::{ActionId, AgentId, Formulas, ObservabilityId, Part, WorldSet};
+use crate::del::{ActionId, AgentId, EventId, Formulas, ObservabilityId, Part, WorldSet};
 use crate::solution::{Controller, ControllerNode, Controllers};
 
 impl Playbook<'_> {
@@ -44,15 +44,16 @@ impl Playbook<'_> {
         needed
     }
 
-    /// For each action, the parts that an agent may be asked about: all outcomes, or where
-    /// observations split those, the parts that occur.
+    /// For each action, the parts that an agent may be asked about: all events, as it may
+    /// confuse an outcome with one that cannot happen, or the parts that occur where observations
+    /// split them.
     fn parts(&self) -> FxHashMap<ActionId, BTreeSet<Part>> {
         let mut parts = FxHashMap::<_, BTreeSet<_>>::default();
         for act in self.phases.values().flat_map(|phase| &phase.acts) {
             let (action, known) =
                 (self.task.action(act.action), parts.entry(act.action).or_default());
             if action.observed.is_empty() && known.is_empty() {
-                known.extend(action.frame.designated().map(Part::from));
+                known.extend(EventId::range(action.events.len()).map(Part::from));
             }
             known.extend(act.parts.iter().cloned());
         }

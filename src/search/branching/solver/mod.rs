@@ -144,6 +144,9 @@ impl<'a, 'r> Solver<'a, 'r> {
             self.deepen(self.root, schedule, self.graph.work + allowance)?;
             let saved = before - self.graph.upper(self.root);
             self.run.stats.fired[Technique::Shortening] += u64::from(saved);
+            if self.run.options.preference.is_none() {
+                self.harmonise(self.graph.work + allowance)?;
+            }
         }
         self.open_as_preferred(allowance)
     }

@@ -1,9 +1,11 @@
 //! Improves a solution where its cost does not ask for it: a branch that has time to spare should
-//! not waste it, and of equally cheap actions the preferred agent's should be taken.
+//! not waste it. Of equally cheap actions the preferred agent's should be taken, or else the one that
+//! the other worlds take.
 
 use std::cmp::Reverse;
+use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deepening::Schedule;
 use super::{Openings, Solver};
@@ -64,6 +66,29 @@ impl Solver<'_, '_> {
         positions
     }
 
+    /// Lets the worlds of a model take one action wherever that costs nothing, so that a policy
+    /// branches only where it has to.
+    pub(super) fn harmonise(&mut self, deadline: Work) -> Result<(), Stop> {
+        let (mut open, mut seen) = (VecDeque::from([self.root]), FxHashSet::default());
+        let (mut usual, mut taken) = (FxHashMap::default(), FxHashSet::default());
+        while let Some(position) = open.pop_front().filter(|_| self.graph.work < deadline) {
+            self.graph.work += 1;
+            let Some(best) = self.graph.best(position) else { continue };
+            let own = self.graph.offer(best).label;
+            let label = *usual.entry(position.node).or_insert(own);
+            if label != own {
+                let is_usual = |solver: &Self, choice| solver.graph.offer(choice).label == label;
+                let choice =
+                    self.other(position, self.graph.upper(position), deadline, is_usual)?;
+                choice.into_iter().for_each(|choice| self.graph.switch_to(position, choice));
+            }
+            if let Some(choice) = self.graph.best(position).filter(|&it| taken.insert(it)) {
+                open.extend(self.graph.outcomes(choice).filter(|&outcome| seen.insert(outcome)));
+            }
+        }
+        Ok(())
+    }
+
     /// Lets each root begin as preferred wherever the whole gets no dearer for it.
     pub(super) fn open_as_preferred(&mut self, allowance: Work) -> Result<Openings, Stop> {
         let deadline = match self.run.options.strategy {
@@ -88,9 +113,20 @@ impl Solver<'_, '_> {
         if self.graph.best(position).is_none_or(|choice| self.is_favoured(choice)) {
             return Ok(None);
         }
+        self.other(position, bound, deadline, Self::is_favoured)
+    }
+
+    /// A wanted choice that solves a position within `bound`.
+    fn other(
+        &mut self,
+        position: Position,
+        bound: Cost,
+        deadline: Work,
+        is_wanted: impl Fn(&Self, ChoiceId) -> bool,
+    ) -> Result<Option<ChoiceId>, Stop> {
         self.expand(position.node, bound)?;
         let mut choices = self.graph.choices_at(position);
-        choices.retain(|&mut choice| self.is_favoured(choice));
+        choices.retain(|&mut choice| is_wanted(self, choice));
         choices.sort_by_key(|&choice| (self.graph.ceiling(choice), self.graph.offer(choice).floor));
         for choice in choices {
             self.build(position.node, choice)?;
