@@ -32,12 +32,18 @@ pub(super) fn rename(
     workspace: &mut Workspace,
     params: RenameParams,
 ) -> Answer<Option<WorkspaceEdit>> {
-    let target = renamable(workspace, &params.text_document_position)?;
-    let target = target.ok_or_else(|| failure("there is no declared name here".into()))?;
+    let cursor = &params.text_document_position;
+    let Some(target) = renamable(workspace, cursor)? else {
+        let view = workspace.view(&cursor.text_document.uri)?;
+        return Err(match workspace.ambiguity_about(&view.analysis) {
+            Some(error) => in_doubt(&error),
+            None => failure("there is no declared name here".into()),
+        });
+    };
     let name = checked_name(&target, &params.new_name)?;
     let mentions = target.mentions(workspace);
     if let Some(error) = mentions.analyses.iter().find_map(|it| workspace.ambiguity_about(it)) {
-        return Err(failure(format!("it is not clear which files to change: {}", error.message)));
+        return Err(in_doubt(&error));
     }
     let mut edits = Edits::new();
     for (uri, range) in mentions.places.into_keys() {
@@ -106,6 +112,10 @@ fn new_error(analysis: &Analysis, edits: &Edits) -> Option<Diagnostic> {
         left.checked_sub(1).map(|fewer| *left = fewer).is_none()
     };
     after.diagnostics().filter(|it| it.is_error()).find(is_new).cloned()
+}
+
+fn in_doubt(ambiguity: &Diagnostic) -> ResponseError {
+    failure(format!("it is not clear which files to change: {}", ambiguity.message))
 }
 
 fn built_in(symbol: &Symbol) -> ResponseError {

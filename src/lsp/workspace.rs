@@ -50,6 +50,8 @@ pub(super) struct Workspace {
     on_disk: HashMap<PathBuf, (Stamp, Rc<Document>)>,
     /// What has been looked for since the last refresh, by folder.
     found: HashMap<Quest, Found>,
+    /// The files that competed in those searches, copies included.
+    rivals: Vec<Rivals>,
     /// Every open buffer is in one of them at least, and none is part of another.
     analyses: Vec<Rc<Analysis>>,
 }
@@ -91,6 +93,7 @@ impl Workspace {
     /// Brings the analyses up to date, and returns those that are new.
     pub(super) fn refresh(&mut self) -> Vec<Rc<Analysis>> {
         self.found.clear();
+        self.rivals.clear();
         let buffers: Files = self.open.values().map(|(document, _)| document.clone()).collect();
         let mut tasks: Vec<_> = buffers.iter().map(|it| self.task_of(it)).collect();
         tasks.sort_by_key(|files| std::cmp::Reverse((files[0].is_editable(), files.len())));
@@ -177,13 +180,12 @@ impl Workspace {
             .find(|files| files.iter().any(|it| it.uri == document.uri))
     }
 
-    /// Why a task's files are in doubt: it lacks one of several, or another task may mean one of its.
+    /// Why a task's files are in doubt: it lacks one of several, or one of its own has a rival or a copy.
     pub(super) fn ambiguity_about(&self, analysis: &Analysis) -> Option<Diagnostic> {
         let is_rival =
             |it: &&Rivals| analysis.files.iter().any(|file| it.paths.contains(&file.place()));
-        let mut others = self.found.values().filter_map(|found| found.as_ref().err());
         let own = analysis.ambiguities.first().map(|it| it.error.clone());
-        own.or_else(|| others.find(is_rival).map(Rivals::error))
+        own.or_else(|| self.rivals.iter().find(is_rival).map(Rivals::error))
     }
 
     pub(super) fn analyse(&mut self, files: Files) -> Rc<Analysis> {
@@ -220,11 +222,12 @@ impl Workspace {
         if let Some(found) = self.found.get(&quest) {
             return found.clone();
         }
-        let found = match nearby::find(&starts, wanted, |folder| self.in_folder(folder, wanted)) {
-            Ok(None) => nearby::only(self.farther(&files[files.len() - 1], wanted), wanted),
-            found => found,
-        };
-        let found = found.map(|found| found.map(|candidate| candidate.content.0));
+        let mut candidates = nearby::nearest(&starts, |folder| self.in_folder(folder, wanted));
+        if candidates.is_empty() {
+            candidates = self.farther(&files[files.len() - 1], wanted);
+        }
+        self.rivals.extend(Rivals::among(&candidates, wanted));
+        let found = nearby::only(candidates, wanted).map(|found| found.map(|it| it.content.0));
         self.found.insert(quest, found.clone());
         found
     }

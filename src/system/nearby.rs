@@ -20,7 +20,7 @@ pub(crate) struct Candidate<T> {
     pub(crate) content: T,
 }
 
-/// Files that are equally near, and define one name differently.
+/// Files that are equally near, and define one name.
 #[derive(Clone)]
 pub(crate) struct Rivals {
     name: String,
@@ -28,6 +28,12 @@ pub(crate) struct Rivals {
 }
 
 impl Rivals {
+    /// Nothing, unless there are several.
+    pub(crate) fn among<T>(found: &[Candidate<T>], wanted: &Wanted) -> Option<Self> {
+        let paths = found.iter().map(|candidate| candidate.path.clone()).collect();
+        (found.len() > 1).then(|| Self { name: wanted.name.clone(), paths })
+    }
+
     pub(crate) fn error(&self) -> Diagnostic {
         let paths = listed(self.paths.iter().map(|path| path.display()), "and");
         Diagnostic::new(
@@ -37,29 +43,28 @@ impl Rivals {
     }
 }
 
-/// The nearest candidate. Two in one folder are an error, unless they are copies.
-pub(crate) fn find<T: PartialEq>(
+/// The candidates in the nearest folder that has any.
+pub(crate) fn nearest<T>(
     starts: &[&Path],
-    wanted: &Wanted,
     mut candidates: impl FnMut(&Path) -> Vec<Candidate<T>>,
-) -> Result<Option<Candidate<T>>, Rivals> {
+) -> Vec<Candidate<T>> {
     let near = || starts.iter().flat_map(|start| folders(start));
     let shelves = near().flat_map(|folder| SHELVES.map(|shelf| folder.join(shelf)));
     let found = near().chain(shelves).map(|folder| candidates(&folder)).find(|it| !it.is_empty());
-    only(found.unwrap_or_default(), wanted)
+    found.unwrap_or_default()
 }
 
-/// The one of equally near candidates.
+/// The one of equally near candidates. Several are an error, unless they are copies. A copy is named
+/// by adding to the name of its original, so the shortest name is taken.
 pub(crate) fn only<T: PartialEq>(
-    mut found: Vec<Candidate<T>>,
+    found: Vec<Candidate<T>>,
     wanted: &Wanted,
 ) -> Result<Option<Candidate<T>>, Rivals> {
-    found.dedup_by(|later, first| later.content == first.content);
-    if found.len() > 1 {
-        let paths = found.into_iter().map(|candidate| candidate.path).collect();
-        return Err(Rivals { name: wanted.name.clone(), paths });
+    let are_copies = found.windows(2).all(|pair| pair[0].content == pair[1].content);
+    match Rivals::among(&found, wanted).filter(|_| !are_copies) {
+        Some(rivals) => Err(rivals),
+        None => Ok(found.into_iter().min_by_key(|it| it.path.as_os_str().len())),
     }
-    Ok(found.pop())
 }
 
 /// The candidates in a folder, with their bytes.

@@ -36,7 +36,8 @@ pub(crate) fn read<'a>(
     while let Some(wanted) = task.inputs.wanted().into_iter().find(|it| !tried.contains(it)) {
         let starts = task.read.iter().map(|file| file.named.as_path());
         let starts: Vec<_> = starts.filter(|path| !files::is_standard_stream(path)).collect();
-        match nearby::find(&starts, &wanted, |folder| nearby::on_disk(folder, &wanted)) {
+        let found = nearby::nearest(&starts, |folder| nearby::on_disk(folder, &wanted));
+        match nearby::only(found, &wanted) {
             Ok(Some(found)) => {
                 on_found(&wanted, &found.path);
                 task.add(&found.path, None, budget)?;

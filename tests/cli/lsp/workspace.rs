@@ -39,15 +39,30 @@ fn two_domains_of_one_name_are_an_error_and_neither_is_renamed_in() {
     editor.open(DAY);
     assert_eq!(editor.errors(DAY), ["vault"]);
     assert_eq!(editor.diagnostics(DAY, 1)[0]["code"], "E0509");
-    assert!(rename(&mut editor, DAY, "$hall")["error"].is_object());
+    assert_blames_the_old_file(&rename(&mut editor, DAY, "$hall"));
+    assert_blames_the_old_file(&rename(&mut editor, DAY, "($armed)"));
     editor.close(DAY);
-    let refusal = rename(&mut editor, DOMAIN, "($armed)");
-    assert!(refusal["error"]["message"].as_str().unwrap().contains("vault-old.epddl"), "{refusal}");
+    assert_blames_the_old_file(&rename(&mut editor, DOMAIN, "($armed)"));
 
     std::fs::remove_file(old).unwrap();
     editor.open(DAY);
     assert_eq!(editor.errors(DAY), [""; 0]);
     assert_eq!(renamed_files(&mut editor, DAY, "($armed)"), [DAY, NIGHT, DOMAIN]);
+}
+
+#[test]
+fn a_copy_of_the_domain_is_no_error_but_stops_a_rename() {
+    let mut editor = editor();
+    std::fs::write(editor.folder.path("vault-old.epddl"), DOMAIN_TEXT).unwrap();
+    editor.open(DAY);
+    assert_eq!(editor.errors(DAY), [""; 0]);
+    assert_blames_the_old_file(&rename(&mut editor, DAY, "($armed)"));
+    assert_blames_the_old_file(&rename(&mut editor, DOMAIN, "($armed)"));
+}
+
+fn assert_blames_the_old_file(refusal: &Value) {
+    let message = refusal["error"]["message"].as_str().unwrap_or_default();
+    assert!(message.contains("vault-old.epddl"), "{refusal}");
 }
 
 #[test]
