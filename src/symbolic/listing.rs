@@ -32,6 +32,10 @@ impl Valuations {
         &mut self.words[start..]
     }
 
+    pub(super) fn extend(&mut self, other: &Self) {
+        self.words.extend_from_slice(&other.words);
+    }
+
     /// Adds a copy of each row in which `column` is true.
     pub(crate) fn double(&mut self, column: usize, budget: &Budget) -> Result<(), Stop> {
         let start = self.words.len();
@@ -53,6 +57,13 @@ impl Valuations {
     /// In the order of binary counting, with the last column least significant.
     pub(crate) fn sorted(&self) -> Self {
         self.permuted(&self.order())
+    }
+
+    /// Sorted, and with each row once.
+    pub(super) fn distinct(&self) -> Self {
+        let mut order = self.order();
+        order.dedup_by_key(|index| self.row(*index));
+        self.permuted(&order)
     }
 
     fn order(&self) -> Vec<usize> {

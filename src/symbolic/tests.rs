@@ -285,3 +285,34 @@ fn counts_are_exact_and_grouped() {
     let worlds = mirror(0..3, 3).count(103, &Budget::unlimited()).unwrap();
     assert_eq!(grouped(&worlds), "1,267,650,600,228,229,401,496,703,205,376");
 }
+
+#[test]
+fn a_table_has_the_same_worlds_by_cases_as_by_one_diagram() {
+    const ATOMS: usize = 12;
+    for_seeds(30, |seed| {
+        let (rng, formulas) = (&mut fastrand::Rng::with_seed(seed), &mut del::Formulas::default());
+        let mut cube = |width| {
+            let literals = Vec::from_iter((0..width).map(|_| {
+                let atom = formulas.atom(AtomId::new(rng.usize(..ATOMS)));
+                if rng.bool() { atom } else { formulas.not(atom) }
+            }));
+            formulas.and(literals)
+        };
+        let (cases, excluded) = (Vec::from_iter((0..400).map(|_| cube(8))), cube(2));
+        let table = match seed % 2 {
+            0 => formulas.or(cases),
+            _ => {
+                let negated = Vec::from_iter(cases.into_iter().map(|it| formulas.not(it)));
+                let none = formulas.and(negated);
+                formulas.not(none)
+            }
+        };
+        let (common, budget) = (&[formulas.not(excluded), table], &Budget::unlimited());
+        let theory = Theory { formulas, atoms: ATOMS, common, actual: &[], sees: &[] };
+        let law = theory.compile((formulas, &[]), usize::MAX, budget).unwrap().unwrap();
+        let by_cases = |most| theory.valuations_by_cases(most, usize::MAX, budget).unwrap();
+        let whole = law.valuations(budget).unwrap();
+        assert!(by_cases(1 << 20).unwrap().rows().eq(whole.rows()));
+        assert!(by_cases(whole.rows().len() - 1).is_none());
+    });
+}

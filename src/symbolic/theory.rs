@@ -17,6 +17,8 @@ use crate::del::{AgentId, Formula, FormulaId, Formulas};
 
 /// Constraints are gathered up to so many nodes before they meet the law, which is far larger.
 const BATCH: usize = 256;
+/// A disjunction with so many cases is a table, such as that of all sums of two numbers.
+const TABLE: usize = 64;
 
 /// All its formulas are propositional.
 #[derive(Clone, Copy)]
@@ -44,6 +46,55 @@ impl<'a> Theory<'a> {
     /// also suits the formulas that will be `asked` later.
     pub(crate) fn compile(
         self,
+        asked: (&Formulas, &[FormulaId]),
+        allowance: usize,
+        budget: &Budget,
+    ) -> Result<Option<Law<'a>>, Stop> {
+        let own = self.common.iter().chain(self.actual).chain(self.sees.iter().flatten());
+        self.law(conjuncts(self.formulas, self.common), own.copied(), asked, allowance, budget)
+    }
+
+    /// The labels of all worlds, from the widest disjunction case by case, since a table can have a
+    /// huge diagram and yet few rows. It gives up past `most` worlds, or `allowance` nodes in all.
+    pub(crate) fn valuations_by_cases(
+        self,
+        most: usize,
+        allowance: usize,
+        budget: &Budget,
+    ) -> Result<Option<Valuations>, Stop> {
+        let cases = |(formula, sign): Signed| match (self.formulas.get(formula), sign) {
+            (Formula::Or(cases), true) | (Formula::And(cases), false) => cases,
+            _ => &[],
+        };
+        let mut rest = conjuncts(self.formulas, self.common);
+        let widest = (0..rest.len()).max_by_key(|&index| cases(rest[index]).len());
+        let Some(widest) = widest.filter(|&index| cases(rest[index]).len() >= TABLE) else {
+            return Ok(None);
+        };
+        let table @ (_, sign) = rest.swap_remove(widest);
+        let own: Vec<_> = rest.iter().map(|&(formula, _)| formula).collect();
+        let law = self.law(rest, own, (&Formulas::default(), &[]), allowance, budget)?;
+        let Some(mut law) = law else { return Ok(None) };
+        let listed = law.attempt(budget, |checker, _| {
+            let (model, mut all) = (checker.model().clone(), Valuations::new(self.atoms));
+            for &case in cases(table) {
+                let case = checker.signed((case, sign))?;
+                let worlds = checker.conjoin(&model.law, &case)?;
+                if model.count(&worlds, budget)? > Count::from(most - all.rows().len()) {
+                    return Ok(None);
+                }
+                all.extend(&model.labels_of(&worlds, budget)?);
+            }
+            Ok(Some(all.distinct()))
+        })?;
+        Ok(listed.flatten())
+    }
+
+    /// The worlds at which the `conjuncts` hold, with an order that suits the `own` formulas.
+    fn law(
+        self,
+        conjuncts: Vec<Signed>,
+        own: impl IntoIterator<Item = FormulaId>,
         (others, asked): (&Formulas, &[FormulaId]),
         allowance: usize,
         budget: &Budget,
@@ -53,8 +104,7 @@ impl<'a> Theory<'a> {
             return Ok(None);
         }
         let mut groups = Groups::new(&fixed);
-        let own = self.common.iter().chain(self.actual).chain(self.sees.iter().flatten());
-        groups.add(self.formulas, own.copied(), budget)?;
+        groups.add(self.formulas, own.into_iter(), budget)?;
         groups.add(others, asked.iter().copied(), budget)?;
         let order = groups.order(budget)?;
 
@@ -70,7 +120,7 @@ impl<'a> Theory<'a> {
         model.variables = Arc::new(vec![variable; order.len()]);
         let state = State { model, designated: Diagram::TRUE };
         let mut law = Law { theory: self, state, factors: Factors::new(order.len()), allowance };
-        let Some(worlds) = law.conjoin(self.common, budget)? else { return Ok(None) };
+        let Some(worlds) = law.conjoin(conjuncts, budget)? else { return Ok(None) };
         law.state.model.law = worlds;
         Ok(Some(law))
     }
@@ -132,8 +182,11 @@ impl Law<'_> {
     }
 
     /// Conjoins from the bottom of the order up, so that each step only adds to the top.
-    fn conjoin(&mut self, items: &[FormulaId], budget: &Budget) -> Result<Option<Diagram>, Stop> {
-        let conjuncts = conjuncts(self.theory.formulas, items);
+    fn conjoin(
+        &mut self,
+        conjuncts: Vec<Signed>,
+        budget: &Budget,
+    ) -> Result<Option<Diagram>, Stop> {
         self.attempt(budget, |checker, factors| {
             // "At most one" is often written pair by pair, and one literal's pairs make one cube.
             let (mut parts, mut implied) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
@@ -164,7 +217,8 @@ impl Law<'_> {
 
     /// The state, unless the allowance ends. It may have no designated world.
     pub(crate) fn state(&mut self, budget: &Budget) -> Result<Option<State>, Stop> {
-        let Some(actual) = self.conjoin(self.theory.actual, budget)? else { return Ok(None) };
+        let actual = conjuncts(self.theory.formulas, self.theory.actual);
+        let Some(actual) = self.conjoin(actual, budget)? else { return Ok(None) };
         let sees = self.theory.sees;
         let mut seers = FxHashMap::<FormulaId, Vec<AgentId>>::default();
         for (agent, seen) in AgentId::range(sees.len()).zip(sees) {

@@ -98,6 +98,10 @@ impl<'a> Grounder<'a> {
         if let Some(worlds) = attempt((&nothing, &[]), small)? {
             return Ok(worlds);
         }
+        let few = FIRST_TURN.worlds.min(limit.most);
+        if let Some(valuations) = whole.valuations_by_cases(few, moderate, self.budget)? {
+            return Ok(Worlds::Listed(valuations));
+        }
         let search = |turn: Turn| {
             let search = Search::new(formulas, &common, self.budget, span);
             match valuations::enumerate(search, atoms, turn) {
@@ -106,9 +110,7 @@ impl<'a> Grounder<'a> {
                 Err(Halt::Stopped(stop)) => Err(stop),
             }
         };
-        if let Some(worlds) =
-            search(Turn { worlds: FIRST_TURN.worlds.min(limit.most), ..FIRST_TURN })?
-        {
+        if let Some(worlds) = search(Turn { worlds: few, ..FIRST_TURN })? {
             return Ok(worlds);
         }
         if let Some(worlds) = compile(moderate)? {

@@ -170,3 +170,18 @@ fn a_guard_makes_a_huge_product_cheap() {
     assert_eq!(keys(&export["actions"]), ["go_o5_o4_o3_o2_o1_o0", "meet_o7_o7_o7_o7_o9"]);
     assert_eq!(export["language"]["atoms"], export["facts"]);
 }
+
+#[test]
+fn a_table_of_sums_is_listed_case_by_case() {
+    let text = "(define (domain d) (:types n) (:constants a b c - agent (range 1 60) - n)
+          (:predicates (has ?i - agent ?n - n)))
+        (define (problem p) (:domain d)
+          (:init (:and
+            ([C. All] (forall (?i - agent) (exactly 1 (?n - n) (has ?i ?n))))
+            ([C. All] (exists (?x ?y ?z - n | (or (= ?x (+ ?y ?z)) (= ?y (+ ?x ?z)) (= ?z (+ ?x ?y))))
+              (and (has a ?x) (has b ?y) (has c ?z))))))
+          (:goal (true)))";
+    let run =
+        crate::support::Folder::new().with("t.epddl", text).run_line("check t.epddl --format json");
+    assert_eq!(run.json()["task"]["worlds"], 3 * (59 * 60 / 2));
+}
