@@ -113,7 +113,7 @@ impl Svg {
         let paint = format!(r#"fill="{fill}" stroke="{}" stroke-width="1.3"{dashes}"#, stroke.0);
         self.rect(rect, 9.0, &paint);
         if node.shape == Shape::Designated {
-            self.rect(rect.grown(-3.5), 6.0, &paint);
+            self.rect(rect.grown(-3.5), 6.0, &format!(r#"class="designated" {paint}"#));
         }
         match node.is_listing {
             true => self.lines(&node.lines, rect.top_left() + PADDING, "start"),

@@ -155,6 +155,14 @@ mod in_chromium {
             measures[0].as_f64() <= Some(400.0) && measures[1].as_f64() > Some(0.79),
             "{measures}"
         );
+        page.press("End");
+        let in_sight = page.evaluate(
+            "[...document.querySelectorAll('figure')].map(figure => {
+                const { left, right } = figure.querySelector('.designated').getBoundingClientRect();
+                return left + right > 0 && left + right < 800;
+            })",
+        );
+        assert_eq!(in_sight.to_string(), "[true,true]");
     }
 
     fn tree(page: &mut Browser) {

@@ -86,8 +86,15 @@ function show() {
     roles([actor, "has acted"], [heir, "acts next"]));
   const isWide = [branch.before, branch.after].some((scene) => pictureOf(scene).width.baseVal.value >= WIDE);
   ["before", "after"].forEach((id) => byId(id).classList.toggle("wide", isWide));
+  document.querySelectorAll("figure").forEach(scrollToDesignated);
   showKnowledge(branch);
   showGoal(branch);
+}
+
+function scrollToDesignated(figure) {
+  const middle = (part) => part.getBoundingClientRect().left + part.getBoundingClientRect().width / 2;
+  const world = figure.querySelector(".designated");
+  figure.scrollLeft += world ? middle(world) - middle(figure) : 0;
 }
 
 function showTrail(pages) {
