@@ -102,9 +102,11 @@ fn actions(task: &Task, Reasons { unapplied, uses_views, .. }: &Reasons) -> Vec<
     });
     lines.extend(near_misses.take(MOST_NEAR_MISSES));
     if unapplied.iter().any(|(_, nearness)| matches!(nearness, Nearness::Partial { .. })) {
-        lines.push(
-            "  say in `:init` which world is the real one, or give each case an outcome".into(),
-        );
+        let advice = match task.initial.designated().len() {
+            1 => "a plan has to work in each world that an agent's view or an outcome leaves open",
+            _ => "say in `:init` which world is the real one, or give each case an outcome",
+        };
+        lines.push(format!("  {advice}"));
     }
     lines
 }

@@ -47,6 +47,7 @@ fn no_mistake_or_limit_ends_it_or_moves_it() {
         ("undo 2", "takes no argument"),
         ("undo", "nothing to undo"),
         ("do anounce", "did you mean `announce`?"),
+        ("do try-take:key-missing", "and then choose with `outcome`"),
         ("view carl", "unknown agent `carl`"),
         ("outcome 1", "right after `do`"),
         ("eval ([bob] (key-under-mat)", "eval:1:"),

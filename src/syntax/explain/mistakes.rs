@@ -86,6 +86,10 @@ fn particular(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option
                 "write `(AGENT FORMULA)`, or `(All FORMULA)`",
             )
         }
+        (Expected::Observed, _) if head.is_group() && rest.len() == 1 && is_names(head) => refuse(
+            "an observation names one agent, a group or `All`",
+            "write one entry for each agent, or `(:forall (?i - agent | GUARD) (?i FORMULA))`",
+        ),
         (Expected::Literal, "when" | "iff") => refuse(
             &format!("`{word}` cannot stand inside another conditional effect"),
             "join the two conditions: `(when (and FORMULA FORMULA) …)`",
@@ -127,6 +131,10 @@ fn particular(head: Found<'_>, rest: &[Found<'_>], expected: Expected) -> Option
         (Expected::Observer, _) => observer(head, rest),
         _ => None,
     }
+}
+
+fn is_names(found: Found<'_>) -> bool {
+    found.children().iter().all(|&it| numbers::is_simple(it))
 }
 
 fn is_reserved(found: Found<'_>) -> bool {

@@ -25,9 +25,31 @@ pub(super) fn is_arithmetic(found: Found<'_>) -> bool {
     found.children().first().is_some_and(|head| find(ARITHMETIC, head.first().text).is_some())
 }
 
-/// Whether it is an operator that people expect of arithmetic, and that there is not.
+/// Operators that people expect of arithmetic and that there are not, with what to write instead.
+const MISSING_OPERATORS: [(&[&str], &str); 4] = [
+    (
+        &["min", "max"],
+        "tell the cases apart in a guard, as in \
+         `(or (and (<= ?x ?y) (= ?least ?x)) (and (> ?x ?y) (= ?least ?y)))`",
+    ),
+    (&["abs"], "allow both signs, as in `(or (= ?gap (- ?x ?y)) (= ?gap (- ?y ?x)))`"),
+    (
+        &["count"],
+        "compare a count with `(exactly ?n (?x - TYPE) FORMULA)`, `at-most` or `at-least`",
+    ),
+    (
+        &["if"],
+        "tell the cases apart in a guard, as in `(or (and GUARD (= ?n 1)) (and (not GUARD) (= ?n 2)))`",
+    ),
+];
+
+fn substitute(word: Found<'_>) -> Option<&'static str> {
+    let is_named = |names: &[&str]| names.iter().any(|it| word.first().is(it));
+    MISSING_OPERATORS.iter().find(|(names, _)| is_named(names)).map(|&(_, advice)| advice)
+}
+
 pub(super) fn is_missing_operator(word: Found<'_>) -> bool {
-    ["min", "max", "abs"].iter().any(|it| word.first().is(it))
+    substitute(word).is_some()
 }
 
 pub(super) fn is_simple(found: Found<'_>) -> bool {
@@ -47,16 +69,14 @@ pub(super) fn fault(terms: &[Found<'_>]) -> Option<Diagnostic> {
             None => error,
         });
     };
+    if let Some(advice) = substitute(head) {
+        return Some(error.help(format!("there is no `{}` among terms: {advice}", head.text())));
+    }
     Some(match find(ARITHMETIC, head.first().text) {
         Some(construct) => fault(operands).unwrap_or_else(|| {
             let message = format!("`{}` is given the wrong number of terms", construct.head);
             term.error(UNEXPECTED, message, "").help(written(construct.shape))
         }),
-        None if is_missing_operator(head) => error.help(format!(
-            "there is no `{}`: tell the cases apart in a guard, as in \
-             `(or (and (<= ?x ?y) (= ?least ?x)) (and (> ?x ?y) (= ?least ?y)))`",
-            head.text()
-        )),
         None if operands.first().is_some_and(|it| find(ARITHMETIC, it.first().text).is_some()) => {
             error.help("the operator comes first: `(+ ?x 1)`")
         }

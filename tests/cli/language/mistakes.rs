@@ -254,6 +254,9 @@ fn a_mistake_with_numbers_or_counts_is_one_error() {
         "(= (/ 4 2) 2)",
         "(= (- 4) 2)",
         "(= 1 (min 1 2))",
+        "(= 1 (abs (- 1 2)))",
+        "(= 1 (count (?x - agent) (awake ?x)))",
+        "(= 1 (if (armed) 1 2))",
         "(= -4 2)",
         "(awake (mod 4))",
         "(awake 1)",
@@ -280,6 +283,7 @@ fn a_mistake_in_a_short_form_is_one_error() {
         ":observes (ida armed))",
         ":observes (hall (armed)))",
         ":observes (and (ida (armed)) (max (armed))))",
+        ":observes ((ida max) (armed)))",
         ":observe (ida (armed)))",
         ":cost 2)",
         ":precondition (armed)) :effects (armed) :observes (ida (armed))",
@@ -302,8 +306,8 @@ fn a_mistake_in_a_short_form_is_one_error() {
         (INIT, "(:unknown (armed) (awake ida))"),
         ("(:init", "(:closed-world) (:init"),
     ];
-    let own: [_; 14] = std::array::from_fn(|it| ("(:event idle)", actions[it].as_str()));
-    let all: [_; 29] = [&own[..], &others].concat().try_into().unwrap();
+    let own = actions.each_ref().map(|it| ("(:event idle)", it.as_str()));
+    let all: [_; 30] = [&own[..], &others].concat().try_into().unwrap();
     one_error_each!(all);
 }
 

@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, count, listed, paragraph};
 use crate::inspect::{Inspector, Move, Session, Situation};
 use crate::load::{self, Failure, Loaded};
 use crate::picture::Picture;
-use crate::service::{self, Finding, Held};
+use crate::service::{self, Finding, Held, Kept, Step};
 
 pub(super) struct Explorer {
     input: Input,
@@ -115,7 +115,13 @@ impl Explorer {
                 let none = || vec![format!("{} is applicable", task.action_term(action))];
                 Ok(paragraph(obstacle.unwrap_or_else(none)))
             }
-            Verb::Do => self.perform(self.action(rest)?, budget),
+            Verb::Do => match Step::parse(&self.loaded, rest)? {
+                Step { action, kept: Kept::All } => self.perform(action, budget),
+                Step { action, .. } => {
+                    let term = task.action_term(action);
+                    Err(format!("write `do {term}`, and then choose with `outcome`").into())
+                }
+            },
             Verb::Outcome => self.make(self.choice(rest)?, budget),
             Verb::View => self.make(Move::Shift(load::agent(task, rest)?), budget),
             Verb::Undo => {
@@ -187,14 +193,16 @@ impl Explorer {
         if choices.is_empty() {
             return Err("an outcome is chosen right after `do`".to_owned());
         }
-        let name = written.trim_matches(['(', ')']);
+        let bare = written.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let name = bare.filter(|it| !it.contains([' ', '('])).unwrap_or(written);
         let numbered = || choices.get(name.parse::<usize>().ok()?.checked_sub(1)?);
         let chosen = choices.iter().find(|(event, _)| event == name).or_else(numbered);
         chosen.map(|&(_, made)| made).ok_or_else(|| {
-            format!(
-                "`{name}` cannot occur here, only {}",
-                listed(choices.iter().map(|it| &it.0), "or")
-            )
+            let possible = listed(choices.iter().map(|it| &it.0), "or");
+            match name.starts_with('(') {
+                true => format!("an outcome is chosen by its name or number: {possible}"),
+                false => format!("`{name}` cannot occur here, only {possible}"),
+            }
         })
     }
 
