@@ -52,9 +52,11 @@ fn json(output: &Output) -> Value {
 #[test]
 fn a_signal_prints_how_far_the_search_got_and_then_takes_effect() {
     let folder = Folder::new().with("t.epddl", endless());
-    for (name, signal) in [("TERM", Some(15)), ("XCPU", Some(24)), ("INT", None)] {
-        let mut child =
-            piped(shell(&folder, r#"ulimit -c 0; exec "$0" solve t.epddl --format json"#));
+    for (name, signal) in [("TERM", Some(15)), ("XCPU", Some(24)), ("HUP", Some(1)), ("INT", None)]
+    {
+        // The tests may themselves run under `nohup`.
+        let line = r#"ulimit -c 0; exec env --default-signal=HUP "$0" solve t.epddl --format json"#;
+        let mut child = piped(shell(&folder, line));
         until_searching(&mut child);
         send(name, &child);
         let output = child.wait_with_output().unwrap();
@@ -163,6 +165,44 @@ fn a_text_is_not_parsed_past_the_memory_limit() {
         Folder::new().with("d.epddl", format!("(define (domain d) {})", objects(1_000_000)));
     let result = folder.run_line("check d.epddl --memory-limit 100M --format json").json();
     assert_eq!((&result["limit"], &result["phase"]), (&"memory".into(), &"parse".into()));
+}
+
+#[test]
+fn very_many_errors_are_reported_within_the_memory_at_hand() {
+    let text =
+        format!("(define (domain d) (:event e :precondition (and {})))", "(no)".repeat(40_000));
+    let folder = Folder::new().with("d.epddl", text);
+    let line = r#"ulimit -d 150000; exec "$0" check d.epddl --format json"#;
+    let output = shell(&folder, line).output().unwrap();
+    assert_eq!(json(&output)["status"], "error");
+}
+
+#[test]
+fn only_the_head_of_a_neighbouring_problem_is_read() {
+    let rival = "(define (problem other) (:domain apartment)) (define (domain apartment))";
+    let folder = example("apartment").with("other.epddl", rival);
+    assert_eq!(folder.run_line("check problem.epddl").code, 0);
+    let folder = folder.with("other.epddl", "(define (domain apartment))");
+    assert!(folder.run_line("check problem.epddl").stderr.contains("E0509"));
+}
+
+#[test]
+fn a_limit_says_when_the_models_keep_growing() {
+    let text = "(define (domain d) (:constants a b - agent) (:predicates (p) (turn ?i - agent))
+          (:event heard :parameters (?i ?j - agent) :precondition (and (p) (turn ?i))
+            :effects (:and (not (turn ?i)) (turn ?j)))
+          (:event lost :parameters (?i - agent) :effects (not (turn ?i)))
+          (:action send :parameters (?i ?j - agent | (/= ?i ?j))
+            :outcomes (heard ?i ?j) :alternatives (lost ?i)
+            :observability-conditions (:and (?j Fully) (default Partially))))
+        (define (problem p) (:domain d)
+          (:init (:and (p) ([C. All] (and (turn a) (not (turn b)))) ([C. All] ([Kw. a] (p)))))
+          (:goal ([C. All] (p))))";
+    let run = Folder::new().with("t.epddl", text).run_line("solve t.epddl --max-depth 40");
+    assert!(
+        run.stdout.contains("its models keep growing: from 2 worlds at the start to 41"),
+        "{run:?}"
+    );
 }
 
 #[test]
