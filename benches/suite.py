@@ -67,6 +67,15 @@ def read_tasks(folder: Path) -> list[Task]:
     ]
 
 
+def write_tasks(suite: str, folder: Path, seed: int) -> list[Task]:
+    subprocess.run([sys.executable, HERE / f"families/{suite}.py", folder, f"--seed={seed}"], check=True)
+    return read_tasks(folder)
+
+
+def flags(task: Task, mode: Mode) -> list[str]:
+    return [*task.flags, *mode.flags, *["--compact"] * ("--policy" in task.flags)]
+
+
 def fault(task: Task, mode: Mode, status: str, cost: int | None) -> str | None:
     """The known optima are those of the default coordination, which no central policy exceeds."""
     if status == "unsolvable" and task.known not in ("none", "?"):
@@ -83,9 +92,8 @@ def fault(task: Task, mode: Mode, status: str, cost: int | None) -> str | None:
 
 
 def decide(binary: Path, task: Task, mode: Mode, seconds: int) -> Result:
-    flags = [*task.flags, *mode.flags, *["--compact"] * ("--policy" in task.flags)]
     limits = ["--threads", 1, "--time-limit", seconds]
-    run = once([binary, "solve", *task.files, *flags, *limits, "--quiet", "--format", "json"], 2 * seconds)
+    run = once([binary, "solve", *task.files, *flags(task, mode), *limits, "--quiet", "--format", "json"], 2 * seconds)
     answer: dict[str, Any] = json.loads(run.out) if run.out.rstrip().endswith("}") else {"status": "killed"}
     status, cost = answer["status"], answer.get("cost") if answer["status"] == "solved" else None
     problem = fault(task, mode, status, cost)
@@ -150,11 +158,8 @@ def main() -> None:
     panels, faults = [], []
     for suite in suites:
         with tempfile.TemporaryDirectory() as scratch:
-            if suite != "competition":
-                subprocess.run(
-                    [sys.executable, HERE / f"families/{suite}.py", scratch, f"--seed={args.seed}"], check=True
-                )
-            tasks = read_tasks(args.competition if suite == "competition" else Path(scratch))
+            is_own = suite != "competition"
+            tasks = write_tasks(suite, Path(scratch), args.seed) if is_own else read_tasks(args.competition)
             results = {
                 it.title: list(run_mode(args.binary, tasks, it, args.seconds, args.patience)) for it in SUITES[suite]
             }
