@@ -85,7 +85,7 @@ impl Reader {
     fn replay(&mut self, transcript: &str) {
         for exchange in transcript["$ ".len()..].split("\n$ ") {
             let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-            let printed = self.shell(&command.replace("cargo run --release --", "epddl"));
+            let printed = self.shell(&command.replace("cargo run --", "epddl"));
             assert!(printed.trim_end() == shown.trim_end(), "`{command}` prints:\n{printed}");
         }
     }
