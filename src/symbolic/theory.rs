@@ -104,7 +104,7 @@ impl<'a> Theory<'a> {
             return Ok(None);
         }
         let mut groups = Groups::new(&fixed);
-        groups.add(self.formulas, own.into_iter(), budget)?;
+        groups.add(self.formulas, own, budget)?;
         groups.add(others, asked.iter().copied(), budget)?;
         let order = groups.order(budget)?;
 
