@@ -158,6 +158,9 @@ def hold(contest: Contest, args: argparse.Namespace) -> None:
             ours = Answer(result.seconds, result.is_decided, result.cost)
         if misses["theirs", task.family] < args.patience:
             theirs = peer(args.seconds)
+        if theirs.seconds > args.seconds:
+            # The limit holds for each process, and a peer may start several.
+            theirs = Answer(theirs.seconds, False)
         print(task.name, contest.title, *theirs, sep="\t", file=sys.stderr, flush=True)
         for side, found in [("ours", ours), ("theirs", theirs)]:
             misses[side, task.family] = 0 if found.is_decided else misses[side, task.family] + 1
