@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::grounding as codes;
 use crate::ir::{self, List};
 use crate::source::Span;
-use crate::symbolic::{self, Count, FEW_WORLDS};
+use crate::symbolic::{self, Count, SMALL_PART};
 
 /// So many conditions of actions are enough to show a task's structure.
 const MOST_ASKED: usize = 1 << 14;
@@ -87,7 +87,7 @@ impl<'a> Grounder<'a> {
         let most = limits::worlds(self.language.atoms(), agents).most;
         if let Start::Unlisted(state) = &start
             && state.world_count(self.budget)? > Count::from(most)
-            && let Some(few) = state.reachable_up_to(FEW_WORLDS.min(most), self.budget)?
+            && let Some(few) = state.reachable_up_to(SMALL_PART.min(most), self.budget)?
         {
             start = Start::Listed(few.list(self.budget)?);
         }

@@ -39,7 +39,9 @@ pub(crate) use theory::Theory;
 pub(crate) use update::{Deciding, Transition};
 
 /// Up to so many worlds, a list is quicker to work with than diagrams are.
-pub(crate) const FEW_WORLDS: usize = 1 << 12;
+pub(crate) const FEW_WORLDS: usize = 1 << 10;
+/// Up to so many, a list still pays where it is only a factor or the reachable part of a state.
+pub(crate) const SMALL_PART: usize = 1 << 12;
 
 /// `22,020,096`
 pub(crate) fn grouped(count: &Count) -> String {

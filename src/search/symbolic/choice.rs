@@ -4,7 +4,7 @@ use crate::budget::{Budget, Stop};
 use crate::del::{Action, Task};
 use crate::factored::Product;
 use crate::search::{Options, StateKind, Technique};
-use crate::symbolic::{Checker, Count, FEW_WORLDS, State};
+use crate::symbolic::{Checker, Count, SMALL_PART, State};
 
 /// A list is quicker unless it has so many worlds for each node of the diagrams, and for each
 /// formula, which has to be compiled anew in every state.
@@ -44,7 +44,7 @@ pub(crate) fn choose(
     }
     if !options.branching
         && options.uses(Technique::Factors)
-        && let Some(product) = product(FEW_WORLDS)?.filter(|product| product.stays_apart(task))
+        && let Some(product) = product(SMALL_PART)?.filter(|product| product.stays_apart(task))
     {
         return Ok(Some(Unlisted::Factored(product)));
     }
