@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 MEMORY_LIMIT = 8 << 30
 RSS_PER_MEGABYTE = 1 << (20 if sys.platform == "darwin" else 10)
-# A quick command is run this many times, and the run with the median CPU time counts.
-REPEATS, QUICK_SECONDS = 5, 1.0
 
 
 class Run(NamedTuple):
@@ -38,13 +36,6 @@ def once(command: list, seconds: int | None = None) -> Run:
         out.seek(0), err.seek(0)
         cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / RSS_PER_MEGABYTE
         return Run(os.waitstatus_to_exitcode(status), out.read(), err.read(), cpu, wall, megabytes)
-
-
-def steady(command: list, seconds: int) -> Run:
-    runs = [once(command, seconds)]
-    if runs[0].cpu < QUICK_SECONDS:
-        runs += [once(command, seconds) for _ in range(REPEATS - 1)]
-    return sorted(runs, key=lambda run: run.cpu)[len(runs) // 2]
 
 
 def row(*cells: object) -> None:
