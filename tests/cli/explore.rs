@@ -146,3 +146,19 @@ fn reloading_keeps_the_moves_that_are_still_possible() {
     assert!(shell.ask("do take", 1)[0].ends_with("the goal holds"));
     shell.end();
 }
+
+#[test]
+fn an_outcome_is_a_name_with_or_without_parentheses_but_no_formula() {
+    let folder = example("apartment");
+    let json = folder.run_line("export -q problem.epddl").stdout.replace("key-missing", "no key");
+    let folder = folder.with("t.json", json);
+    let choose = |outcome| {
+        folder.feed(
+            &["explore", "t.json", "--strict"],
+            &format!("view bob\ndo try-take\noutcome {outcome}"),
+        )
+    };
+    assert_eq!([choose("no key").code, choose("(no key)").code], [0, 0]);
+    let run = choose("(not (key-under-mat))");
+    assert!(run.stderr.contains("chosen by its name or number"), "{run:?}");
+}

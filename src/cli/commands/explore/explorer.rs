@@ -193,13 +193,12 @@ impl Explorer {
         if choices.is_empty() {
             return Err("an outcome is chosen right after `do`".to_owned());
         }
-        let bare = written.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        let name = bare.filter(|it| !it.contains([' ', '('])).unwrap_or(written);
+        let name = written.trim_matches(['(', ')']);
         let numbered = || choices.get(name.parse::<usize>().ok()?.checked_sub(1)?);
         let chosen = choices.iter().find(|(event, _)| event == name).or_else(numbered);
         chosen.map(|&(_, made)| made).ok_or_else(|| {
             let possible = listed(choices.iter().map(|it| &it.0), "or");
-            match name.starts_with('(') {
+            match written.starts_with('(') && name.contains([' ', '(']) {
                 true => format!("an outcome is chosen by its name or number: {possible}"),
                 false => format!("`{name}` cannot occur here, only {possible}"),
             }
