@@ -11,6 +11,9 @@ mod word;
 use super::{AgentId, AtomId, FormulaId, Formulas, Lists, Modality, Model, Relation, bits};
 use crate::budget::{Budget, Stop};
 
+/// Sets that assumed other public atoms stay in the pool, so a memo starts anew beyond this size.
+const MOST_RESUMED_WORDS: usize = 1 << 20;
+
 /// The buffers of a [`Checker`], kept from one model to the next.
 #[derive(Default)]
 pub(crate) struct Memo {
@@ -18,6 +21,8 @@ pub(crate) struct Memo {
     /// word, else its offset in `sets`.
     entries: Vec<(u64, u64)>,
     clock: u64,
+    /// The key of the last checker's model, if it had one, and since when entries belong to that.
+    subject: Option<(usize, u64)>,
     sets: Vec<u64>,
     /// The set of each atom, if sets are single words.
     columns: Vec<u64>,
@@ -64,9 +69,39 @@ impl<'a> Checker<'a> {
         memo.columns.clear();
         memo.cell_masks.clear();
         memo.first_mask.clear();
-        memo.projection = None;
-        let (now, all) = (memo.clock, bits::full_word(model.worlds, 0));
-        Self { formulas, model, budget, memo, model_since: now, public_since: now, all }
+        (memo.projection, memo.subject) = (None, None);
+        let now = memo.clock;
+        Self::since(formulas, model, budget, memo, now)
+    }
+
+    /// Goes on with what the memo's last checker has evaluated, if that had the same `key`. Equal
+    /// keys must mean equal models and formulas. Public atoms have to be set anew.
+    pub(crate) fn resume(
+        formulas: &'a Formulas,
+        (model, key): (&'a Model, usize),
+        budget: &'a Budget,
+        memo: &'a mut Memo,
+    ) -> Self {
+        if let Some((last, since)) = memo.subject
+            && last == key
+            && memo.sets.len() <= MOST_RESUMED_WORDS
+        {
+            return Self::since(formulas, model, budget, memo, since);
+        }
+        let checker = Self::new(formulas, model, budget, memo);
+        checker.memo.subject = Some((key, checker.model_since));
+        checker
+    }
+
+    fn since(
+        formulas: &'a Formulas,
+        model: &'a Model,
+        budget: &'a Budget,
+        memo: &'a mut Memo,
+        time: u64,
+    ) -> Self {
+        let all = bits::full_word(model.worlds, 0);
+        Self { formulas, model, budget, memo, model_since: time, public_since: time, all }
     }
 
     pub(crate) fn model(&self) -> &'a Model {
@@ -172,5 +207,38 @@ impl Modality {
             Self::KwBox => !(some_hold && some_fail),
             Self::KwDiamond => some_hold && some_fail,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::del::random::{Frames, Random, for_seeds};
+
+    #[test]
+    fn a_resumed_checker_agrees_with_a_new_one() {
+        const PUBLIC_ATOMS: usize = 2;
+        for_seeds(40, |seed| {
+            let mut random = Random::new(seed, Frames::Any);
+            let states = [5, 5, 70, 70].map(|worlds| random.state(worlds));
+            random.vocabulary = 0..random.atoms + PUBLIC_ATOMS;
+            let formulas = [1, 2, 2, 3, 3].map(|depth| random.formula(depth));
+            let (budget, mut kept, mut key) = (Budget::unlimited(), Memo::default(), 0);
+            for _ in 0..60 {
+                let Random { rng, formulas: all, .. } = &mut random;
+                key = if rng.u8(..4) == 0 { rng.usize(..states.len()) } else { key };
+                let (model, public) = (states[key].model(), [rng.u64(..1 << PUBLIC_ATOMS)]);
+                let formula = formulas[rng.usize(..formulas.len())];
+                let truth = |mut checker: Checker<'_>| {
+                    checker.set_public(&public);
+                    checker.truth(formula).unwrap().to_vec()
+                };
+                let expected = truth(Checker::new(all, model, &budget, &mut Memo::default()));
+                assert_eq!(truth(Checker::resume(all, (model, key), &budget, &mut kept)), expected);
+                if rng.u8(..8) == 0 {
+                    truth(Checker::new(all, states[key ^ 1].model(), &budget, &mut kept));
+                }
+            }
+        });
     }
 }

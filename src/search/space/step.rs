@@ -201,13 +201,17 @@ impl Stepper {
 }
 
 impl Situation<'_> {
+    /// A memo serves one registry. What it knows of a stored model holds in all states that share it.
     pub(in crate::search) fn checker<'a>(
         &'a self,
         problem: &'a Problem<'_>,
         budget: &'a Budget,
         memo: &'a mut Memo,
     ) -> Checker<'a> {
-        let mut checker = Checker::new(&problem.formulas, self.model, budget, memo);
+        let mut checker = match self.stored {
+            Some(id) => Checker::resume(&problem.formulas, (self.model, id.index()), budget, memo),
+            None => Checker::new(&problem.formulas, self.model, budget, memo),
+        };
         checker.set_public(self.public);
         checker
     }
