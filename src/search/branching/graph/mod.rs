@@ -67,6 +67,18 @@ impl Span {
         })
     }
 
+    /// The indices of its positions, in runs. Most spans are nearly full, or have just one.
+    #[inline]
+    fn runs(self) -> impl Iterator<Item = Range<usize>> {
+        let Self { first, mut mask, .. } = self;
+        std::iter::from_fn(move || {
+            let start = std::num::NonZero::new(mask)?.trailing_zeros();
+            let end = start + (mask >> start).trailing_ones();
+            mask &= u64::MAX.checked_shl(end).unwrap_or(0);
+            Some(widen(&(first + start..first + end)))
+        })
+    }
+
     #[inline]
     pub(super) fn contains(self, position: Position) -> bool {
         self.mask.checked_shr(position.index.wrapping_sub(self.first)).is_some_and(|it| it & 1 == 1)

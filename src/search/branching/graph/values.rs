@@ -1,7 +1,12 @@
 //! What is known of the values of positions and choices: lower bounds, and the cheapest solutions.
 
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
 use super::{
-    ChoiceId, Cost, DEAREST, Graph, HeuristicValue, NEVER, Offer, Position, Span, Work, sum, widen,
+    ChoiceId, Cost, DEAREST, Graph, HeuristicValue, NEVER, NodeId, Offer, Position, Span, Work,
+    sum, widen,
 };
 use crate::del::bits;
 
@@ -72,24 +77,24 @@ impl Graph {
     /// The outcome with the highest lower bound, by which the choice's floor is brought up to date.
     #[inline]
     pub(in crate::search::branching) fn hardest(&mut self, choice: ChoiceId) -> Option<Position> {
-        let (mut hardest, mut count) = (None::<(Cost, Position)>, 0);
-        for span in self.outcome_spans(choice) {
-            // The bound above the index, so that one maximum finds both.
-            let keys =
-                span.positions().map(|it| u64::from(self.lower(it)) << 32 | u64::from(it.index));
-            let key = keys.fold(0, u64::max);
-            let (lower, position) =
-                ((key >> 32) as Cost, Position { node: span.node, index: key as u32 });
-            let is_harder = |(most, other): (Cost, Position)| {
+        let (mut hardest, mut count) = (None::<(Cost, Span)>, 0);
+        for &span in self.outcome_spans(choice) {
+            let highest = |run: Range<usize>| self.lower[run].iter().copied().fold(0, Cost::max);
+            let lower = span.runs().map(highest).fold(0, Cost::max);
+            let is_harder = |(most, other): (Cost, Span)| {
                 lower > most || lower == most && self.weight(span.node) > self.weight(other.node)
             };
             if hardest.is_none_or(is_harder) {
-                hardest = Some((lower, position));
+                hardest = Some((lower, span));
             }
             count += span.mask.count_ones();
         }
         self.work += 1 + Work::from(count / 8);
-        let (_, position) = hardest?;
+        let (lower, Span { node, first, mask }) = hardest?;
+        let backwards =
+            (0..u64::BITS - mask.leading_zeros()).rev().filter(|bit| mask >> bit & 1 == 1);
+        let mut positions = backwards.map(|bit| Position { node, index: first + bit });
+        let position = positions.find(|&it| self.lower(it) == lower)?;
         self.raise_floor(choice, position);
         Some(position)
     }
@@ -104,6 +109,43 @@ impl Graph {
         let lower = self.lower(outcome);
         let offer = &mut self.choices[choice.index()].offer;
         offer.floor = offer.floor.max(sum(offer.cost, lower));
+    }
+
+    /// Raises each position of a node to the least floor of its choices. A refutation at one world
+    /// often holds at its neighbours too.
+    pub(in crate::search::branching) fn back_up(&mut self, node: NodeId, bound: Cost) {
+        let (positions, withheld) =
+            (self.nodes[node.index()].positions.clone(), self.withheld(node));
+        let mut ways = SmallVec::<[(Cost, u32, u64); 16]>::new();
+        for choice in self.choices(node) {
+            let floor = self.floor(choice, bound);
+            for &Span { first, mask, .. } in
+                self.sources(choice).iter().filter(|_| floor < withheld)
+            {
+                match ways.last_mut() {
+                    Some(last) if (last.1, last.2) == (first, mask) => last.0 = floor.min(last.0),
+                    _ => ways.push((floor, first, mask)),
+                }
+            }
+            self.work += 1;
+        }
+        self.work += positions.len() as Work / 4;
+        ways.sort_unstable_by_key(|&(floor, first, _)| (first, floor));
+        let mut ways = ways.into_iter().peekable();
+        for (word, first) in positions.clone().step_by(64).enumerate() {
+            let mut open = bits::full_word(positions.len(), word);
+            while open != 0 {
+                let way = ways.next_if(|way| way.1 == first);
+                let (floor, mask) = way.map_or((withheld, open), |way| (way.0, way.2 & open));
+                for run in (Span { node, first, mask }).runs() {
+                    // Goals have no need of a choice, and the game lists none for them alone.
+                    let raise = |it: &mut Cost| *it = if *it > 0 { floor.max(*it) } else { 0 };
+                    self.lower[run].iter_mut().for_each(raise);
+                }
+                open &= !mask;
+            }
+            while ways.next_if(|way| way.1 == first).is_some() {}
+        }
     }
 
     /// The cost of the cheapest solution known that begins with a choice.

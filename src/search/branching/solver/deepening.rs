@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use super::Solver;
 use crate::budget::Stop;
 use crate::del::AgentId;
-use crate::search::branching::graph::{ChoiceId, Cost, NEVER, NodeId, Offer, Position, Work, sum};
+use crate::search::branching::graph::{ChoiceId, Cost, Offer, Position, Work, sum};
 
 /// A search whose bound leaps ahead is given up after this many times the work of all before it.
 const LEAP_PATIENCE: Work = 2;
@@ -224,7 +224,7 @@ impl Solver<'_, '_> {
             frame.pending.clear();
             return Ok(());
         }
-        self.back_up(question.position.node, question.bound);
+        self.graph.back_up(question.position.node, question.bound);
         Ok(())
     }
 
@@ -269,32 +269,5 @@ impl Solver<'_, '_> {
             choice,
             hardest,
         })
-    }
-
-    /// Raises each position of a node to the least floor of its choices. A refutation at one world
-    /// often holds at its neighbours too.
-    fn back_up(&mut self, node: NodeId, bound: Cost) {
-        let positions = self.graph.positions(node);
-        let mut least =
-            smallvec::SmallVec::<[Cost; 64]>::from_elem(self.graph.withheld(node), positions.len());
-        let least = &mut least[..];
-        let first = self.graph.position(node, 0).index;
-        for choice in self.graph.choices(node) {
-            let floor = self.graph.floor(choice, bound);
-            for span in self.graph.sources(choice).iter().filter(|_| floor != NEVER) {
-                for source in span.positions() {
-                    let least = &mut least[(source.index - first) as usize];
-                    *least = floor.min(*least);
-                }
-            }
-            self.graph.work += 1;
-        }
-        self.graph.work += least.len() as Work / 4;
-        for (position, &mut least) in positions.zip(least) {
-            // Goals have no need of a choice, and the game lists none for them alone.
-            if self.graph.lower(position) > 0 {
-                self.graph.raise(position, least);
-            }
-        }
     }
 }
