@@ -9,7 +9,7 @@ use crate::symbolic::{Checker, Count, SMALL_PART, State};
 /// A list is quicker unless it has so many worlds for each node of the diagrams, and for each
 /// formula, which has to be compiled anew in every state.
 const WORLDS_PER_NODE: usize = 8;
-const WORLDS_PER_FORMULA: usize = 16;
+const WORLDS_PER_FORMULA: usize = 4;
 /// So many actions tell whether a task's models grow.
 const ACTIONS_TRIED: usize = 256;
 
