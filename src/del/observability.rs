@@ -17,7 +17,7 @@ impl Observability {
         self.cases().iter().map(|&(_, condition)| condition)
     }
 
-    /// The types that the agent may get in some state.
+    /// The types that the agent may get in some state: that of each condition, and then the fallback.
     pub(crate) fn possible_types(&self) -> impl Iterator<Item = ObservabilityId> + '_ {
         let fallback = match self {
             Self::Always(always) => *always,

@@ -47,7 +47,7 @@ impl Menders {
         let (mut influence, mut pairs) = (Influence::new(problem), Vec::new());
         let mut asked = vec![None; conjuncts.len()];
         for (id, operator) in problem.operator_ids().zip(&problem.operators) {
-            let written = operator.outcomes().flat_map(|event| operator.effects(event));
+            let written = operator.outcomes_by_effects().flat_map(|run| operator.effects(run[0]));
             let minds = attendants(operator).map(|agent| atoms + agent.index());
             for key in written.map(|effect| effect.atom.index()).chain(minds) {
                 budget.spend(8 + 8 * users.get(key).len())?;

@@ -145,7 +145,7 @@ impl<'a> Influence<'a> {
                 let is_whether = matches!(modality, Modality::KwBox | Modality::KwDiamond);
                 let values = if is_whether { &[false, true][..] } else { &[value] };
                 group.iter().any(|&agent| {
-                    action.observability[agent.index()].possible_types().any(|chosen| {
+                    self.reachable_types(&action.observability[agent.index()]).any(|chosen| {
                         let seen = action.frame.get(chosen).relation().successors(event.index());
                         let seen = seen.iter().map(|&event| EventId::new(event as usize));
                         values.iter().any(|&value_there| {
@@ -164,6 +164,22 @@ impl<'a> Influence<'a> {
                 })
             }
         }
+    }
+
+    /// The types that an agent can get. That for when no condition holds is out of reach if one
+    /// world decides between a condition and its negation.
+    fn reachable_types<'o>(
+        &self,
+        observability: &'o Observability,
+    ) -> impl Iterator<Item = ObservabilityId> + use<'o> {
+        let formulas = &self.problem.formulas;
+        let is_exhaustive = self.problem.observes_by_world
+            && observability.conditions().any(|one| {
+                let negation = signed(formulas, one, false);
+                observability.conditions().any(|other| signed(formulas, other, true) == negation)
+            });
+        let listed = if is_exhaustive { observability.conditions().count() } else { usize::MAX };
+        observability.possible_types().take(listed)
     }
 
     /// Whether one of the `events` is possible at every world, if the outcome is at a designated one.

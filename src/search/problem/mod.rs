@@ -14,6 +14,7 @@ mod translation;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Fired, Options, Strategy, Technique};
 use crate::budget::{Budget, Stop};
@@ -97,6 +98,17 @@ impl Operator {
             .frame
             .designated()
             .filter(|e| events[e.index()].precondition != FormulaId::FALSE)
+    }
+
+    /// The outcomes, in runs that have the same effects.
+    pub(super) fn outcomes_by_effects(&self) -> impl Iterator<Item = SmallVec<[EventId; 4]>> + '_ {
+        let effects = |event: &EventId| &self.action.events[event.index()].effects;
+        let mut outcomes = self.outcomes().peekable();
+        std::iter::from_fn(move || {
+            let first = outcomes.next()?;
+            let rest = std::iter::from_fn(|| outcomes.next_if(|it| effects(it) == effects(&first)));
+            Some(std::iter::once(first).chain(rest).collect())
+        })
     }
 
     /// The events, by the literals that they need.

@@ -102,6 +102,9 @@ impl<'t> Job<'t> {
             Groups::new(&task.formulas, roles.len(), |it| roles[it.index()] == Role::Private);
         product.groups().for_each(|atoms| _ = groups.join(atoms));
         scope.goals.iter().for_each(|&goal| _ = groups.join_formula(goal));
+        if groups.list().len() < 2 {
+            return Ok(false);
+        }
         for action in actions {
             budget.spend(8 * action.events.len() + action.observability.len())?;
             let atom = groups.join_events(action);

@@ -17,6 +17,8 @@ type Inputs = SmallVec<[Vertex; 8]>;
 
 /// In a guess, no operator costs more than so many of the cheapest.
 const DEAREST_GUESS: Cost = 1 << 10;
+/// So many conjuncts of a precondition are looked for in those of the other outcomes.
+const MOST_SHARED: usize = 16;
 
 impl Relaxation {
     /// A relaxation that never overestimates. Only the goal's own modal conjuncts have gates, which
@@ -75,7 +77,10 @@ struct Builder<'a> {
     edges: Vec<(Vertex, Vertex)>,
     /// At `2 * formula + value`.
     vertex_of: Vec<Option<Vertex>>,
-    occurrences: FxHashMap<(OperatorId, EventId), Vertex>,
+    /// The steps without conditions, by their first outcome and the number of those.
+    occurrences: FxHashMap<(OperatorId, EventId, usize), Vertex>,
+    /// The vertices that need one of several ways for an outcome to be possible.
+    alternatives: FxHashMap<Vec<Vertex>, Vertex>,
     top: Vertex,
     gates: Vec<Gate>,
     demands: VecDeque<Demand>,
@@ -92,6 +97,7 @@ impl<'a> Builder<'a> {
             edges: Vec::new(),
             vertex_of: vec![None; 2 * problem.formulas.len()],
             occurrences: FxHashMap::default(),
+            alternatives: FxHashMap::default(),
             top: top as Vertex,
             gates: Vec::new(),
             demands: VecDeque::new(),
@@ -130,13 +136,13 @@ impl<'a> Builder<'a> {
     }
 
     fn meet_demands(&mut self, budget: &Budget) -> Result<(), Stop> {
-        let (problem, mut writes) = (self.problem, Vec::new());
+        let (problem, mut writes, mut runs) = (self.problem, Vec::new(), Lists::default());
         for (id, operator) in problem.operator_ids().zip(&problem.operators) {
-            for event in operator.outcomes() {
-                budget.spend(16)?;
-                writes.extend(
-                    operator.effects(event).map(|it| (it.atom.index(), (id, event, it.value))),
-                );
+            for outcomes in operator.outcomes_by_effects() {
+                budget.spend(16 * outcomes.len())?;
+                let (effects, run) = (operator.effects(outcomes[0]), runs.len() as u32);
+                writes.extend(effects.map(|it| (it.atom.index(), (id, run, it.value))));
+                runs.add(outcomes);
             }
         }
         let writers = Lists::grouped(problem.atoms.len(), writes.iter().copied());
@@ -146,13 +152,14 @@ impl<'a> Builder<'a> {
             match demand {
                 Demand::Literal(literal) => {
                     let value = literal % 2 == 1;
-                    for &(operator, event, new) in writers.get(literal as usize / 2) {
-                        let conditions = match problem.formulas.get(new) {
+                    for &(operator, run, new) in writers.get(literal as usize / 2) {
+                        let conditions: &[_] = match problem.formulas.get(new) {
                             Formula::Constant(constant) if constant != value => continue,
-                            Formula::Constant(_) => SmallVec::new(),
-                            _ => [(new, value)].into_iter().collect(),
+                            Formula::Constant(_) => &[],
+                            _ => &[(new, value)],
                         };
-                        self.link(&Achiever { operator, event, conditions }, literal);
+                        budget.spend(16 * runs.get(run as usize).len())?;
+                        self.link(operator, runs.get(run as usize), conditions, literal);
                     }
                 }
                 Demand::Gate(Gate { formula, value, vertex }) => {
@@ -160,7 +167,9 @@ impl<'a> Builder<'a> {
                         Some(achievers) => achievers,
                         none => none.insert(Achievers::new(problem, budget)?),
                     };
-                    achievers.of(formula, value).iter().for_each(|it| self.link(it, vertex));
+                    for Achiever { operator, event, conditions } in achievers.of(formula, value) {
+                        self.link(operator, &[event], &conditions, vertex);
+                    }
                 }
             }
             budget.spend(64 + 16 * (self.edges.len() - before))?;
@@ -252,18 +261,52 @@ impl<'a> Builder<'a> {
         if self.is_informed { self.all(&[gate, fact]) } else { fact }
     }
 
-    /// Adds the step by which an achiever reaches the `target`.
-    fn link(&mut self, &Achiever { operator, event, ref conditions }: &Achiever, target: Vertex) {
-        let known = self.occurrences.get(&(operator, event)).filter(|_| conditions.is_empty());
+    /// Adds the step in which one of the `outcomes` occurs under the conditions, and reaches `target`.
+    fn link(
+        &mut self,
+        operator: OperatorId,
+        outcomes: &[EventId],
+        conditions: &[(FormulaId, bool)],
+        target: Vertex,
+    ) {
+        let key = (operator, outcomes[0], outcomes.len());
+        let known = self.occurrences.get(&key).filter(|_| conditions.is_empty());
         let step = known.copied().unwrap_or_else(|| {
-            let mut inputs = self.precondition(operator, event, conditions);
+            let mut inputs = self.any_precondition(operator, outcomes, conditions);
             inputs.extend(conditions.iter().map(|&(formula, value)| self.formula(formula, value)));
             self.step(operator, &inputs)
         });
         if conditions.is_empty() {
-            self.occurrences.insert((operator, event), step);
+            self.occurrences.insert(key, step);
         }
         self.edges.push((step, target));
+    }
+
+    /// What one of several events needs: all that they share, and the rest of any. Operators that
+    /// reveal the same thing have that rest in common, so their outcomes add little to the graph.
+    fn any_precondition(
+        &mut self,
+        operator: OperatorId,
+        events: &[EventId],
+        assumed: &[(FormulaId, bool)],
+    ) -> Inputs {
+        if let &[only] = events {
+            return self.precondition(operator, only, assumed);
+        }
+        let mut needs: Vec<_> =
+            events.iter().map(|&event| self.precondition(operator, event, assumed)).collect();
+        let mut shared = needs[0].clone();
+        shared.truncate(MOST_SHARED);
+        needs.iter().for_each(|own| shared.retain(|input| own.contains(input)));
+        needs.iter_mut().for_each(|own| own.retain(|input| !shared.contains(input)));
+        if needs.iter().all(|rest| !rest.is_empty()) {
+            let way = |rest: &Inputs| if let [only] = rest[..] { only } else { self.all(rest) };
+            let ways: Vec<_> = needs.iter().map(way).collect();
+            let either = self.alternatives.get(&ways).copied().unwrap_or_else(|| self.any(&ways));
+            self.alternatives.insert(ways, either);
+            shared.push(either);
+        }
+        shared
     }
 
     /// What an event needs, the shallowest first. No clause is met by what is `assumed` to fail.
@@ -299,12 +342,7 @@ impl<'a> Builder<'a> {
     /// The step in which the operator is applied and, if there is an `agent`, that one notices.
     fn noticed(&mut self, id: OperatorId, agent: Option<AgentId>) -> Vertex {
         let operator = self.problem.operator(id);
-        let possible = |event| {
-            let inputs = self.precondition(id, event, &[]);
-            self.all(&inputs)
-        };
-        let outcomes: Inputs = operator.outcomes().map(possible).collect();
-        let mut inputs = Inputs::from_slice(&[self.any(&outcomes)]);
+        let mut inputs = self.any_precondition(id, &Vec::from_iter(operator.outcomes()), &[]);
         if let Some(agent) = agent.filter(|_| operator.fixed_observation.is_none()) {
             let (oblivious, mut ways) = (oblivious_types(operator), Inputs::new());
             for (chosen, conditions) in cases(&operator.action.observability[agent.index()]) {

@@ -200,8 +200,16 @@ fn bounds_and_guesses_work_on_classical_tasks() {
     for_seeds(50, |seed| record.check(&tasks::errands(seed), Central, seed));
     record.assert_fired(
         &[Relevance, PublicAtoms, DeadEnds, Heuristic, Counting, Landmarks, Portfolio],
-        &[DeadEnds, Heuristic, Novelty, PreferredActions, Shortening, Portfolio],
+        &[DeadEnds, Heuristic, PreferredActions, Shortening, Portfolio],
     );
+}
+
+#[test]
+fn outcomes_with_the_same_effects_are_relaxed_as_one() {
+    use Technique::*;
+    let record = Record::default();
+    for_seeds(40, |seed| record.check(&tasks::errands_with_outcomes(seed), Central, seed));
+    record.assert_fired(&[DeadEnds, Landmarks], &[DeadEnds, PreferredActions]);
 }
 
 #[test]
@@ -247,6 +255,18 @@ fn a_contradiction_in_one_part_can_solve_another() {
         }
     };
     assert_eq!((cost(Beliefs::Standard), cost(Beliefs::Consistent)), (6, 9));
+}
+
+#[test]
+fn counting_ignores_only_a_type_that_no_state_can_give() {
+    for (are_complementary, is_global) in [(true, true), (true, false), (false, true)] {
+        let task = tasks::shouting(are_complementary, is_global);
+        let is_never_heard = are_complementary && is_global;
+        assert_eq!(oracle(&task, Central), Truth::Costs(if is_never_heard { 3 } else { 1 }));
+        Record::default().check(&task, Central, 0);
+        let counted = search(&task, &Options::new(Central)).stats.fired[Technique::Counting];
+        assert_eq!(counted > 0, is_never_heard);
+    }
 }
 
 #[test]

@@ -113,6 +113,31 @@ pub(super) fn errands(seed: u64) -> Task {
     author.finish(&[0], goal)
 }
 
+/// The errands, where each action has outcomes that test other atoms. Mostly their effects are the
+/// same, and at times no outcome is possible.
+pub(super) fn errands_with_outcomes(seed: u64) -> Task {
+    let (mut task, mut rng) = (errands(seed), fastrand::Rng::with_seed(seed));
+    let Task { formulas, actions, atoms, .. } = &mut task;
+    for action in actions {
+        let [one, other] = [(); 2].map(|()| formulas.atom(AtomId::new(rng.usize(..atoms.len()))));
+        let [not_one, not_other] = [one, other].map(|atom| formulas.not(atom));
+        let tests = [vec![one], vec![not_one, other], vec![not_one, not_other]];
+        let outcome = |test: &Vec<_>| {
+            let event = action.events[0].clone();
+            let precondition = formulas.and(test.iter().copied().chain([event.precondition]));
+            Event { precondition, ..event }
+        };
+        let count = rng.choice([2, 3, 3, 3]).unwrap();
+        action.events = tests[..count].iter().map(outcome).collect();
+        if rng.u8(..6) == 0 {
+            action.events[rng.usize(..count)].effects = Default::default();
+        }
+        let types = [("fully".into(), Relation::from_classes(0..count))];
+        action.frame = EventFrame::new("public", count, EventId::range(count), types).into();
+    }
+    task
+}
+
 /// An arm rearranges blocks. With `is_plain` false, actions have costs, some are missing, and the goal
 /// says less.
 pub(super) fn arm(seed: u64, blocks: usize, is_plain: bool) -> Task {
@@ -301,6 +326,31 @@ pub(super) fn whispers(seed: u64, beliefs: Beliefs) -> Task {
     let relations =
         EVERYBODY.map(|agent| Relation::from_classes((0..4).map(|world| world >> agent & 1)));
     let start = State::new(Model::new(3, labels, relations), [WorldId::new(3)]);
+    author.random.finish(start, author.actions, goal)
+}
+
+/// Three agents are to learn a secret. Each can be told, and a shout passes them by under either of
+/// two conditions. If neither holds in all designated worlds, they all hear it.
+pub(super) fn shouting(are_complementary: bool, is_global: bool) -> Task {
+    const HEARERS: [usize; 3] = [1, 2, 3];
+    let mut author = Author::new(0, 1 + HEARERS.len(), 2, Beliefs::Standard);
+    let (secret, is_noisy) = (author.literal(0, true), author.literal(1, true));
+    for hearer in HEARERS {
+        author.act(&format!("tell a{hearer}"), secret, &[], &[0, hearer]);
+    }
+    let otherwise = author.literal(usize::from(are_complementary), false);
+    let missing = Observability::Cases([(OBLIVIOUS, is_noisy), (OBLIVIOUS, otherwise)].into());
+    author.act("shout", secret, &[], &[0]).observability = [Observability::Always(FULLY)]
+        .into_iter()
+        .chain(HEARERS.map(|_| missing.clone()))
+        .collect();
+    let goal = author.modal(Modality::Box, &HEARERS, secret);
+    let labels =
+        (0..4).map(|world| (0..2).filter(move |atom| world >> atom & 1 == 1).map(AtomId::new));
+    let relations =
+        (0..4).map(|agent| Relation::from_classes((0..4).map(|it| agent == 0 && it % 2 == 1)));
+    let designated = [1, 3].into_iter().take(if is_global { 1 } else { 2 }).map(WorldId::new);
+    let start = State::new(Model::new(2, labels, relations), designated);
     author.random.finish(start, author.actions, goal)
 }
 
