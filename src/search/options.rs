@@ -113,7 +113,7 @@ pub(crate) enum Technique {
     Counting,
     /// Use what every solution has to achieve on its way.
     Landmarks,
-    /// In greedy search, prefer states in which something holds for the first time.
+    /// Stands for nothing, and never fires. Users' scripts may name it, and read its count.
     Novelty,
     /// In greedy search, try first the actions that the estimate relies on.
     PreferredActions,

@@ -245,7 +245,7 @@ impl Bound {
             let is_reached = relaxation.reach_goal(exploration);
             effort.edges += std::mem::take(&mut exploration.edges);
             if !is_reached {
-                self.nogoods.add(&relaxation.nogood(exploration));
+                self.nogoods.add(relaxation.nogood(exploration));
                 return Ok(true);
             }
         }

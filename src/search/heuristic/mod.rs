@@ -8,13 +8,12 @@ mod counting;
 mod cyclic;
 mod influence;
 mod nogoods;
-mod novelty;
 mod relaxation;
 mod relaxed_plan;
 
 pub(super) use bound::{Bound, BoundMemo, Bounds, Lesson};
 pub(super) use cyclic::CyclicLandmarks;
-pub(super) use novelty::Novelty;
+pub(super) use nogoods::{Nogood, Nogoods};
 pub(super) use relaxed_plan::{Estimate, Lookahead, PlanMemo, RelaxedPlan, Verdict};
 
 /// What estimating has cost, in units that do not depend on the machine or the threads.

@@ -5,9 +5,23 @@ use crate::del::bits;
 /// Each state is compared with every nogood.
 const MOST_NOGOODS: usize = 128;
 
-/// For each nogood and each word of a valuation, the atoms that it has, and their values.
+/// For each word of a valuation, the atoms that it has, and their values.
+pub(in crate::search) struct Nogood(Vec<(u64, u64)>);
+
+impl Nogood {
+    pub(super) fn of(literals: &[(usize, bool)]) -> Self {
+        let atoms = literals.iter().map(|(atom, _)| atom + 1).max().unwrap_or(0);
+        let mut words = vec![(0, 0); bits::words(atoms)];
+        for &(atom, value) in literals {
+            words[atom / 64].0 |= 1 << (atom % 64);
+            words[atom / 64].1 |= u64::from(value) << (atom % 64);
+        }
+        Self(words)
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Nogoods(Vec<Vec<(u64, u64)>>);
+pub(in crate::search) struct Nogoods(Vec<Nogood>);
 
 impl Nogoods {
     pub(super) fn is_empty(&self) -> bool {
@@ -18,20 +32,16 @@ impl Nogoods {
         self.0.len() >= MOST_NOGOODS
     }
 
-    pub(super) fn add(&mut self, literals: &[(usize, bool)]) {
-        let atoms = literals.iter().map(|(atom, _)| atom + 1).max().unwrap_or(0);
-        let mut words = vec![(0, 0); bits::words(atoms)];
-        for &(atom, value) in literals {
-            words[atom / 64].0 |= 1 << (atom % 64);
-            words[atom / 64].1 |= u64::from(value) << (atom % 64);
+    pub(in crate::search) fn add(&mut self, nogood: Nogood) {
+        if !self.is_full() {
+            self.0.push(nogood);
         }
-        self.0.push(words);
     }
 
     /// Whether some nogood holds in the valuation.
     #[inline]
     pub(super) fn meet(&self, valuation: &[u64]) -> bool {
         let agrees = |(&(atoms, values), word): (&(u64, u64), &u64)| word & atoms == values;
-        self.0.iter().any(|nogood| nogood.iter().zip(valuation).all(agrees))
+        self.0.iter().any(|nogood| nogood.0.iter().zip(valuation).all(agrees))
     }
 }

@@ -3,9 +3,10 @@
 
 use super::Effort;
 use super::agenda::Agenda;
+use super::nogoods::{Nogood, Nogoods};
 use super::relaxation::{Exploration, Relaxation, Support, Vertex};
 use crate::budget::{Budget, Stop};
-use crate::del::{FormulaId, bits};
+use crate::del::FormulaId;
 use crate::search::problem::{Compiled, Cost, OperatorId};
 use crate::search::space::Truth;
 use crate::search::{Fired, Options, Technique};
@@ -51,7 +52,7 @@ pub(in crate::search) struct RelaxedPlan {
     /// None if the space has its own estimate.
     agenda: Option<Agenda>,
     relaxation: Option<Relaxation>,
-    counts_dead_ends: bool,
+    finds_dead_ends: bool,
 }
 
 #[derive(Default)]
@@ -65,8 +66,8 @@ pub(in crate::search) struct PlanMemo {
     /// For each vertex: whether it holds, and whether one step reaches it, as far as asked.
     answers: Vec<[Option<bool>; 2]>,
     pub(in crate::search) preferred: Vec<OperatorId>,
-    /// The atoms, conjuncts and gates that held in the last state, in increasing order.
-    pub(in crate::search) features: Vec<u32>,
+    /// What the dead ends since the last time that these were taken have shown.
+    pub(in crate::search) lessons: Vec<Nogood>,
     pub(in crate::search) effort: Effort,
     pub(in crate::search) fired: Fired,
 }
@@ -74,7 +75,7 @@ pub(in crate::search) struct PlanMemo {
 impl RelaxedPlan {
     /// Asks the space.
     pub(in crate::search) fn of_the_space() -> Self {
-        Self { agenda: None, relaxation: None, counts_dead_ends: false }
+        Self { agenda: None, relaxation: None, finds_dead_ends: false }
     }
 
     pub(in crate::search) fn new(
@@ -93,7 +94,7 @@ impl RelaxedPlan {
         Ok(Self {
             agenda: Some(agenda),
             relaxation,
-            counts_dead_ends: options.uses(Technique::DeadEnds),
+            finds_dead_ends: options.uses(Technique::DeadEnds),
         })
     }
 
@@ -106,31 +107,23 @@ impl RelaxedPlan {
         self.size() > LARGE_RELAXATION
     }
 
-    /// Every feature is below this.
-    pub(in crate::search) fn feature_count(&self, problem: &Compiled<'_>) -> usize {
-        let gates = self.relaxation.as_ref().map_or(0, |relaxation| relaxation.gates.len());
-        problem.atoms.len() + problem.formulas.conjuncts(&problem.goal).len() + gates
-    }
-
     pub(in crate::search) fn estimate(
         &self,
         problem: &Compiled<'_>,
         truth: &mut dyn Truth,
-        lookahead: Lookahead,
+        (lookahead, nogoods): (Lookahead, &Nogoods),
         memo: &mut PlanMemo,
         budget: &Budget,
     ) -> Result<Verdict, Stop> {
         memo.preferred.clear();
-        memo.features.clear();
         let Some(agenda) = &self.agenda else { return ask_the_space(problem, truth) };
         if !truth.refute(problem.goal, 0, &mut memo.valuation)? {
             return Ok(Verdict::Goal);
         }
-        if !truth.holds(problem.lifeline)? {
+        if nogoods.meet(&memo.valuation) || !truth.holds(problem.lifeline)? {
             memo.fired[Technique::DeadEnds] += 1;
             return Ok(Verdict::DeadEnd);
         }
-        memo.features.extend(bits::ones(&memo.valuation).map(|atom| atom as u32));
         let open_goals = follow(agenda, problem, truth, memo)?;
         let mut estimate = Estimate { open_goals, size: truth.size(), ..Estimate::default() };
         if let Some(relaxation) = &self.relaxation {
@@ -138,10 +131,13 @@ impl RelaxedPlan {
             memo.operators.clear();
             if lookahead == Lookahead::OneStep {
                 Glance { relaxation, truth, memo, budget }.plan(problem, &mut estimate)?;
-            } else if explore(relaxation, problem, truth, memo, budget)? {
+            } else if explore(relaxation, truth, memo, budget)? {
                 extract(relaxation, problem, memo, &mut estimate);
             } else {
-                memo.fired[Technique::DeadEnds] += u64::from(self.counts_dead_ends);
+                memo.fired[Technique::DeadEnds] += u64::from(self.finds_dead_ends);
+                if self.finds_dead_ends && !nogoods.is_full() {
+                    memo.lessons.push(relaxation.nogood(&mut memo.exploration));
+                }
                 return Ok(Verdict::DeadEnd);
             }
         }
@@ -170,12 +166,11 @@ fn follow(
     memo: &mut PlanMemo,
 ) -> Result<u32, Stop> {
     let conjuncts: &[FormulaId] = problem.formulas.conjuncts(&problem.goal);
-    let PlanMemo { is_done, due, features, effort, fired, .. } = memo;
+    let PlanMemo { is_done, due, effort, fired, .. } = memo;
     effort.formulas += conjuncts.len() as u64;
     is_done.clear();
-    for (&conjunct, feature) in conjuncts.iter().zip(problem.atoms.len() as u32..) {
+    for &conjunct in conjuncts {
         is_done.push(truth.holds(conjunct)?);
-        features.extend((is_done.last() == Some(&true)).then_some(feature));
     }
     due.clear();
     let mut waiting = 0;
@@ -195,20 +190,16 @@ fn follow(
 /// enough, those without an achiever open for no reason, and then all.
 fn explore(
     relaxation: &Relaxation,
-    problem: &Compiled<'_>,
     truth: &mut dyn Truth,
     memo: &mut PlanMemo,
     budget: &Budget,
 ) -> Result<bool, Stop> {
-    let PlanMemo { exploration, valuation, features, effort, is_done, .. } = memo;
+    let PlanMemo { exploration, valuation, effort, .. } = memo;
     budget.spend(relaxation.size())?;
     relaxation.start(exploration, valuation);
-    for (gate, feature) in
-        relaxation.gates.iter().zip((problem.atoms.len() + is_done.len()) as u32..)
-    {
+    for gate in &relaxation.gates {
         if truth.holds_at_witness(gate.formula)? == gate.value {
             exploration.give(gate.vertex, 0);
-            features.push(feature);
         }
     }
     let is_reached = relaxation.reach_goal(exploration)

@@ -16,7 +16,7 @@ use super::workers::Workers;
 use crate::budget::Stop;
 use crate::del::Lists;
 use crate::search::heuristic::{
-    Effort, Estimate, Lookahead, Novelty, PlanMemo, RelaxedPlan, Verdict,
+    Effort, Estimate, Lookahead, Nogood, Nogoods, PlanMemo, RelaxedPlan, Verdict,
 };
 use crate::search::problem::{Cost, OperatorId};
 use crate::search::space::{Expansion, NodeId, Space, Target, Visit};
@@ -35,25 +35,25 @@ enum Order {
     Agenda,
     /// Preferred operators, by the relaxed plan.
     Distance,
-    /// The others, of novel states first.
-    Novelty,
+    /// The others, by the agenda, and of the earliest state among equals.
+    Breadth,
     /// The others, by the relaxed plan, and of the latest state among equals.
     Depth,
 }
 
 impl Order {
-    const ALL: [Self; 4] = [Self::Agenda, Self::Distance, Self::Novelty, Self::Depth];
+    const ALL: [Self; 4] = [Self::Agenda, Self::Distance, Self::Breadth, Self::Depth];
 
     fn is_preferring(self) -> bool {
         matches!(self, Self::Agenda | Self::Distance)
     }
 
-    fn key(self, estimate: Estimate, novelty: u8, number: usize) -> Key {
+    fn key(self, estimate: Estimate, number: usize) -> Key {
         let Estimate { unexplained, open_goals, next, distance, size } = estimate;
         match self {
             Self::Agenda => [unexplained, open_goals, next, distance],
             Self::Distance => [unexplained, distance, open_goals, size],
-            Self::Novelty => [novelty.into(), unexplained, open_goals, distance],
+            Self::Breadth => [unexplained, open_goals, distance, number as u32],
             Self::Depth => {
                 [unexplained, distance.saturating_add(open_goals), size, !(number as u32)]
             }
@@ -97,7 +97,7 @@ impl Turn {
 pub(super) struct Greedy<S: Space> {
     estimator: Arc<RelaxedPlan>,
     lookahead: Lookahead,
-    novelty: Option<Novelty>,
+    nogoods: Nogoods,
     prefers: bool,
     paths: Paths,
     open: Vec<OpenNode>,
@@ -123,11 +123,10 @@ impl<S: Space> Greedy<S> {
         estimator: Arc<RelaxedPlan>,
         lookahead: Lookahead,
     ) -> Result<Self, Stop> {
-        let features = estimator.feature_count(context.problem);
         let mut search = Self {
             estimator,
             lookahead,
-            novelty: run.options.uses(Technique::Novelty).then(|| Novelty::new(features)),
+            nogoods: Nogoods::default(),
             prefers: run.options.uses(Technique::PreferredActions),
             paths: Paths::new(),
             open: Vec::new(),
@@ -143,15 +142,20 @@ impl<S: Space> Greedy<S> {
         };
         let (start, mut memo) = (NodeId::default(), PlanMemo::default());
         let verdict = context.space.examine(&mut search.workers.own().buffers, start, |truth| {
-            search.estimator.estimate(context.problem, truth, lookahead, &mut memo, context.budget)
+            search.estimator.estimate(
+                context.problem,
+                truth,
+                (lookahead, &search.nogoods),
+                &mut memo,
+                context.budget,
+            )
         })?;
         context.work += context.effort_work(start, memo.effort);
         match verdict {
             Verdict::Goal => search.at_start = Some(Ending::Solved(Plan::default())),
             Verdict::DeadEnd => search.at_start = Some(Ending::Unsolvable),
             Verdict::Open(estimate) => {
-                let PlanMemo { preferred, features, .. } = memo;
-                let child = Child { path: Path::default(), estimate, preferred, features };
+                let child = Child { path: Path::default(), estimate, preferred: memo.preferred };
                 search.insert(run, context, start, child);
             }
         }
@@ -163,14 +167,13 @@ impl<S: Space> Greedy<S> {
         self.work - self.best.1
     }
 
-    fn insert(
-        &mut self,
-        run: &mut Run<'_>,
-        context: &mut Context<'_, S>,
-        node: NodeId,
-        child: Child,
-    ) {
-        let Child { path, mut estimate, mut preferred, features } = child;
+    /// The mean work of a turn.
+    pub(super) fn pace(&self) -> Work {
+        self.work / self.turns.max(1)
+    }
+
+    fn insert(&mut self, run: &mut Run<'_>, context: &Context<'_, S>, node: NodeId, child: Child) {
+        let Child { path, mut estimate, mut preferred } = child;
         if !context.landmarks.is_empty() {
             let (landmarks, mut debts) = (&context.landmarks, Debts::default());
             landmarks.settle(self.paths.backwards(path), &mut debts);
@@ -182,13 +185,10 @@ impl<S: Space> Greedy<S> {
         }
         preferred
             .retain(|&it| self.prefers && context.symmetry.admit(path.mentioned, it).is_some());
-        let kind = (estimate.open_goals, estimate.distance);
-        let best = [self.best.0[0].min(kind.0), self.best.0[1].min(kind.1)];
+        let best = [self.best.0[0].min(estimate.open_goals), self.best.0[1].min(estimate.distance)];
         if best != self.best.0 {
             self.best = (best, self.work);
         }
-        let novelty = self.novelty.as_mut().map_or(0, |table| table.record(kind, &features));
-        context.work += features.len().pow(2).min(1 << 15) as Work;
         let position = self.open.len();
         self.open.push(OpenNode {
             node,
@@ -199,7 +199,7 @@ impl<S: Space> Greedy<S> {
         for order in
             Order::ALL.into_iter().filter(|it| !it.is_preferring() || !preferred.is_empty())
         {
-            let key = order.key(estimate, novelty, position);
+            let key = order.key(estimate, position);
             self.queues[order as usize].heap.push(Reverse((key, position as u32)));
             if order.is_preferring() && key < self.records[order as usize] {
                 self.records[order as usize] = key;
@@ -212,9 +212,9 @@ impl<S: Space> Greedy<S> {
 
     /// Puts a queue ahead of those that try the other operators.
     fn boost(&mut self, order: Order) {
-        let [_, _, novelty, depth] = &mut self.queues;
-        let lead = BOOST * (self.work / self.turns.max(1)).max(1);
-        let behind = novelty.spent.min(depth.spent);
+        let [_, _, breadth, depth] = &self.queues;
+        let lead = BOOST * self.pace().max(1);
+        let behind = breadth.spent.min(depth.spent);
         let due = (self.queues[order as usize].spent + lead).saturating_sub(behind);
         self.queues[2..].iter_mut().for_each(|queue| queue.spent += due);
     }
@@ -223,7 +223,7 @@ impl<S: Space> Greedy<S> {
     fn take_batch(&mut self) -> Vec<Turn> {
         let most = (self.turns / BATCH_FRACTION).clamp(1, LARGEST_BATCH) as usize;
         let (mut batch, mut repeats) = (Vec::<Turn>::new(), Vec::new());
-        let (usual, mut promised) = (self.work / self.turns.max(1), [0; 4]);
+        let (usual, mut promised) = (self.pace(), [0; 4]);
         while batch.len() < most {
             let waiting =
                 Order::ALL.into_iter().filter(|&it| !self.queues[it as usize].heap.is_empty());
@@ -253,10 +253,17 @@ impl<S: Space> Greedy<S> {
 
     /// Takes the turns of a batch, and returns into how many shares it was cut.
     fn take_turns(&mut self, context: &Context<'_, S>, batch: &[Turn]) -> usize {
-        let Self { estimator, lookahead, paths, open, preferred, workers, .. } = self;
-        let generator =
-            Generator { context, estimator, lookahead: *lookahead, paths, open, preferred };
-        let wanted = context.threads.shares(self.work / self.turns.max(1) * batch.len() as Work);
+        let wanted = context.threads.shares(self.pace() * batch.len() as Work);
+        let Self { estimator, lookahead, nogoods, paths, open, preferred, workers, .. } = self;
+        let generator = Generator {
+            context,
+            estimator,
+            lookahead: *lookahead,
+            nogoods,
+            paths,
+            open,
+            preferred,
+        };
         let shares: Vec<_> = batch.chunks(batch.len().div_ceil(wanted)).collect();
         workers.run(context.threads, &shares, |worker, turns, out| {
             S::clear(&mut out.fresh);
@@ -275,7 +282,8 @@ impl<S: Space> Greedy<S> {
         step: Step,
         fresh: &mut S::Fresh,
     ) -> Result<Option<Plan>, Stop> {
-        let Step { turn, tried, shortcuts, found, has_cut, tally } = step;
+        let Step { turn, tried, shortcuts, lessons, found, has_cut, tally } = step;
+        lessons.into_iter().for_each(|nogood| self.nogoods.add(nogood));
         context.record(run, &tally)?;
         self.queues[turn.order as usize].spent += tally.work;
         (self.turns, self.work) = (self.turns + 1, self.work + tally.work);
@@ -296,8 +304,6 @@ impl<S: Space> Greedy<S> {
                 let node = context.space.commit(target, fresh)?;
                 let is_new = self.paths.cost(node) == Cost::MAX;
                 if self.paths.improve(node, child.path) && is_new {
-                    let is_novel = turn.order == Order::Novelty && matches!(turn.key[0], 1 | 2);
-                    run.stats.fired[Technique::Novelty] += u64::from(is_novel);
                     run.stats.fired[Technique::PreferredActions] +=
                         u64::from(turn.order.is_preferring());
                     self.insert(run, context, node, child);
@@ -366,6 +372,7 @@ struct Step {
     tried: Option<u32>,
     /// Cheaper ways to known states.
     shortcuts: Vec<(NodeId, Path)>,
+    lessons: Vec<Nogood>,
     found: Found,
     has_cut: bool,
     tally: Tally,
@@ -381,7 +388,6 @@ struct Child {
     path: Path,
     estimate: Estimate,
     preferred: Vec<OperatorId>,
-    features: Vec<u32>,
 }
 
 /// What the threads read while they take turns.
@@ -389,6 +395,7 @@ struct Generator<'a, 'c, S> {
     context: &'a Context<'c, S>,
     estimator: &'a RelaxedPlan,
     lookahead: Lookahead,
+    nogoods: &'a Nogoods,
     paths: &'a Paths,
     open: &'a [OpenNode],
     preferred: &'a Lists<OperatorId>,
@@ -396,9 +403,10 @@ struct Generator<'a, 'c, S> {
 
 impl<S: Space> Generator<'_, '_, S> {
     fn take(&self, turn: Turn, worker: &mut Worker<S>, fresh: &mut S::Fresh) -> Step {
-        let (shortcuts, found, tally) = (Vec::new(), Found::Nothing, Tally::default());
-        let mut step = Step { turn, tried: None, shortcuts, found, has_cut: false, tally };
+        let ((shortcuts, lessons, tally), found) = (Default::default(), Found::Nothing);
+        let mut step = Step { turn, tried: None, shortcuts, lessons, found, has_cut: false, tally };
         step.tally.stop = self.generate(worker, fresh, &mut step).err();
+        step.lessons.append(&mut worker.memo.lessons);
         step.tally.notes.fired += std::mem::take(&mut worker.memo.fired);
         step
     }
@@ -446,16 +454,16 @@ impl<S: Space> Generator<'_, '_, S> {
             *found = match self.estimator.estimate(
                 context.problem,
                 truth,
-                self.lookahead,
+                (self.lookahead, self.nogoods),
                 memo,
                 context.budget,
             )? {
                 Verdict::DeadEnd => return Ok(Visit::Drop),
                 Verdict::Goal => Found::Goal(path),
-                Verdict::Open(estimate) => {
-                    let (preferred, features) = (memo.preferred.clone(), memo.features.clone());
-                    Found::Child(target, Child { path, estimate, preferred, features })
-                }
+                Verdict::Open(estimate) => Found::Child(
+                    target,
+                    Child { path, estimate, preferred: memo.preferred.clone() },
+                ),
             };
             last = Some(operator);
             Ok(Visit::Finish)

@@ -1,7 +1,7 @@
 //! Lets the searches for one problem take turns, so that none starves another.
 //!
 //! For an optimal plan, A* runs with each of the bounds that prove their worth. For any plan, greedy
-//! searches get half of the work, and A* the other half. The first plan is then shortened.
+//! searches go first, and then share the work with A*. The first plan is then shortened.
 
 use std::sync::Arc;
 
@@ -21,23 +21,62 @@ use crate::search::{Run, Technique};
 
 /// Most tasks are solved by the first search within this work, and never pay for a second one.
 const HEAD_START: Work = if cfg!(test) { 4_000 } else { MILLISECOND };
+/// Greedy search works alone for so long: enough for most tasks, and too little to notice where A*
+/// would have been quicker.
+const GREEDY_HEAD_START: Work = if cfg!(test) { HEAD_START } else { 20 * MILLISECOND };
+/// With the landmarks of a space, A* often walks straight to the goal, and saves the space's dear
+/// estimate. Until its bound proves too low, it works so many times as much as greedy search.
+const GUIDED_SHARE: Work = 3;
 /// Landmark cuts come so many times sooner, as by then their relaxation is built anyway.
 const CUTS_HASTE: Work = 4;
-/// Random walks take turns once greedy search has made no progress for so long.
-const STALL: Work = 20 * HEAD_START;
+/// Random walks take turns once greedy search has stalled for so long. It crosses most plateaus in
+/// fewer turns, and walks would slow it down fourfold.
+const STALL: Patience = Patience {
+    turns: if cfg!(test) { 0 } else { 5_000 },
+    least: 20 * HEAD_START,
+    most: 500 * HEAD_START,
+};
 /// The search that looks one step ahead is for easy tasks, and gives up after a stall this long.
-const GLANCES_PATIENCE: Work = 100 * HEAD_START;
+const GLANCES_PATIENCE: Patience = Patience { turns: 500, least: 0, most: 100 * HEAD_START };
 /// Random walks work so many times as much as a stalled search.
 const WALKS_SHARE: Work = 3;
 /// The A* with the higher lower bound works so many times as much as the other.
 const LEADERS_SHARE: Work = 15;
 /// While a plan is shortened, elimination works so many times as much as A*.
 const ELIMINATIONS_SHARE: Work = 7;
-/// A plan is improved for one part in so many of the work that finding it took, within limits: the
-/// least goes unnoticed, and the most is as long as one would wait for a better plan.
-const IMPROVEMENT_FRACTION: Work = 2;
-pub(super) const LEAST_IMPROVEMENT: Work = if cfg!(test) { 20_000 } else { 25 * MILLISECOND };
+/// Elimination ends by itself. A* seldom does on a task that needed greedy search, so it gets less.
+const ELIMINATING: Allowance = Allowance { fraction: 2, least: 25 * HEAD_START };
+const OPTIMISING: Allowance =
+    Allowance { fraction: 4, least: if cfg!(test) { 10_000 } else { 3 * MILLISECOND / 2 } };
+/// Neither takes longer than one would wait for a better plan.
 const MOST_IMPROVEMENT: Work = 500 * MILLISECOND;
+
+/// The length of a stall: so many turns of a greedy search, within limits on their work.
+struct Patience {
+    turns: Work,
+    least: Work,
+    most: Work,
+}
+
+impl Patience {
+    fn at(&self, pace: Work) -> Work {
+        (self.turns * pace).clamp(self.least, self.most)
+    }
+}
+
+/// The work that may go into improving a plan: one part in so many of what finding it took, or
+/// else so little that it goes unnoticed.
+struct Allowance {
+    fraction: Work,
+    least: Work,
+}
+
+impl Allowance {
+    /// For one of so many parts of a task.
+    fn after(&self, work: Work, parts: usize) -> Work {
+        (work / self.fraction).clamp(self.least / parts as Work, MOST_IMPROVEMENT)
+    }
+}
 
 /// Does some work, and adds it to `spent`.
 fn charge<S, T>(
@@ -166,22 +205,22 @@ pub(super) struct Satisficing<S: Space> {
     /// The work of the greedy searches or of the elimination, and that of A*.
     spent: [Work; 2],
     improvement: Option<Improvement<S>>,
-    least_improvement: Work,
+    /// How many parts the task has, of which this problem is one.
+    parts: usize,
 }
 
 struct Improvement<S: Space> {
     first_cost: Cost,
     elimination: Elimination<S>,
-    is_eliminating: bool,
-    /// The work at which the plan is good enough.
-    deadline: Work,
+    /// The work that the elimination may take, and that of A*.
+    allowances: [Work; 2],
 }
 
 impl<S: Space> Satisficing<S> {
     pub(super) fn new(
         run: &mut Run<'_>,
         context: &mut Context<'_, S>,
-        least_improvement: Work,
+        parts: usize,
     ) -> Result<Self, Stop> {
         let estimator = Arc::new(match context.space.has_own_estimates() {
             true => RelaxedPlan::of_the_space(),
@@ -202,7 +241,7 @@ impl<S: Space> Satisficing<S> {
             optimal: None,
             spent: [0; 2],
             improvement: None,
-            least_improvement,
+            parts,
         })
     }
 
@@ -241,14 +280,18 @@ impl<S: Space> Satisficing<S> {
             self.greedy
                 .push((Greedy::new(run, context, estimator, Lookahead::Full)?, self.spent[0]));
         }
-        if self.greedy.len() > 1 && self.greedy[0].0.stalled_for() > GLANCES_PATIENCE {
+        if let [(glances, _), _] = &self.greedy[..]
+            && glances.stalled_for() > GLANCES_PATIENCE.at(glances.pace())
+        {
             self.greedy.remove(0);
         }
         let next = (0..self.greedy.len()).min_by_key(|&it| self.greedy[it].1).unwrap_or(0);
         let stalled = self.greedy.iter().map(|(search, _)| search.stalled_for()).min().unwrap_or(0);
+        let pace = self.greedy.iter().map(|it| it.0.pace()).max().unwrap_or(0);
+        let stall = STALL.at(pace);
         let may_walk =
             run.options.uses(Technique::RandomWalks) && !context.space.has_own_estimates();
-        let ending = if may_walk && STALL + self.walked / WALKS_SHARE < stalled {
+        let ending = if may_walk && stall + self.walked / WALKS_SHARE < stalled {
             let walks = match &mut self.walks {
                 Some(walks) => walks,
                 none => none.insert(Walks::new(context)?),
@@ -258,19 +301,18 @@ impl<S: Space> Satisficing<S> {
             let (search, spent) = &mut self.greedy[next];
             charge(spent, context, |context| search.step(run, context))?
         };
-        if stalled < STALL {
+        if stalled < stall {
             self.walked = 0;
         }
         self.spent[0] += context.work - before + 1;
         match ending {
             Some(Ending::TooDear) => drop(self.greedy.remove(next)),
             Some(Ending::Solved(plan)) if run.options.uses(Technique::Shortening) => {
-                let allowance = (context.work / IMPROVEMENT_FRACTION).min(MOST_IMPROVEMENT);
                 self.improvement = Some(Improvement {
                     first_cost: plan.cost,
                     elimination: Elimination::new(plan),
-                    is_eliminating: true,
-                    deadline: context.work + allowance.max(self.least_improvement),
+                    allowances: [ELIMINATING, OPTIMISING]
+                        .map(|it| it.after(context.work, self.parts)),
                 });
                 (self.greedy, self.walks) = (Vec::new(), None);
                 self.spent = [0; 2];
@@ -287,17 +329,19 @@ impl<S: Space> Satisficing<S> {
         context: &mut Context<'_, S>,
     ) -> Result<Option<Plan>, Stop> {
         let lower_bound = self.lower_bound();
-        let Some(Improvement { elimination, is_eliminating, deadline, .. }) = &mut self.improvement
-        else {
+        let Some(Improvement { elimination, allowances, .. }) = &mut self.improvement else {
             return Ok(None);
         };
-        if elimination.plan.cost <= lower_bound || context.work >= *deadline {
+        let [may_eliminate, may_optimise] = [0, 1].map(|it| self.spent[it] < allowances[it]);
+        if elimination.plan.cost <= lower_bound || !may_eliminate && !may_optimise {
             return Ok(Some(elimination.plan.clone()));
         }
-        if *is_eliminating && self.spent[0] <= ELIMINATIONS_SHARE * self.spent[1] {
+        if may_eliminate && (!may_optimise || self.spent[0] <= ELIMINATIONS_SHARE * self.spent[1]) {
             let ending =
                 charge(&mut self.spent[0], context, |context| elimination.step(run, context))?;
-            *is_eliminating = ending.is_none();
+            if ending.is_some() {
+                allowances[0] = 0;
+            }
             return Ok(None);
         }
         Ok(match self.step_optimal(run, context)? {
@@ -319,9 +363,15 @@ impl<S: Space> Strategy<S> for Satisficing<S> {
                 plan.as_ref().map_or(0, |it| first_cost - it.cost);
             return Ok(plan.map(Ending::Solved));
         }
+        let [greedy, optimal] = self.spent;
+        let is_on_course = |it: &Optimal<S>| it.lower_bound() == it.first_bound;
         let is_due =
-            run.options.uses(Technique::Portfolio) && self.spent[1] + HEAD_START < self.spent[0];
-        match self.greedy.is_empty() || is_due {
+            if !context.landmarks.is_empty() && self.optimal.as_ref().is_none_or(is_on_course) {
+                optimal < GUIDED_SHARE * greedy
+            } else {
+                optimal + GREEDY_HEAD_START < greedy
+            };
+        match self.greedy.is_empty() || is_due && run.options.uses(Technique::Portfolio) {
             true => self.step_optimal(run, context),
             false => self.step_greedy(run, context),
         }

@@ -2,7 +2,7 @@
 
 use super::context::{Context, Ending, Plan, Strategy, Work, operator_work};
 use super::landmarks::ActionLandmarks;
-use super::portfolio::{LEAST_IMPROVEMENT, Optimal, Satisficing};
+use super::portfolio::{Optimal, Satisficing};
 use super::sweep::Sweep;
 use super::workers::Threads;
 use crate::budget::{Budget, Stop};
@@ -90,8 +90,7 @@ pub(in crate::search) fn new<'a, S: Space + 'a>(
             Search::Optimal(Optimal::new(run, &mut context)?)
         }
         (Aim::Plan { parts }, search::Strategy::Greedy) => {
-            let search = Satisficing::new(run, &mut context, LEAST_IMPROVEMENT / parts as Work)?;
-            Search::Satisficing(Box::new(search))
+            Search::Satisficing(Box::new(Satisficing::new(run, &mut context, parts)?))
         }
     };
     Ok(Box::new(SpaceSolver { context, search, counted: 0 }))

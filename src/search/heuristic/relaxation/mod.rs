@@ -11,6 +11,7 @@ mod cuts;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::nogoods::Nogood;
 use crate::del::{FormulaId, Lists, bits};
 use crate::search::problem::{Cost, OperatorId};
 
@@ -198,7 +199,7 @@ impl Relaxation {
 
     /// After an exploration with open gates that did not reach the goal: atoms with values, such
     /// that the goal is out of reach of every world at which they have those.
-    pub(super) fn nogood(&self, exploration: &mut Exploration) -> Vec<(usize, bool)> {
+    pub(super) fn nogood(&self, exploration: &mut Exploration) -> Nogood {
         let mut nogood = Vec::new();
         exploration.begin_walk();
         exploration.walk_to(self.goal);
@@ -215,7 +216,7 @@ impl Relaxation {
             let blocker = unreached.min_by_key(|&&input| !exploration.seen[input as usize]);
             exploration.walk_to(*blocker.expect("an unreached conjunction has an unreached input"));
         }
-        nogood
+        Nogood::of(&nogood)
     }
 }
 
