@@ -166,8 +166,8 @@ impl<'a> Influence<'a> {
         }
     }
 
-    /// The types that an agent can get. That for when no condition holds is out of reach if one
-    /// world decides between a condition and its negation.
+    /// The types that an agent can get. The fallback is not among them if the conditions are decided
+    /// at one world, and one is the negation of another.
     fn reachable_types<'o>(
         &self,
         observability: &'o Observability,

@@ -6,6 +6,7 @@ use crate::del::bits;
 const MOST_NOGOODS: usize = 128;
 
 /// For each word of a valuation, the atoms that it has, and their values.
+#[derive(PartialEq)]
 pub(in crate::search) struct Nogood(Vec<(u64, u64)>);
 
 impl Nogood {
@@ -17,6 +18,11 @@ impl Nogood {
             words[atom / 64].1 |= u64::from(value) << (atom % 64);
         }
         Self(words)
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, valuation: &[u64]) -> bool {
+        self.0.iter().zip(valuation).all(|(&(atoms, values), word)| word & atoms == values)
     }
 }
 
@@ -33,7 +39,7 @@ impl Nogoods {
     }
 
     pub(in crate::search) fn add(&mut self, nogood: Nogood) {
-        if !self.is_full() {
+        if !self.is_full() && !self.0.contains(&nogood) {
             self.0.push(nogood);
         }
     }
@@ -41,7 +47,6 @@ impl Nogoods {
     /// Whether some nogood holds in the valuation.
     #[inline]
     pub(super) fn meet(&self, valuation: &[u64]) -> bool {
-        let agrees = |(&(atoms, values), word): (&(u64, u64), &u64)| word & atoms == values;
-        self.0.iter().any(|nogood| nogood.0.iter().zip(valuation).all(agrees))
+        self.0.iter().any(|nogood| nogood.holds(valuation))
     }
 }

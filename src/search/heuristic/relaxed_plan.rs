@@ -66,7 +66,7 @@ pub(in crate::search) struct PlanMemo {
     /// For each vertex: whether it holds, and whether one step reaches it, as far as asked.
     answers: Vec<[Option<bool>; 2]>,
     pub(in crate::search) preferred: Vec<OperatorId>,
-    /// What the dead ends since the last time that these were taken have shown.
+    /// The nogoods learnt since the caller last took them.
     pub(in crate::search) lessons: Vec<Nogood>,
     pub(in crate::search) effort: Effort,
     pub(in crate::search) fired: Fired,
@@ -111,7 +111,8 @@ impl RelaxedPlan {
         &self,
         problem: &Compiled<'_>,
         truth: &mut dyn Truth,
-        (lookahead, nogoods): (Lookahead, &Nogoods),
+        lookahead: Lookahead,
+        nogoods: &Nogoods,
         memo: &mut PlanMemo,
         budget: &Budget,
     ) -> Result<Verdict, Stop> {
@@ -120,7 +121,9 @@ impl RelaxedPlan {
         if !truth.refute(problem.goal, 0, &mut memo.valuation)? {
             return Ok(Verdict::Goal);
         }
-        if nogoods.meet(&memo.valuation) || !truth.holds(problem.lifeline)? {
+        let is_ruled_out = nogoods.meet(&memo.valuation)
+            || memo.lessons.iter().any(|it| it.holds(&memo.valuation));
+        if is_ruled_out || !truth.holds(problem.lifeline)? {
             memo.fired[Technique::DeadEnds] += 1;
             return Ok(Verdict::DeadEnd);
         }
@@ -136,6 +139,7 @@ impl RelaxedPlan {
             } else {
                 memo.fired[Technique::DeadEnds] += u64::from(self.finds_dead_ends);
                 if self.finds_dead_ends && !nogoods.is_full() {
+                    memo.effort.edges += relaxation.size() as u64 / 2;
                     memo.lessons.push(relaxation.nogood(&mut memo.exploration));
                 }
                 return Ok(Verdict::DeadEnd);

@@ -145,7 +145,8 @@ impl<S: Space> Greedy<S> {
             search.estimator.estimate(
                 context.problem,
                 truth,
-                (lookahead, &search.nogoods),
+                lookahead,
+                &search.nogoods,
                 &mut memo,
                 context.budget,
             )
@@ -454,7 +455,8 @@ impl<S: Space> Generator<'_, '_, S> {
             *found = match self.estimator.estimate(
                 context.problem,
                 truth,
-                (self.lookahead, self.nogoods),
+                self.lookahead,
+                self.nogoods,
                 memo,
                 context.budget,
             )? {

@@ -84,6 +84,7 @@ impl Truncation {
         );
         self.contractor.contract(&cut, bits::ones(designated), budget, &mut self.model)?;
         self.contractor.map(bits::ones(designated), &mut self.designated);
-        Ok(Some(Situation { model: &self.model, designated: &self.designated, ..situation }))
+        let (model, designated) = (&self.model, &self.designated);
+        Ok(Some(Situation { model, stored: None, designated, ..situation }))
     }
 }

@@ -48,7 +48,7 @@ pub(in crate::search) struct Position {
     pub(super) index: u32,
 }
 
-/// Some of 64 consecutive positions of one node.
+/// Some of 64 consecutive positions of one node. They begin at a multiple of 64 within the node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     pub(super) node: NodeId,

@@ -146,6 +146,7 @@ impl Graph {
             }
             while ways.next_if(|way| way.1 == first).is_some() {}
         }
+        debug_assert!(ways.next().is_none(), "spans are aligned within their node");
     }
 
     /// The cost of the cheapest solution known that begins with a choice.

@@ -77,7 +77,7 @@ struct Builder<'a> {
     edges: Vec<(Vertex, Vertex)>,
     /// At `2 * formula + value`.
     vertex_of: Vec<Option<Vertex>>,
-    /// The steps without conditions, by their first outcome and the number of those.
+    /// The steps without conditions, by their first outcome and the number of their outcomes.
     occurrences: FxHashMap<(OperatorId, EventId, usize), Vertex>,
     /// The vertices that need one of several ways for an outcome to be possible.
     alternatives: FxHashMap<Vec<Vertex>, Vertex>,
@@ -282,8 +282,8 @@ impl<'a> Builder<'a> {
         self.edges.push((step, target));
     }
 
-    /// What one of several events needs: all that they share, and the rest of any. Operators that
-    /// reveal the same thing have that rest in common, so their outcomes add little to the graph.
+    /// What one of several events needs: all that they share, and the rest of any. Where each rest
+    /// is one conjunct, operators that reveal the same thing have one vertex for all of them.
     fn any_precondition(
         &mut self,
         operator: OperatorId,
