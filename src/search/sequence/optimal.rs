@@ -62,6 +62,7 @@ pub(super) struct AStar<S: Space> {
     batch: Vec<Entry>,
     workers: Workers<Worker<S>, Output<S>>,
     expanded: u64,
+    generated: u64,
     work: Work,
     /// The attempts that found no nogood, and their work.
     futile: (Work, Work),
@@ -96,6 +97,7 @@ impl<S: Space> AStar<S> {
             batch: Vec::new(),
             workers,
             expanded: 0,
+            generated: 0,
             work: 0,
             futile: (0, 0),
         })
@@ -168,7 +170,9 @@ impl<S: Space> AStar<S> {
         let usual = self.work / self.expanded.max(1);
         let heaviest = usual.max(context.successor_work(self.batch[0].node));
         let wanted = context.threads.shares(heaviest * self.batch.len() as Work);
-        let slices = (wanted / self.batch.len()).max(1);
+        // Where nodes pause at their first successor, a second thread would only be waited for.
+        let is_narrow = self.generated < 2 * self.expanded;
+        let slices = if is_narrow { 1 } else { (wanted / self.batch.len()).max(1) };
         let chunks = self.batch.chunks(self.batch.len().div_ceil(wanted));
         let first_stops: Vec<_> = chunks.clone().map(|_| AtomicUsize::new(usize::MAX)).collect();
         let mut shares = Vec::new();
@@ -210,6 +214,7 @@ impl<S: Space> Strategy<S> for AStar<S> {
                 continue;
             }
             context.record(run, &output.tally)?;
+            self.generated += output.tally.generated;
             self.bound.remember(&mut output.lessons);
             self.incumbent = self.incumbent.into_iter().chain(output.goal).min_by_key(|it| it.cost);
             if self.incumbent.is_some_and(|best| best.cost <= f) {
