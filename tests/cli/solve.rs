@@ -99,6 +99,40 @@ fn no_technique_changes_a_length() {
 }
 
 #[test]
+fn novelty_can_still_be_disabled_and_counted() {
+    let result = solved(&tasks(), "apartment --search greedy --disable novelty");
+    assert_eq!((&result["length"], &result["stats"]["fired"]["novelty"]), (&json!(2), &json!(0)));
+}
+
+/// Restacking on three stands has many plateaus, which greedy search crosses sooner than walks do.
+#[test]
+fn random_walks_wait_out_short_plateaus() {
+    let stacked = |towers: [&str; 3]| {
+        let pairs = towers.into_iter().flat_map(|tower| tower.chars().zip(tower.chars().skip(1)));
+        String::from_iter(pairs.map(|(lower, upper)| format!("(on {upper} {lower})")))
+    };
+    let (start, goal) =
+        (stacked(["xdckiab", "yel", "zfgjh"]), stacked(["xcj", "yledhafgi", "zbk"]));
+    let task = format!(
+        "(define (domain stacks) (:types crate stand)
+           (:predicates (on ?c - crate ?o - object) (free ?o - object))
+           (:action shift :parameters (?c - crate ?from ?to - object)
+             :precondition (and (on ?c ?from) (free ?c) (free ?to))
+             :effects (:and (on ?c ?to) (free ?from) (not (on ?c ?from)) (not (free ?to)))))
+         (define (problem restack) (:domain stacks) (:agents crane)
+           (:objects a b c d e f g h i j k l - crate x y z - stand)
+           (:init :worlds (w) :relations (crane (w w))
+             :labels (w (:and {start} (free b) (free l) (free h))) :designated (w))
+           (:goal (and {goal})))"
+    );
+    let flags = "stacks.epddl --search greedy --disable portfolio,shortening --format json";
+    let result =
+        Folder::new().with("stacks.epddl", task).run_line(&format!("solve {flags}")).json();
+    assert_eq!(result["status"], "solved");
+    assert_eq!(result["stats"]["fired"]["random-walks"], 0);
+}
+
+#[test]
 fn each_way_of_ending_has_its_exit_code_and_status() {
     let folder = tasks();
     for (flags, code, status) in [
