@@ -27,6 +27,16 @@ pub(crate) struct Action {
     pub(crate) span: Option<Span>,
 }
 
+impl Action {
+    /// The effects of all events. Those that neighbouring events share come once.
+    pub(crate) fn effects(&self) -> impl Iterator<Item = &Effect> {
+        let runs = self.events.chunk_by(|one, next| {
+            Arc::ptr_eq(&one.effects, &next.effects) || one.effects == next.effects
+        });
+        runs.flat_map(|run| run[0].effects.iter())
+    }
+}
+
 /// These agents also learn whether the formula held just before the action.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Observed {
@@ -178,6 +188,10 @@ impl EventFrame {
 
     pub(crate) fn designated(&self) -> impl Iterator<Item = EventId> + Clone + '_ {
         EventId::range(self.designated.len()).filter(|&event| self.is_designated(event))
+    }
+
+    pub(crate) fn designates_all(&self) -> bool {
+        !self.designated.contains(&false)
     }
 
     pub(crate) fn types(&self) -> &[ObservabilityType] {

@@ -72,6 +72,28 @@ pub(crate) fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// Swaps bit `j` of word `i` with bit `i` of word `j`, by swapping ever smaller corners.
+#[inline]
+pub(crate) fn transpose(block: &mut [u64; 64]) {
+    fn swap_corners<const SIDE: usize>(block: &mut [u64; 64]) {
+        let lower_halves = u64::MAX / ((1 << SIDE) + 1);
+        for square in block.chunks_exact_mut(2 * SIDE) {
+            let (top, bottom) = square.split_at_mut(SIDE);
+            for (top, bottom) in top.iter_mut().zip(bottom) {
+                let differences = (*top >> SIDE ^ *bottom) & lower_halves;
+                *top ^= differences << SIDE;
+                *bottom ^= differences;
+            }
+        }
+    }
+    swap_corners::<32>(block);
+    swap_corners::<16>(block);
+    swap_corners::<8>(block);
+    swap_corners::<4>(block);
+    swap_corners::<2>(block);
+    swap_corners::<1>(block);
+}
+
 /// Appends a set over `bits` bits in as few bytes as hold them.
 #[inline]
 pub(crate) fn pack(set: &[u64], bits: usize, bytes: &mut Vec<u8>) {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Lists;
+use super::{Lists, NONE};
 
 /// A binary relation on the points `0..n`, stored as cells and not as edges.
 ///
@@ -109,6 +109,27 @@ impl Relation {
 
     pub(crate) fn relates(&self, from: usize, to: usize) -> bool {
         self.successors(from).binary_search(&(to as u32)).is_ok()
+    }
+
+    /// Whether a bijection between the points, given by their `images`, is an isomorphism.
+    pub(crate) fn maps_onto(&self, other: &Self, images: &[u32]) -> bool {
+        let (mut cell_images, mut members) = (vec![NONE; self.cells.len()], Vec::new());
+        images.iter().enumerate().all(|(point, &image)| {
+            let (cell, its_cell) = (self.cell_of(point), other.cell_of[image as usize]);
+            std::mem::replace(&mut cell_images[cell], its_cell) == its_cell || {
+                let (own, its) = (self.cells.get(cell), other.cells.get(its_cell as usize));
+                let own = own.iter().map(|&member| images[member as usize]);
+                if other.is_partition {
+                    own.len() == its.len()
+                        && own.into_iter().all(|it| other.cell_of[it as usize] == its_cell)
+                } else {
+                    members.clear();
+                    members.extend(own);
+                    members.sort_unstable();
+                    members == its
+                }
+            }
+        })
     }
 
     pub(crate) fn is_reflexive(&self) -> bool {

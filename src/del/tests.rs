@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use super::random::{Features, Frames, Random, for_seeds};
 use super::twin::{Twin, Worlds};
 use super::{
-    Action, Beliefs, Checker, Contractor, Event, EventFrame, EventId, FormulaId, Memo, Modality,
-    Model, Observability, ObservabilityId, Relation, State, Updater, WorldId,
+    Action, AtomId, Beliefs, Checker, Contractor, Event, EventFrame, EventId, FormulaId, Memo,
+    Modality, Model, Observability, ObservabilityId, Relation, State, Updater, WorldId, bits,
 };
 use crate::budget::{Budget, Stop, resident_bytes};
 
@@ -51,6 +51,22 @@ fn the_checker_agrees_with_the_twin() {
             );
         }
     });
+}
+
+#[test]
+fn each_atom_holds_at_the_worlds_whose_labels_have_it() {
+    for (worlds, atoms) in [(65, 1), (128, 64), (200, 150)] {
+        let mut random = Random::new(worlds as u64, Frames::S5);
+        random.atoms = atoms;
+        let (state, budget) = (random.state(worlds), Budget::unlimited());
+        let formulas = Vec::from_iter(AtomId::range(atoms).map(|it| random.formulas.atom(it)));
+        let (model, memo) = (state.model(), &mut Memo::default());
+        let mut checker = Checker::new(&random.formulas, model, &budget, memo);
+        for (atom, formula) in formulas.into_iter().enumerate().rev() {
+            let expected = model.worlds().filter(|&it| model.is_true(it, AtomId::new(atom)));
+            assert!(bits::ones(checker.truth(formula).unwrap()).eq(expected.map(WorldId::index)));
+        }
+    }
 }
 
 #[test]
@@ -236,6 +252,22 @@ fn contraction_is_minimal_and_preserves_truth() {
             images.iter().enumerate().filter_map(|(w, image)| Some((w, (*image)?)))
         {
             assert_eq!(before.contains(&world), after.contains(&image.index()));
+        }
+    });
+}
+
+#[test]
+fn a_relation_maps_onto_another_just_if_their_edges_correspond() {
+    for_seeds(300, |seed| {
+        let (mut random, points) = (Random::new(seed, Frames::Any), 1 + seed as usize % 4);
+        let (one, other) = (random.relation(points), random.relation(points));
+        let mut images = Vec::from_iter(0..points as u32);
+        random.rng.shuffle(&mut images);
+        let image = |point: usize| images[point] as usize;
+        for to in [&one, &other] {
+            let agree = |(v, w)| one.relates(v, w) == to.relates(image(v), image(w));
+            let mut pairs = (0..points).flat_map(|v| (0..points).map(move |w| (v, w)));
+            assert_eq!(one.maps_onto(to, &images), pairs.all(agree));
         }
     });
 }

@@ -1,14 +1,12 @@
 //! Finds the factors of an explicit state.
 
-use std::sync::Arc;
-
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Product;
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    Action, AtomId, Effect, Formula, FormulaId, Formulas, Modality, State, Task, WorldId, bits,
+    Action, AtomId, Formula, FormulaId, Formulas, Modality, State, Task, WorldId, bits,
 };
 
 /// A larger factor is better held symbolically.
@@ -19,17 +17,11 @@ const MOST_MERGED_WORLDS: usize = 4096;
 pub(crate) fn event_formulas(action: &Action) -> impl Iterator<Item = FormulaId> + '_ {
     let preconditions = action.events.iter().map(|event| event.precondition);
     let observed = action.observed.iter().map(|observed| observed.formula);
-    effects(action).map(|effect| effect.value).chain(preconditions).chain(observed)
+    action.effects().map(|effect| effect.value).chain(preconditions).chain(observed)
 }
 
 fn written_atoms(action: &Action) -> impl Iterator<Item = AtomId> + '_ {
-    effects(action).map(|effect| effect.atom)
-}
-
-/// Those that neighbouring events share come once.
-fn effects(action: &Action) -> impl Iterator<Item = &Effect> {
-    let runs = action.events.chunk_by(|one, next| Arc::ptr_eq(&one.effects, &next.effects));
-    runs.flat_map(|run| run[0].effects.iter())
+    action.effects().map(|effect| effect.atom)
 }
 
 /// The atoms that the events of an action read or write, in increasing order.

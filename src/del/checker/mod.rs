@@ -26,6 +26,8 @@ pub(crate) struct Memo {
     sets: Vec<u64>,
     /// The set of each atom, if sets are single words.
     columns: Vec<u64>,
+    /// Otherwise, for each word of the labels, where the sets of its atoms start, once they are there.
+    first_column: Vec<Option<usize>>,
     /// For each cell of the relations met so far, its members and the worlds that have it.
     cell_masks: Vec<(u64, u64)>,
     /// For each relation, where its cells start in `cell_masks`, once they are there.
@@ -67,6 +69,7 @@ impl<'a> Checker<'a> {
         memo.clock += 1;
         memo.sets.clear();
         memo.columns.clear();
+        memo.first_column.clear();
         memo.cell_masks.clear();
         memo.first_mask.clear();
         (memo.projection, memo.subject) = (None, None);

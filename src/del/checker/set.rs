@@ -1,14 +1,21 @@
 //! Evaluation in a model of more than 64 worlds, where sets of worlds lie side by side in a pool.
 
-use super::Checker;
+use super::{Checker, Memo};
 use crate::budget::Stop;
-use crate::del::{AgentId, Formula, FormulaId, Modality, bits};
+use crate::del::{AgentId, AtomId, Formula, FormulaId, Modality, bits};
 
 impl Checker<'_> {
     /// Returns the offset of the result in the pool.
     pub(super) fn set(&mut self, formula: FormulaId) -> Result<usize, Stop> {
         if let Some(start) = self.recall(formula) {
             return Ok(start as usize);
+        }
+        if let Formula::Atom(atom) = self.formulas.get(formula)
+            && self.public_value(atom).is_none()
+        {
+            let start = self.column(atom)?;
+            self.memo.entries[formula.index()] = (self.memo.clock, start as u64);
+            return Ok(start);
         }
         let (worlds, width) = (self.model.worlds, bits::words(self.model.worlds));
         self.budget.spend(worlds)?;
@@ -22,15 +29,7 @@ impl Checker<'_> {
         let fill = |index| if filled { bits::full_word(worlds, index) } else { 0 };
         self.memo.sets.extend((0..width).map(fill));
         match self.formulas.get(formula) {
-            Formula::Constant(_) => {}
-            Formula::Atom(atom) if self.public_value(atom).is_some() => {}
-            Formula::Atom(atom) => {
-                let set = &mut self.memo.sets[start..];
-                for world in self.model.worlds() {
-                    let value = u64::from(self.model.is_true(world, atom));
-                    set[world.index() / 64] |= value << (world.index() % 64);
-                }
-            }
+            Formula::Constant(_) | Formula::Atom(_) => {}
             Formula::Not(operand) => self.fold(start, &[operand], |all, word| all & !word)?,
             Formula::And(operands) | Formula::Or(operands) if self.is_wide(operands) => {
                 if !self.by_projection(formula, start)? {
@@ -46,6 +45,32 @@ impl Checker<'_> {
         }
         self.memo.entries[formula.index()] = (self.memo.clock, start as u64);
         Ok(start)
+    }
+
+    /// The offset of a private atom's set. The atoms of one word of the labels get theirs together,
+    /// which takes about as long as reading two of them world by world.
+    fn column(&mut self, atom: AtomId) -> Result<usize, Stop> {
+        let (model, Memo { sets, first_column, .. }) = (self.model, &mut *self.memo);
+        let (width, words, word) =
+            (bits::words(model.worlds), bits::words(model.atoms), atom.index() / 64);
+        first_column.resize(words, None);
+        let start = first_column[word].unwrap_or(sets.len());
+        if first_column[word].is_none() {
+            let size = (model.atoms - 64 * word).min(64) * width;
+            self.budget.reserve(8 * size)?;
+            self.budget.spend(model.worlds)?;
+            sets.resize(start + size, 0);
+            for (index, labels) in model.labels.chunks(64 * words).enumerate() {
+                let mut block = [0; 64];
+                let rows = block.iter_mut().zip(labels[word..].iter().step_by(words));
+                rows.for_each(|(row, label)| *row = *label);
+                bits::transpose(&mut block);
+                let columns = sets[start + index..].iter_mut().step_by(width).zip(block);
+                columns.for_each(|(set, column)| *set = column);
+            }
+            first_column[word] = Some(start);
+        }
+        Ok(start + atom.index() % 64 * width)
     }
 
     /// Combines the set at `start` with those of the operands, word by word.
@@ -81,9 +106,11 @@ impl Checker<'_> {
                 let verdicts = &mut self.memo.verdicts;
                 verdicts.clear();
                 verdicts.extend(relation.cells.iter().map(|members| {
-                    let holding = members.iter().filter(|&&w| bits::get(operand, w as usize));
-                    let holding = holding.count();
-                    modality.accepts(holding > 0, holding < members.len())
+                    let mut values = members.iter().map(|&it| bits::get(operand, it as usize));
+                    let first = values.next();
+                    let is_mixed = values.any(|value| Some(value) != first);
+                    modality
+                        .accepts(is_mixed || first == Some(true), is_mixed || first == Some(false))
                 }));
                 for (word, cells) in result.iter_mut().zip(relation.cell_of.chunks(64)) {
                     let verdict = |&cell: &u32| u64::from(verdicts[cell as usize]);

@@ -23,8 +23,7 @@ pub(super) fn classify(
 ) -> (Vec<FormulaId>, Vec<FormulaId>) {
     let mut of_atom = vec![Persistence { truth: true, falsity: true }; atoms];
     for operator in operators {
-        let private = operator.action.events.iter().flat_map(|event| &event.effects[..]);
-        for effect in private.chain(&operator.public_effects) {
+        for effect in operator.action.effects().chain(&operator.public_effects) {
             of_atom[effect.atom.index()].truth &= effect.value == FormulaId::TRUE;
             of_atom[effect.atom.index()].falsity &= effect.value == FormulaId::FALSE;
         }

@@ -52,12 +52,8 @@ pub(super) fn restrict(
 ) -> Vec<bool> {
     let mut writes = Vec::new();
     for (position, &id) in scope.actions.iter().enumerate() {
-        let mut previous = None;
-        for effects in task.action(id).events.iter().map(|event| &event.effects[..]) {
-            if previous.replace(effects) != Some(effects) {
-                writes.extend(effects.iter().map(|e| (e.atom.index(), (position as u32, e.value))));
-            }
-        }
+        let effects = task.action(id).effects();
+        writes.extend(effects.map(|it| (it.atom.index(), (position as u32, it.value))));
     }
     let writers = Lists::grouped(roles.len(), writes.iter().copied());
 

@@ -154,8 +154,7 @@ pub(in crate::search::branching) fn static_atoms(problem: &Problem<'_>) -> Vec<u
     let count = problem.private_atoms;
     let mut atoms =
         Vec::from_iter((0..bits::words(count)).map(|word| bits::full_word(count, word)));
-    let events = problem.operators.iter().flat_map(|operator| &operator.action.events);
-    for effect in events.flat_map(|event| &event.effects[..]) {
+    for effect in problem.operators.iter().flat_map(|operator| operator.action.effects()) {
         bits::assign(&mut atoms, effect.atom.index(), false);
     }
     atoms
