@@ -1,6 +1,10 @@
 //! An index from what is true to the actions, or events, that may be possible.
 
-use crate::del::{AtomId, FormulaId, Formulas, Lists};
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
+use crate::del::{AtomId, FormulaId, Formulas, Lists, bits};
 
 /// Positive literals sort first, since they are the more telling.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -9,11 +13,13 @@ pub(in crate::search) struct Literal {
     pub(in crate::search) atom: AtomId,
 }
 
-/// A trie of the literals that each item needs, laid out in preorder.
+/// A trie of the literals that each item needs, laid out level by level.
 pub(in crate::search) struct LiteralIndex {
-    /// Each vertex's literal, and the vertex that follows its subtree.
-    vertices: Vec<(Literal, u32)>,
-    /// The items that need no literal, and then those that end at each vertex.
+    /// For each vertex. That of the root, which comes first, is never read.
+    literals: Vec<Literal>,
+    /// For each vertex, where its children start, and then where those of the last one end.
+    first_child: Vec<u32>,
+    /// The items that end at each vertex.
     items: Lists,
 }
 
@@ -35,7 +41,7 @@ impl LiteralIndex {
                 shared.retain(|conjunct| conjuncts.binary_search(conjunct).is_ok());
             }
             let literals = shared.iter().filter_map(|&conjunct| formulas.as_literal(conjunct));
-            let mut literals: smallvec::SmallVec<[Literal; 8]> =
+            let mut literals: SmallVec<[Literal; 8]> =
                 literals.map(|(atom, positive)| Literal { negated: !positive, atom }).collect();
             literals.sort_unstable();
             needs.add(literals);
@@ -43,44 +49,83 @@ impl LiteralIndex {
         let mut order: Vec<usize> = (0..needs.len()).collect();
         order.sort_by_key(|&item| needs.get(item));
 
-        let mut index = Self { vertices: Vec::new(), items: Lists::default() };
-        let mut path = Vec::<usize>::new();
-        for item in order {
-            let literals = needs.get(item);
-            let agree =
-                |&(&vertex, &literal): &(&usize, &Literal)| index.vertices[vertex].0 == literal;
-            let common = path.iter().zip(literals).take_while(agree).count();
-            index.end_subtrees(path.drain(common..));
-            for &literal in &literals[common..] {
-                index.items.close();
-                path.push(index.vertices.len());
-                index.vertices.push((literal, 0));
+        let mut index = Self {
+            literals: vec![Literal::default()],
+            first_child: Vec::new(),
+            items: Lists::default(),
+        };
+        let mut open = VecDeque::from([(&order[..], 0)]);
+        while let Some((below, depth)) = open.pop_front() {
+            let (ending, rest) =
+                below.split_at(below.partition_point(|&it| needs.get(it).len() == depth));
+            index.items.add(ending.iter().map(|&item| item as u32));
+            index.first_child.push(index.literals.len() as u32);
+            let literal = |item: usize| needs.get(item)[depth];
+            for child in rest.chunk_by(|&one, &other| literal(one) == literal(other)) {
+                index.literals.push(literal(child[0]));
+                open.push_back((child, depth + 1));
             }
-            index.items.push(item as u32);
         }
-        index.end_subtrees(path.into_iter());
-        index.items.close();
+        index.first_child.push(index.literals.len() as u32);
         index
-    }
-
-    fn end_subtrees(&mut self, vertices: impl Iterator<Item = usize>) {
-        vertices.for_each(|vertex| self.vertices[vertex].1 = self.vertices.len() as u32);
     }
 
     /// Sets `found` to the items whose literals are all `possible`, in increasing order.
     #[inline]
     pub(in crate::search) fn find(&self, possible: impl Fn(Literal) -> bool, found: &mut Vec<u32>) {
         found.clear();
-        found.extend_from_slice(self.items.get(0));
-        let mut vertex = 0;
-        while let Some(&(literal, after)) = self.vertices.get(vertex) {
-            if possible(literal) {
-                vertex += 1;
-                found.extend(self.items.get(vertex).iter().copied());
-            } else {
-                vertex = after as usize;
+        let mut open = SmallVec::<[u32; 32]>::from_slice(&[0]);
+        while let Some(vertex) = open.pop().map(|vertex| vertex as usize) {
+            found.extend(self.items.get(vertex).iter().copied());
+            let mut first = self.first_child[vertex];
+            for children in
+                self.literals[first as usize..self.first_child[vertex + 1] as usize].chunks(64)
+            {
+                // Which children pass is hard to predict, so they are tested without branching.
+                let passing =
+                    children.iter().rev().fold(0, |set, &it| set << 1 | u64::from(possible(it)));
+                bits::ones(&[passing]).for_each(|child| open.push(first + child as u32));
+                first += 64;
             }
         }
         found.sort_unstable();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::del::random::for_seeds;
+
+    #[test]
+    fn it_finds_the_items_whose_literals_all_hold() {
+        for_seeds(40, |seed| {
+            let (mut rng, mut formulas) = (fastrand::Rng::with_seed(seed), Formulas::default());
+            // With the larger vocabulary, a vertex has more than a word of children.
+            let atoms = if seed % 2 == 0 { 4 } else { 100 };
+            let mut item = |_| {
+                let chosen = rng.choose_multiple(AtomId::range(atoms), seed as usize % 4);
+                let count = rng.usize(..=chosen.len());
+                let literal = |&atom: &AtomId| Literal { negated: rng.bool(), atom };
+                Vec::from_iter(chosen[..count].iter().map(literal))
+            };
+            let items = Vec::from_iter((0..300).map(&mut item));
+            let mut conjunction = |literals: &Vec<Literal>| {
+                let conjunct = |&Literal { negated, atom }: &Literal| {
+                    let atom = formulas.atom(atom);
+                    if negated { formulas.not(atom) } else { atom }
+                };
+                let conjuncts = Vec::from_iter(literals.iter().map(conjunct));
+                [formulas.and(conjuncts)]
+            };
+            let conjunctions = Vec::from_iter(items.iter().map(&mut conjunction));
+            let index = LiteralIndex::new(&formulas, conjunctions.into_iter());
+            let valuation = Vec::from_iter((0..atoms).map(|_| rng.bool()));
+            let holds = |literal: Literal| valuation[literal.atom.index()] != literal.negated;
+            let mut found = vec![7];
+            index.find(holds, &mut found);
+            let expected = (0..300).filter(|&it| items[it as usize].iter().copied().all(holds));
+            assert_eq!(found, Vec::from_iter(expected));
+        });
     }
 }
