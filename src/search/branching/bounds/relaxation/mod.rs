@@ -36,6 +36,10 @@ pub(super) struct Relaxation {
     outputs: Lists,
     costs: Vec<Cost>,
     goal: Vertex,
+    /// For each vertex, how many of its inputs it needs.
+    needs: Vec<u32>,
+    /// The vertices that may hold without any input: each literal, and conjunctions of nothing.
+    sources: Vec<(Vertex, Option<Literal>)>,
 }
 
 pub(super) struct Bounds {
@@ -59,11 +63,25 @@ pub(super) struct Scratch {
 }
 
 impl Relaxation {
-    pub(super) fn atoms(&self) -> impl Iterator<Item = AtomId> {
-        self.kinds.iter().filter_map(|kind| match kind {
-            Kind::Literal(literal) => Some(literal.atom),
+    /// The goal is the last vertex.
+    fn new(kinds: Vec<Kind>, inputs: Lists, costs: Vec<Cost>) -> Self {
+        let vertices = || kinds.iter().copied().zip(inputs.iter()).zip(0..);
+        let edges = vertices()
+            .flat_map(|((_, inputs), vertex)| inputs.iter().map(move |&it| (it as usize, vertex)));
+        let needs = vertices()
+            .map(|((kind, inputs), _)| if kind == Kind::All { inputs.len() as u32 } else { 1 });
+        let sources = vertices().filter_map(|((kind, inputs), vertex)| match kind {
+            Kind::Literal(literal) => Some((vertex, Some(literal))),
+            Kind::All if inputs.is_empty() => Some((vertex, None)),
             Kind::All | Kind::Any | Kind::Event(_) => None,
-        })
+        });
+        let (needs, sources) = (needs.collect(), sources.collect());
+        let (outputs, goal) = (Lists::grouped(kinds.len(), edges), kinds.len() as Vertex - 1);
+        Self { kinds, inputs, outputs, costs, goal, needs, sources }
+    }
+
+    pub(super) fn atoms(&self) -> impl Iterator<Item = AtomId> {
+        self.sources.iter().filter_map(|&(_, literal)| Some(literal?.atom))
     }
 
     /// The bounds for the world in which the given literals hold.
@@ -74,32 +92,26 @@ impl Relaxation {
         scratch: &mut Scratch,
     ) -> Bounds {
         scratch.costs.clone_from(&self.costs);
+        let given = self.sources.iter().filter(|(_, literal)| literal.is_none_or(&holds));
         scratch.given.clear();
-        let is_given = |&vertex: &Vertex| match self.kinds[vertex as usize] {
-            Kind::Literal(literal) => holds(literal),
-            Kind::All => self.inputs.get(vertex as usize).is_empty(),
-            Kind::Any | Kind::Event(_) => false,
-        };
-        scratch.given.extend((0..self.kinds.len() as Vertex).filter(is_given));
-        let by_depth = self.deepest(scratch);
+        scratch.given.extend(given.map(|&(vertex, _)| vertex));
+        let by_depth = self.deepest(scratch, cuts);
         let (mut depth, mut by_cuts, mut rounds) = (by_depth, 0, 1);
         while cuts && depth != 0 && depth != NEVER {
             by_cuts = sum(by_cuts, self.cut(scratch));
-            (depth, rounds) = (self.deepest(scratch), rounds + 1);
+            (depth, rounds) = (self.deepest(scratch, true), rounds + 1);
         }
         Bounds { by_depth, by_cuts, work: rounds * (4 + self.inputs.items().len() as Work / 2) }
     }
 
-    /// h-max: gives each vertex the cost of its dearest chain, and returns that of the goal.
-    fn deepest(&self, scratch: &mut Scratch) -> Cost {
+    /// h-max: the cost of the goal's dearest chain. For a cut, every vertex gets that of its own.
+    fn deepest(&self, scratch: &mut Scratch, for_cut: bool) -> Cost {
         let Scratch { costs, depths, missing, supports, given, queue, open, .. } = scratch;
         depths.clear();
         depths.resize(self.kinds.len(), NEVER);
         supports.resize(self.kinds.len(), TOP);
-        missing.clear();
-        let needs =
-            |(&kind, inputs): (_, &[u32])| if kind == Kind::All { inputs.len() as u32 } else { 1 };
-        missing.extend(self.kinds.iter().zip(self.inputs.iter()).map(needs));
+        missing.clone_from(&self.needs);
+        queue.clear();
         given.iter().for_each(|&vertex| missing[vertex as usize] = 0);
         open.clone_from(given);
         let mut depth = 0;
@@ -120,7 +132,8 @@ impl Relaxation {
                     }
                 }
             }
-            let Some(Reverse((next, vertex))) = queue.pop() else {
+            let goes_on = for_cut || depths[self.goal as usize] == NEVER;
+            let Some(Reverse((next, vertex))) = queue.pop().filter(|_| goes_on) else {
                 return depths[self.goal as usize];
             };
             depth = next;

@@ -218,14 +218,9 @@ impl<'a> Builder<'a> {
             inputs.add(own.iter().map(|&input| kept.insert_full(input).0 as Vertex));
         }
         kinds.push(Kind::All);
-        let goal =
-            inputs.add(goals.iter().map(|&goal| kept.insert_full(goal).0 as Vertex)) as Vertex;
-        let edges = inputs
-            .iter()
-            .zip(0..)
-            .flat_map(|(inputs, vertex)| inputs.iter().map(move |&input| (input as usize, vertex)));
+        inputs.add(goals.iter().map(|&goal| kept.insert_full(goal).0 as Vertex));
         let costs =
             operators.iter().map(|&id| self.problem.operator(id).action.cost as Cost).collect();
-        Relaxation { outputs: Lists::grouped(kinds.len(), edges), kinds, inputs, costs, goal }
+        Relaxation::new(kinds, inputs, costs)
     }
 }
