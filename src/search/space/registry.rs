@@ -32,7 +32,7 @@ pub(in crate::search) struct Situation<'a> {
     pub(in crate::search) designated: &'a [u64],
 }
 
-impl Situation<'_> {
+impl<'a> Situation<'a> {
     #[inline]
     pub(in crate::search) fn holds(&self, literal: Literal, world: usize) -> bool {
         let value = match literal.atom.index().checked_sub(self.model.atom_count()) {
@@ -40,6 +40,17 @@ impl Situation<'_> {
             None => self.model.is_true(WorldId::new(world), literal.atom),
         };
         value != literal.negated
+    }
+
+    /// A state with a new model, or else with this one's.
+    pub(in crate::search) fn followed_by(
+        self,
+        model: Option<&'a Model>,
+        public: &'a [u64],
+        designated: &'a [u64],
+    ) -> Self {
+        let stored = self.stored.filter(|_| model.is_none());
+        Self { model: model.unwrap_or(self.model), stored, public, designated }
     }
 
     pub(in crate::search) fn undesignated(self) -> Self {

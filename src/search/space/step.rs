@@ -18,6 +18,7 @@ pub(in crate::search) struct Stepper {
     /// Whether the last product was skipped, as it would have been the old model again.
     unchanged: bool,
     product: Model,
+    product_memo: Memo,
     contractor: Contractor,
     model: Model,
     public: Vec<u64>,
@@ -186,6 +187,18 @@ impl Stepper {
     /// For the possible events and the branches of the operator that was prepared last.
     pub(in crate::search) fn updater(&mut self) -> &mut Updater {
         &mut self.updater
+    }
+
+    /// Evaluates formulas at the pairs of the last product.
+    pub(in crate::search) fn product_checker<'a>(
+        &'a mut self,
+        problem: &'a Problem<'_>,
+        budget: &'a Budget,
+    ) -> Checker<'a> {
+        let mut checker =
+            Checker::new(&problem.formulas, &self.product, budget, &mut self.product_memo);
+        checker.set_public(&self.public);
+        checker
     }
 
     /// The part of the last product that is connected to one of its worlds, with nothing designated,

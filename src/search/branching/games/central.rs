@@ -10,7 +10,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::clusters::Splitter;
 use super::crew::{Application, Hand, Request, Sink, Successor};
-use super::survey::survey;
 use super::{Bench, Store, flaw, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{ActionId, State, WorldId, WorldSet, bits};
@@ -228,13 +227,17 @@ impl Game for CentralPolicies<'_> {
         let cover = self.cover(graph, node)?;
         let Self { store, bench, offers, splitter, .. } = self;
         store.list(cover.state, Some(cover.first().index()), bench, &mut graph.work);
-        let Bench { loaded, candidates, crew } = bench;
+        let Bench { loaded, candidates, crew, surveyor } = bench;
         let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from, world) = (store.problem, loaded.situation(), cover.first().index());
         let checker = &mut from.checker(problem, store.budget, memo);
         let is_whole = splitter.is_whole(from);
         let counting = store.estimator.counting.as_mut().filter(|_| is_whole);
         let counting = counting.and_then(|counting| counting.rule_for(from, from.designated));
+        let surveys = is_whole && graph.weight(node) > 1;
+        if surveys {
+            surveyor.turn_to(problem, from, store.budget)?;
+        }
         offers.clear();
         for id in candidates.iter().map(|&id| OperatorId::new(id as usize)) {
             let operator = problem.operator(id);
@@ -249,8 +252,9 @@ impl Game for CentralPolicies<'_> {
             {
                 continue;
             }
-            offers.extend(match is_whole && graph.weight(node) > 1 {
-                true => survey(checker, (id, operator), from.designated, counting.as_ref())?
+            offers.extend(match surveys {
+                true => surveyor
+                    .survey(checker, (id, operator), from.designated, counting.as_ref())?
                     .map(|it| it.offer),
                 false if is_blind(from.model, owner, cover.open.words()) => {
                     Some(Offer::new(id.index(), Some(owner), cost))

@@ -4,16 +4,17 @@
 //! ask for next, and keep them until it does. So it sees the same whatever their number.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
 use super::update_work;
 use crate::budget::{Budget, Stop};
-use crate::del::{Checker, Memo, Part, State, WorldId, bits};
+use crate::del::{Checker, Memo, Model, Part};
 use crate::search::Halt;
 use crate::search::branching::graph::{ChoiceId, Graph, NodeId, Work};
-use crate::search::problem::{Operator, OperatorId, Problem, Projection};
+use crate::search::problem::{Operator, OperatorId, Problem};
 use crate::search::space::{Loaded, NodeId as StateId, Situation, Stepper};
 
 /// A lighter update is not worth waking a thread for, except in the tests' tiny tasks.
@@ -60,9 +61,10 @@ pub(super) struct Hand {
 }
 
 struct Kept {
-    projection: Projection,
-    is_pointed: bool,
-    is_unchanged: bool,
+    /// `None` if it is the old one.
+    model: Option<Model>,
+    public: Vec<u64>,
+    designated: Vec<u64>,
     part: Option<Part>,
     worlds: Vec<(u32, u32)>,
 }
@@ -138,23 +140,44 @@ impl<'a> Crew<'a> {
         generate: &Generator<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<(), Halt> {
-        if !self.upcoming.is_empty() {
-            self.work_ahead(request, generate);
+        if let Some((successors, end)) = self.kept.remove(&(request.state, request.operator)) {
+            let from = request.loaded.situation();
+            successors.iter().try_for_each(|kept| sink(kept.successor(from)))?;
+            return end;
         }
-        let Some((successors, end)) = self.kept.remove(&(request.state, request.operator)) else {
-            return self.hands[0].apply(self.problem, self.budget, request, generate, sink);
+        let batch = std::mem::take(&mut self.upcoming);
+        if !batch.is_empty() {
+            self.prepare_for(batch.len() as Work * update_work(request.loaded.situation().model));
+        }
+        let Self { problem, budget, pool, hands, kept, .. } = self;
+        let (own, others) = hands.split_first_mut().expect("the calling thread has a hand");
+        let Some(pool) = pool.as_ref().filter(|_| !batch.is_empty()) else {
+            return own.apply(problem, budget, request, generate, sink);
         };
-        for Kept { projection, is_pointed, is_unchanged, part, worlds } in successors {
-            let situation = projection.situation();
-            let situation = if is_pointed { situation } else { situation.undesignated() };
-            sink(Successor { situation, is_unchanged, part, worlds: &worlds })?;
-        }
-        end
+        let (next, kept) = (AtomicUsize::new(0), Mutex::new(kept));
+        let work_ahead = |hand: &mut Hand| {
+            while let Some(&operator) = batch.get(next.fetch_add(1, Relaxed)) {
+                let mut successors = Vec::new();
+                let keep = &mut |successor: Successor<'_>| {
+                    successors.push(Kept::of(successor));
+                    Ok(())
+                };
+                let end =
+                    hand.apply(problem, budget, Request { operator, ..request }, generate, keep);
+                let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+                kept.insert((request.state, operator), (successors, end));
+            }
+        };
+        pool.in_place_scope(|scope| {
+            others.iter_mut().for_each(|hand| scope.spawn(|_| work_ahead(hand)));
+            let end = own.apply(problem, budget, request, generate, sink);
+            work_ahead(own);
+            end
+        })
     }
 
-    fn work_ahead(&mut self, request: Request<'_>, generate: &Generator<'_>) {
-        let batch = [&[request.operator], &self.upcoming[..]].concat();
-        self.upcoming.clear();
+    /// Starts the threads, and makes room for what a batch of so much work will keep.
+    fn prepare_for(&mut self, work: Work) {
         if self.pool.is_none() {
             // If the system grants no threads, the search goes on without.
             self.pool = ThreadPoolBuilder::new()
@@ -165,33 +188,11 @@ impl<'a> Crew<'a> {
             self.threads = if self.pool.is_some() { self.threads } else { 1 };
             self.hands.resize_with(self.threads, Hand::default);
         }
-        self.kept_work += batch.len() as Work * update_work(request.loaded.situation().model);
+        self.kept_work += work;
         if self.kept_work > MOST_KEPT {
             self.kept.clear();
             self.kept_work = 0;
         }
-        let Self { problem, budget, pool: Some(pool), hands, kept, .. } = self else { return };
-        let (next, mut records) =
-            (AtomicUsize::new(0), Vec::from_iter(hands.iter().map(|_| Vec::new())));
-        let work = |hand: &mut Hand, records: &mut Vec<_>| {
-            while let Some(&operator) = batch.get(next.fetch_add(1, Relaxed)) {
-                let mut successors = Vec::new();
-                let keep = &mut |successor: Successor<'_>| {
-                    successors.push(Kept::of(successor));
-                    Ok(())
-                };
-                let end =
-                    hand.apply(problem, budget, Request { operator, ..request }, generate, keep);
-                records.push(((request.state, operator), (successors, end)));
-            }
-        };
-        let mut workers = hands.iter_mut().zip(&mut records);
-        pool.in_place_scope(|scope| {
-            let own = workers.next();
-            workers.for_each(|(hand, records)| scope.spawn(|_| work(hand, records)));
-            own.into_iter().for_each(|(hand, records)| work(hand, records));
-        });
-        kept.extend(records.into_iter().flatten());
     }
 }
 
@@ -214,15 +215,18 @@ impl Hand {
 
 impl Kept {
     fn of(Successor { situation, is_unchanged, part, worlds }: Successor<'_>) -> Self {
-        let state =
-            State::new(situation.model.clone(), bits::ones(situation.designated).map(WorldId::new));
-        let projection = Projection { state, public: situation.public.to_vec() };
         Self {
-            projection,
-            is_pointed: !situation.designated.is_empty(),
-            is_unchanged,
+            model: (!is_unchanged).then(|| situation.model.clone()),
+            public: situation.public.to_vec(),
+            designated: situation.designated.to_vec(),
             part,
             worlds: worlds.to_vec(),
         }
+    }
+
+    fn successor<'a>(&'a self, from: Situation<'a>) -> Successor<'a> {
+        let Self { model, public, designated, part, worlds } = self;
+        let situation = from.followed_by(model.as_ref(), public, designated);
+        Successor { situation, is_unchanged: model.is_none(), part: part.clone(), worlds }
     }
 }

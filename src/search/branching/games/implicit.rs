@@ -22,11 +22,14 @@ use crate::solution::Refusal;
 /// A node's choices are all built at once if that is less work than this, since coming back to the
 /// node for each would cost more.
 const LIGHT_NODE: Work = if cfg!(test) { 200 } else { 4_000 };
+/// A search that has expanded fewer nodes has too few twins to pay for finding the symmetries.
+const FEWEST_COMPARED: u64 = if cfg!(test) { 0 } else { 8 };
 
 pub(in crate::search::branching) struct ImplicitPolicies<'a> {
     store: Store<'a>,
     bench: Bench<'a>,
     choices: Choices,
+    expanded: u64,
 }
 
 /// The choices of one operator at one node, which are built together.
@@ -35,9 +38,9 @@ struct Choices {
     /// Each with its class.
     members: Vec<(ChoiceId, usize)>,
     estimates: Vec<Estimate>,
-    /// Each outcome with the class that it comes from. One that was not worth storing is `None`.
-    outcomes: Vec<(usize, Option<Position>)>,
-    by_class: Lists<Option<Position>>,
+    /// Each outcome with the class that it comes from.
+    outcomes: Vec<(usize, Position)>,
+    by_class: Lists<Position>,
 }
 
 impl<'a> ImplicitPolicies<'a> {
@@ -47,7 +50,12 @@ impl<'a> ImplicitPolicies<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
         let store = Store::new(problem, options, budget)?;
-        Ok(Self { store, bench: Bench::new(problem, options, budget), choices: Choices::default() })
+        Ok(Self {
+            store,
+            bench: Bench::new(problem, options, budget),
+            choices: Choices::default(),
+            expanded: 0,
+        })
     }
 
     /// The positions of the designated worlds of a connected state of the task.
@@ -79,27 +87,14 @@ impl Store<'_> {
         }
         Ok(self.nodes[state.index()])
     }
-
-    /// Whether each of an agent's classes holds a dead end. What the agent does leads to whole
-    /// classes, so such a state is not worth storing.
-    fn is_ruined_for(&mut self, agent: AgentId, situation: Situation<'_>) -> Result<bool, Stop> {
-        if self.problem.lifeline == FormulaId::TRUE {
-            return Ok(false);
-        }
-        let checker = &mut situation.checker(self.problem, self.budget, &mut self.memo);
-        let alive = checker.truth(self.problem.lifeline)?;
-        let has_dead = |class: &[u32]| class.iter().any(|&world| !bits::get(alive, world as usize));
-        let is_ruined = situation.model.relation(agent).cells().iter().all(has_dead);
-        self.estimator.fired[Technique::DeadEnds] += u64::from(is_ruined);
-        Ok(is_ruined)
-    }
 }
 
 impl Game for ImplicitPolicies<'_> {
     fn expand(&mut self, graph: &mut Graph, node: NodeId, _: Cost) -> Result<Cost, Stop> {
-        let Self { store, bench, choices } = self;
+        self.expanded += 1;
+        let Self { store, bench, choices, .. } = self;
         store.list(StateId::new(graph.label(node)), None, bench, &mut graph.work);
-        let Bench { loaded, candidates, crew } = bench;
+        let Bench { loaded, candidates, crew, .. } = bench;
         let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from) = (store.problem, loaded.situation());
         let checker = &mut from.checker(problem, store.budget, memo);
@@ -138,7 +133,7 @@ impl Game for ImplicitPolicies<'_> {
     }
 
     fn build(&mut self, graph: &mut Graph, node: NodeId, choice: ChoiceId) -> Result<(), Stop> {
-        let Self { store, bench: Bench { loaded, crew, .. }, choices } = self;
+        let Self { store, bench: Bench { loaded, crew, .. }, choices, .. } = self;
         let state = StateId::new(graph.label(node));
         store.registry.load(state, loaded);
         let (problem, from) = (store.problem, loaded.situation());
@@ -158,6 +153,9 @@ impl Game for ImplicitPolicies<'_> {
     }
 
     fn easier(&mut self, graph: &mut Graph, node: NodeId) -> Result<Option<Vec<Position>>, Stop> {
+        if self.expanded < FEWEST_COMPARED {
+            return Ok(None);
+        }
         let twin = self.store.twin(
             StateId::new(graph.label(node)),
             &mut self.bench.loaded,
@@ -175,9 +173,10 @@ impl Game for ImplicitPolicies<'_> {
     }
 }
 
-/// Updates the whole model, and splits the product into its connected parts.
+/// Updates the whole model, and splits the product into its connected parts. A class of the owner
+/// that may lead to a dead end gets no outcomes, so a part that only such classes reach is never made.
 fn generate(application: Application<'_, '_>, sink: &mut Sink<'_>) -> Result<(), Halt> {
-    let Application { from, operator, checker, stepper, .. } = application;
+    let Application { problem, from, operator, checker, stepper } = application;
     let worlds = from.model.world_count();
     let all = SmallVec::<[u64; 4]>::from_iter(
         (0..bits::words(worlds)).map(|it| bits::full_word(worlds, it)),
@@ -200,6 +199,17 @@ fn generate(application: Application<'_, '_>, sink: &mut Sink<'_>) -> Result<(),
     };
     let (mut open, mut worlds) =
         (Vec::from_iter(stepper.updater().origins().iter().map(origin)), Vec::new());
+    if problem.lifeline != FormulaId::TRUE {
+        let classes = from.model.relation(operator.owner());
+        let class = |world: u32| classes.cell_of(world as usize);
+        let mut is_lost = SmallVec::<[bool; 64]>::from_elem(false, classes.cells().len());
+        let mut checker = stepper.product_checker(problem, checker.budget());
+        let alive = checker.truth(problem.lifeline)?;
+        for (pair, world) in open.iter().enumerate().filter_map(|(pair, &it)| Some((pair, it?))) {
+            is_lost[class(world)] |= !bits::get(alive, pair);
+        }
+        open.iter_mut().for_each(|origin| _ = origin.take_if(|world| is_lost[class(*world)]));
+    }
     for first in 0..open.len() {
         if open[first].is_some() {
             let (situation, images) = stepper.component(first, checker.budget())?;
@@ -232,10 +242,8 @@ impl Choices {
                 return Ok(());
             }
             graph.work += update_work(situation.model);
-            let is_ruined = store.is_ruined_for(owner, situation)?;
-            let child =
-                (!is_ruined).then(|| store.unpointed(graph, situation, estimates)).transpose()?;
-            let position = |world: u32| child.map(|child| graph.position(child, world as usize));
+            let child = store.unpointed(graph, situation, estimates)?;
+            let position = |world: u32| graph.position(child, world as usize);
             outcomes.extend(
                 worlds.iter().map(|&(old, new)| (classes.cell_of(old as usize), position(new))),
             );
@@ -253,8 +261,12 @@ impl Choices {
                 by_class.regroup(classes.cells().len(), outcomes.iter().copied());
                 for &(choice, class) in members.iter() {
                     match by_class.get(class) {
-                        outcomes if outcomes.contains(&None) => graph.rule_out(choice, None),
-                        outcomes => graph.set_outcomes(choice, outcomes.iter().flatten().copied()),
+                        [] => {
+                            graph.rule_out(choice, None);
+                            graph.work += 2 * classes.cells().get(class).len() as Work;
+                            store.estimator.fired[Technique::DeadEnds] += 1;
+                        }
+                        outcomes => graph.set_outcomes(choice, outcomes.iter().copied()),
                     }
                 }
             }

@@ -5,6 +5,7 @@ mod central;
 mod clusters;
 mod crew;
 mod implicit;
+mod outcome_table;
 mod survey;
 mod tree;
 
@@ -22,6 +23,7 @@ use crate::search::space::{Fresh, Loaded, NodeId as StateId, Registry, Situation
 use crate::search::{Halt, Options, Stats, Technique};
 use crate::solution::Refusal;
 use crew::Crew;
+use survey::Surveyor;
 
 /// Fewer offers than this cost less to try than to compare.
 const FEWEST_PRUNED: usize = 3;
@@ -47,6 +49,7 @@ struct Bench<'a> {
     loaded: Loaded,
     candidates: Vec<u32>,
     crew: Crew<'a>,
+    surveyor: Surveyor,
 }
 
 impl<'a> Bench<'a> {
@@ -55,6 +58,7 @@ impl<'a> Bench<'a> {
             loaded: Loaded::default(),
             candidates: Vec::new(),
             crew: Crew::new(problem, options.threads, budget),
+            surveyor: Surveyor::default(),
         }
     }
 }
@@ -183,9 +187,7 @@ impl<'a> Store<'a> {
         let withheld =
             offers.iter().map(|offer| offer.floor).filter(|floor| floor > due.end()).min();
         offers.retain(|offer| due.contains(&offer.floor) && offer.floor != NEVER);
-        // A greedy search, which has no bound, tries too few of them to gain by it.
         if offers.len() >= FEWEST_PRUNED
-            && *due.end() != NEVER
             && let Some(Some(group)) = self.symmetry.group(work, self.budget)?
         {
             let before = offers.len();

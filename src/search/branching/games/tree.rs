@@ -5,11 +5,12 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::crew::{Application, Hand, Request, Sink, Successor};
-use super::survey::{Survey, survey};
+use super::survey::Survey;
 use super::{Bench, Store, flaw, update_work};
 use crate::budget::{Budget, Stop};
 use crate::del::{
-    ActionId, Beliefs, FormulaId, Model, Part, Relation, State, WorldId, WorldSet, bits,
+    ActionId, Beliefs, EventFrame, FormulaId, Model, ObservabilityType, Part, Relation, State,
+    WorldId, WorldSet, bits,
 };
 use crate::search::branching::bounds::{Counting, is_blind};
 use crate::search::branching::graph::{Cost, Graph, NodeId, Offer, Position, Work};
@@ -100,19 +101,25 @@ impl TreeSpace for ExplicitTrees<'_> {
         let Self { store, bench, .. } = self;
         let state = StateId::new(graph.label(node));
         store.list(state, None, bench, &mut graph.work);
-        let Bench { loaded, candidates, crew } = bench;
+        let Bench { loaded, candidates, crew, surveyor } = bench;
         let Hand { stepper, memo } = &mut crew.hands[0];
         let (problem, from) = (store.problem, loaded.situation());
         let checker = &mut from.checker(problem, store.budget, memo);
+        let are_all_designated = bits::is_full(from.designated, from.model.world_count());
+        surveyor.turn_to(problem, from, store.budget)?;
         let counting =
             store.estimator.counting.as_mut().and_then(|it| it.rule_for(from, from.designated));
         for id in candidates.iter().map(|&id| OperatorId::new(id as usize)) {
             let operator = problem.operator(id);
             store.budget.spend(operator.action.events.len())?;
-            let found = survey(checker, (id, operator), from.designated, counting.as_ref())?;
+            let found =
+                surveyor.survey(checker, (id, operator), from.designated, counting.as_ref())?;
             let Some(Survey { offer, only }) = found else { continue };
             let is_idle = only.is_some_and(|event| operator.effects(event).next().is_none());
             if is_idle && operator.action.observed.is_empty() {
+                if are_all_designated && is_transparent(&operator.action.frame) {
+                    continue;
+                }
                 let applicable = stepper.prepare(problem, checker, loaded, operator)?;
                 if bits::is_full(applicable, from.model.world_count()) {
                     stepper.apply(checker, from, operator, from.designated)?;
@@ -194,11 +201,7 @@ impl TreeSpace for ExplicitTrees<'_> {
         let problem = self.store.problem;
         self.reads.entry(OperatorId::new(label)).or_insert_with(|| {
             let (operator, action) = (&problem.operators[label], &problem.operators[label].action);
-            let effects = action
-                .events
-                .iter()
-                .flat_map(|event| &event.effects[..])
-                .chain(&operator.public_effects);
+            let effects = action.effects().chain(&operator.public_effects);
             let formulas =
                 action.events.iter().map(|event| event.precondition).chain(action.conditions());
             let formulas = formulas.chain(action.observed.iter().map(|it| it.formula));
@@ -231,6 +234,12 @@ impl TreeSpace for ExplicitTrees<'_> {
     fn record(&mut self, stats: &mut Stats) {
         self.store.record(stats);
     }
+}
+
+/// Whether every event may really occur, and no agent rules out the one that does. Where just one
+/// is possible, everybody then knows that it occurs.
+fn is_transparent(frame: &EventFrame) -> bool {
+    frame.designates_all() && frame.types().iter().all(ObservabilityType::is_reflexive)
 }
 
 /// One state for each part that can occur.

@@ -41,7 +41,7 @@ pub(super) fn sum(left: Cost, right: Cost) -> Cost {
 /// search takes the same turns.
 pub(in crate::search) type Work = u64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::search) struct Position {
     pub(super) node: NodeId,
     /// Among the positions of all nodes.

@@ -23,6 +23,9 @@ const LOOKAHEAD: Work = 20_000_000;
 const TIE_BREAKING: Work = 20_000;
 /// A descent for a branch gives up after this part of a turn, so that another path gets its chance.
 const BRANCH_SHARE: Work = 2;
+/// A search gives up its first turn after so much work without progress, since the other may suit
+/// the task and be over by then. Later turns have to cross plateaus.
+const FIRST_PATIENCE: Work = 100_000;
 
 /// The distance counts one and a half times beside the cost so far. More makes a descent wander, and
 /// less makes it thorough.
@@ -87,13 +90,15 @@ pub(super) struct Racer {
     priority: Priority,
     /// The least that its half of the guess has been at a visit.
     record: u32,
+    /// The work without progress that ends its next turn.
+    patience: Work,
     /// Whether its last turn neither broke that record nor solved anything.
     pub(super) has_stalled: bool,
 }
 
 impl Racer {
     pub(super) fn new(priority: Priority) -> Self {
-        Self { priority, record: u32::MAX, has_stalled: false }
+        Self { priority, record: u32::MAX, patience: FIRST_PATIENCE, has_stalled: false }
     }
 }
 
@@ -118,9 +123,17 @@ impl Solver<'_, '_> {
             failed: FxHashSet::default(),
         };
         let mut stack = vec![self.begin_descent(&mut replanner, self.root, None, 0)?];
+        let patience = std::mem::replace(&mut racer.patience, Work::MAX);
+        let (mut standing, mut since) = ((replanner.least, solved), self.graph.work);
         while let Some(descent) = stack.last_mut().filter(|_| self.graph.work < deadline) {
             self.run.budget.spend(64)?;
             let (start, before) = (descent.visits[0].position, self.graph.work);
+            let now = (replanner.least, self.graph.solution_count());
+            if now != standing {
+                (standing, since) = (now, before);
+            } else if before - since > patience {
+                break;
+            }
             if !descent.path.is_empty() {
                 let branch = self.walk_back(&mut replanner, descent)?;
                 stack.extend(branch);

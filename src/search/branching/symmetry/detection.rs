@@ -171,9 +171,7 @@ impl<'a> Detection<'a> {
         open.extend(action.observed.iter().map(|observed| observed.formula));
         open.extend(action.events.iter().map(|event| event.precondition));
         let mut mentioned = Vec::new();
-        for effect in
-            action.events.iter().flat_map(|it| &it.effects[..]).chain(&operator.public_effects)
-        {
+        for effect in action.effects().chain(&operator.public_effects) {
             mentioned.extend(objects.arguments(effect.atom));
             open.push(effect.value);
         }
@@ -283,17 +281,6 @@ fn is_isomorphism([from, to]: [&EventFrame; 2], [order, its_order]: [&EventOrder
     let mut image = vec![0; order.len()];
     order.iter().zip(its_order).for_each(|(&event, &its)| image[event as usize] = its);
     from.types().len() == to.types().len()
-        && from.types().iter().zip(to.types()).all(|(from, to)| {
-            let (from, to) = (from.relation(), to.relation());
-            let mut cell_images = vec![None; from.cells().len()];
-            (0..image.len()).all(|event| {
-                let its_cell = to.cell_of(image[event] as usize);
-                cell_images[from.cell_of(event)].replace(its_cell) == Some(its_cell) || {
-                    let mut members =
-                        Vec::from_iter(from.successors(event).iter().map(|&it| image[it as usize]));
-                    members.sort_unstable();
-                    members == to.cells().get(its_cell)
-                }
-            })
-        })
+        && (from.types().iter().zip(to.types()))
+            .all(|(from, to)| from.relation().maps_onto(to.relation(), &image))
 }

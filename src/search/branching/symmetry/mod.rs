@@ -6,6 +6,7 @@
 mod colouring;
 mod detection;
 mod objects;
+mod states;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,8 +14,8 @@ use smallvec::SmallVec;
 use super::graph::{Offer, Work};
 use super::partition::Partition;
 use crate::budget::{Budget, Stop};
-use crate::del::{AgentId, AtomId, State, WorldId, bits};
-use crate::search::problem::{Problem, Projection};
+use crate::del::WorldId;
+use crate::search::problem::Problem;
 use crate::search::space::{NodeId as StateId, Registry, Situation};
 use colouring::Colouring;
 use detection::{Class, Detection, Moves};
@@ -125,7 +126,8 @@ impl Group {
         for (id, its_order) in self.representatives.get(&key).into_iter().flatten() {
             let moved =
                 order.iter().zip(its_order).map(|(&own, &its)| (own as usize, its as usize));
-            if let Some((found, images)) = self.renamed(subject, &Vec::from_iter(moved), work)?
+            if let Some(renaming) = self.objects.rename(&Vec::from_iter(moved))
+                && let Some((found, images)) = subject.renamed(&renaming, work)?
                 && found == *id
             {
                 return Ok(Some((found, images)));
@@ -139,7 +141,7 @@ impl Group {
     }
 
     /// Keeps the first of each set of offers that differ only by objects which the state does not
-    /// tell apart. Their labels are their operators, in increasing order.
+    /// tell apart. Their labels are their operators.
     pub(super) fn prune(
         &mut self,
         subject: Subject<'_>,
@@ -147,8 +149,8 @@ impl Group {
         work: &mut Work,
     ) -> Result<(), Stop> {
         self.colouring.colour(&self.objects, subject.situation, work);
-        let place =
-            |operator: u32| offers.binary_search_by_key(&operator, |offer| offer.label).ok();
+        let places = FxHashMap::from_iter(offers.iter().map(|offer| offer.label).zip(0..));
+        let place = |operator: u32| places.get(&operator).copied();
         let mut orbits = Partition::new(offers.len());
         for cell in self.colouring.cells(&self.classes) {
             let mut pairs = Vec::new();
@@ -164,7 +166,7 @@ impl Group {
                 let moved = one.keys().chain(other.keys());
                 pairs.extend(
                     moved
-                        .filter_map(|&it| place(it).zip(place(swap(it))))
+                        .filter_map(|&it| Some((place(it)?, place(swap(it))?)))
                         .filter(|it| it.0 != it.1),
                 );
                 *work += 2 * (one.len() + other.len()) as Work;
@@ -188,55 +190,41 @@ impl Group {
     ) -> Result<bool, Stop> {
         for length in [2, cell.len()].into_iter().take(cell.len() - 1) {
             let cycle = Vec::from_iter((0..length).map(|it| (cell[it], cell[(it + 1) % length])));
-            if self.renamed(subject, &cycle, work)?.is_none_or(|(found, _)| found != subject.id) {
-                return Ok(false);
+            match self.objects.rename(&cycle) {
+                Some(renaming) if subject.is_fixed_by(&renaming, work)? => {}
+                _ => return Ok(false),
             }
         }
         Ok(true)
     }
+}
 
-    /// The stored state that a permutation makes of this one.
-    fn renamed(
-        &self,
-        subject: Subject<'_>,
-        moved: &[(usize, usize)],
-        work: &mut Work,
-    ) -> Result<Option<Twin>, Stop> {
-        let Subject { situation, registry, budget, .. } = subject;
-        let Some(renaming) = self.objects.rename(moved) else { return Ok(None) };
-        *work +=
-            200 + 4 * renaming.atoms.len() as Work + super::games::update_work(situation.model);
-        let (renamed, images) = rename(situation, &renaming, budget)?;
+impl Subject<'_> {
+    fn is_fixed_by(self, renaming: &Renaming, work: &mut Work) -> Result<bool, Stop> {
+        let effort = self.renaming_work(renaming) / 2;
+        self.budget.spend(effort as usize)?;
+        *work += effort;
+        match renaming.fixes(self.situation) {
+            Some(is_fixed) => Ok(is_fixed),
+            None => Ok(self.renamed(renaming, work)?.is_some_and(|(found, _)| found == self.id)),
+        }
+    }
+
+    fn renaming_work(self, renaming: &Renaming) -> Work {
+        200 + 4 * renaming.atoms.len() as Work + super::games::update_work(self.situation.model)
+    }
+
+    /// The stored state that a renaming makes of this one.
+    fn renamed(self, renaming: &Renaming, work: &mut Work) -> Result<Option<Twin>, Stop> {
+        let Self { situation, registry, budget, .. } = self;
+        *work += self.renaming_work(renaming);
+        let (renamed, images) = renaming.state(situation, budget)?;
         let found = match situation.designated {
             [] => registry.find(renamed.situation().undesignated()),
             _ => registry.find(renamed.situation()),
         };
         Ok(found.map(|found| (found, images)))
     }
-}
-
-fn rename(
-    situation: Situation<'_>,
-    renaming: &Renaming,
-    budget: &Budget,
-) -> Result<(Projection, Vec<Option<WorldId>>), Stop> {
-    let (model, private) = (situation.model, situation.model.atom_count());
-    let atoms = Vec::from_iter(AtomId::range(private).map(|atom| renaming.atom(atom)));
-    let mut renamed =
-        model.relabel(private, |world| model.true_atoms(world).map(|it| atoms[it.index()]));
-    let mut sources = Vec::<AgentId>::from_iter(model.agents());
-    renaming.agents.iter().for_each(|(&agent, image)| sources[image.index()] = agent);
-    renamed.permute_agents(&sources);
-    let mut public = vec![0; situation.public.len()];
-    for atom in bits::ones(situation.public) {
-        bits::insert(&mut public, renaming.atom(AtomId::new(private + atom)).index() - private);
-    }
-    let state = match situation.designated {
-        [] => State::new(renamed, model.worlds()),
-        designated => State::new(renamed, bits::ones(designated).map(WorldId::new)),
-    };
-    let (state, images) = state.contract_with_images(budget)?;
-    Ok((Projection { state, public }, images))
 }
 
 /// A hash of two numbers, in their order.

@@ -15,7 +15,7 @@ pub(super) fn ground(domain: &str, problem: &str) -> Task {
     loaded.unwrap_or_else(|failure| panic!("{:?}\n{text}", failure.diagnostics)).task
 }
 
-fn words(prefix: &str, count: usize) -> String {
+pub(super) fn words(prefix: &str, count: usize) -> String {
     Vec::from_iter((0..count).map(|index| format!("{prefix}{index}"))).join(" ")
 }
 
@@ -26,7 +26,7 @@ fn sometimes(rng: &mut Rng, cases: usize, text: &'static str) -> &'static str {
 
 /// One of several boxes holds a prize, and a seeker can look into one or two at a time. For symmetry,
 /// counting, and leaving out the worlds that are done.
-pub(super) fn boxes(seed: u64, owned: bool) -> Task {
+pub(in crate::search::branching) fn boxes(seed: u64, owned: bool) -> Task {
     let rng = &mut Rng::with_seed(seed);
     let (count, cost) = (rng.usize(3..=if owned { 4 } else { 5 }), rng.usize(1..=2));
     let owner = if owned { ":owner seeker" } else { "" };

@@ -1,6 +1,6 @@
 //! Policies and trees against their definitions, with each technique and without.
 
-mod families;
+pub(super) mod families;
 mod oracle;
 
 use std::cell::Cell;
@@ -252,6 +252,48 @@ fn no_branch_has_a_step_that_it_can_do_without() {
         }
         walk(&task, &nodes, (!nodes.is_empty()).then_some(0), &Twin::of(&task.initial));
     });
+}
+
+/// `a` knows `p` and `q`. Telling `p` gives the secret `q` away only where `p` fails, and then `a` has
+/// to whisper.
+#[test]
+fn a_dead_end_rules_out_only_the_classes_that_lead_to_it() {
+    let domain = "(:constants a b - agent) (:predicates (p) (q) (done))
+        (:event yes :precondition (p) :effects (done))
+        (:event no :precondition (and (not (p)) (q)) :effects (done))
+        (:action prepare :owner b :effects (done))
+        (:action tell :owner a :outcomes (:and (yes) (no)))
+        (:action whisper :owner a :cost 3 :observes (b (p)))";
+    for (real, least) in [("(p)", 1), ("(not (p))", 4)] {
+        let problem = format!(
+            "(:init (:and {real} (q) ([C. All] (not (done))) ([C. All] ([Kw. a] (p))) ([C. All] ([Kw. a] (q)))))
+             (:goal (and (done) ([Kw. b] (p)) (<Kw. b> (q))))"
+        );
+        let (task, evidence) = (ground(domain, &problem), Evidence::default());
+        agrees_with_the_oracle(&task, &task.initial, &options(Implicit, Some(4)), &evidence);
+        assert_eq!(evidence.dearest.get(), least);
+        assert_eq!(evidence.fired.get()[Technique::DeadEnds], 1);
+    }
+}
+
+#[test]
+fn greedy_search_tries_one_of_the_actions_that_are_alike() {
+    let domain = format!(
+        "(:types box) (:constants a - agent {} - box) (:predicates (in ?b - box))
+         (:action look :parameters (?b - box) :observes (a (in ?b)))",
+        families::words("b", 12)
+    );
+    let task = ground(
+        &domain,
+        "(:init ([C. All] (exactly 1 (?b - box) (in ?b)))) (:goal (exists (?b - box) ([a] (in ?b))))",
+    );
+    let [with, without] = [vec![], vec![Technique::Symmetry]].map(|disabled| {
+        let greedy = Options { strategy: Strategy::Greedy, disabled, ..options(Central, None) };
+        let report = search(&task, &task.initial, &greedy);
+        assert_eq!(cost(&report), Some(11));
+        report.stats.generated
+    });
+    assert!(4 * with < without, "{with} states with symmetry, and {without} without");
 }
 
 /// A lamp can be switched for ever, and the goal takes an action of a million.
