@@ -53,7 +53,7 @@ impl Order {
         match self {
             Self::Agenda => [unexplained, open_goals, next, distance],
             Self::Distance => [unexplained, distance, open_goals, size],
-            Self::Breadth => [unexplained, open_goals, distance, number as u32],
+            Self::Breadth => [unexplained, open_goals, distance, 0],
             Self::Depth => {
                 [unexplained, distance.saturating_add(open_goals), size, !(number as u32)]
             }

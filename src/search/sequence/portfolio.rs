@@ -47,7 +47,7 @@ const ELIMINATIONS_SHARE: Work = 7;
 /// Elimination ends by itself. A* seldom does on a task that needed greedy search, so it gets less.
 const ELIMINATING: Allowance = Allowance { fraction: 2, least: 25 * HEAD_START };
 const OPTIMISING: Allowance =
-    Allowance { fraction: 4, least: if cfg!(test) { 10_000 } else { 3 * MILLISECOND / 2 } };
+    Allowance { fraction: 4, least: if cfg!(test) { 10_000 } else { MILLISECOND / 2 } };
 /// Neither takes longer than one would wait for a better plan.
 const MOST_IMPROVEMENT: Work = 500 * MILLISECOND;
 
