@@ -4,7 +4,8 @@
 It climbs each family of suite.py, and the tasks of benches/tasks, with both searches until a task takes
 too long. The slowest task of under half a second is then decided again without each technique that took
 effect in it. A technique that has shown no gain by then is tried on the slowest tasks too. Those of over
-a second are repeated on two threads. Every run's row goes to standard error.
+a second are repeated on two threads, and as two processes at once, which shows how much the second core
+has to give. Every run's row goes to standard error.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -95,15 +97,24 @@ def techniques(binary: Path, quick: list[Trial], slow: list[Trial]) -> None:
         row(f"`{technique}`", len(found), slowdown, most.trial, f"{dearest:.2f}")
 
 
+def seconds_per_search(binary: Path, base: Trial, seconds: int, *, processes: int, threads: int) -> float:
+    """By the clock, while so many processes run the same search side by side."""
+    with ThreadPoolExecutor(processes) as pool:
+        runs = [pool.submit(attempt, binary, base.task, base.mode, seconds, threads=threads) for _ in range(processes)]
+    return 1 / sum(1 / run.result().run.wall for run in runs)
+
+
 def threads(binary: Path, trials: list[Trial], seconds: int) -> None:
-    row("Search", "One thread: s", "Two: s", "Ratio")
-    row("---", "---:", "---:", "---:")
+    row("Search", "One thread: s", "Two: s", "Gain", "Gain of two processes")
+    row("---", "---:", "---:", "---:", "---:")
     for base in trials:
-        one, two = (
-            median(attempt(binary, base.task, base.mode, 2 * seconds, threads=count).run.wall for _ in range(REPEATS))
-            for count in (1, 2)
-        )
-        row(base.name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
+        # The three settings take turns, so that a slow minute of the machine hits them alike.
+        rounds = [
+            [seconds_per_search(binary, base, 3 * seconds, processes=p, threads=t) for p, t in ((1, 1), (1, 2), (2, 1))]
+            for _ in range(REPEATS)
+        ]
+        one, two, apart = map(median, zip(*rounds, strict=True))
+        row(base.name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", f"{one / apart:.2f}")
 
 
 def main() -> None:
