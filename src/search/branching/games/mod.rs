@@ -73,7 +73,7 @@ fn flaw(halt: Halt) -> Result<Option<Refusal>, Stop> {
 }
 
 /// About the work of updating, contracting and storing a model.
-pub(super) fn update_work(model: &Model) -> Work {
+fn update_work(model: &Model) -> Work {
     let width = 2 + 2 * model.distinct_relations().len() + bits::words(model.atom_count());
     (40 + model.agents().len() + model.world_count() * width) as Work
 }
@@ -158,13 +158,13 @@ impl<'a> Store<'a> {
             Some(Some(group)) => group,
             unknown_or_none => return Ok(unknown_or_none.map(|_| None)),
         };
+        if !group.compares_next() {
+            return Ok(Some(None));
+        }
         self.registry.load(id, loaded);
-        let subject = Subject {
-            id,
-            situation: loaded.situation(),
-            registry: &self.registry,
-            budget: self.budget,
-        };
+        let (situation, size) = (loaded.situation(), update_work(loaded.situation().model));
+        let subject =
+            Subject { id, situation, size, registry: &self.registry, budget: self.budget };
         let twin = group.twin(subject, work)?;
         self.estimator.fired[Technique::Symmetry] += u64::from(twin.is_some());
         Ok(Some(twin))
@@ -190,8 +190,9 @@ impl<'a> Store<'a> {
         if offers.len() >= FEWEST_PRUNED
             && let Some(Some(group)) = self.symmetry.group(work, self.budget)?
         {
-            let before = offers.len();
-            let subject = Subject { id, situation, registry: &self.registry, budget: self.budget };
+            let (before, size) = (offers.len(), update_work(situation.model));
+            let subject =
+                Subject { id, situation, size, registry: &self.registry, budget: self.budget };
             group.prune(subject, offers, work)?;
             self.estimator.fired[Technique::Symmetry] += (before - offers.len()) as u64;
         }

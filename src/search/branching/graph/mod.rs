@@ -11,7 +11,6 @@ mod values;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use crate::del::{AgentId, Lists};
 use crate::id::id;
@@ -242,14 +241,30 @@ impl Graph {
 
     /// The choices that are open at a position.
     #[inline]
-    pub(super) fn choices_at(&self, position: Position) -> SmallVec<[ChoiceId; 16]> {
+    pub(super) fn choices_at(&self, position: Position) -> Vec<ChoiceId> {
+        let mut choices = Vec::new();
+        self.choices_within(position, NEVER, &mut choices);
+        choices
+    }
+
+    /// Those of them whose floors, as last brought up to date, are at most `bound`.
+    #[inline]
+    pub(super) fn choices_within(
+        &self,
+        position: Position,
+        bound: Cost,
+        found: &mut Vec<ChoiceId>,
+    ) {
+        let may_fit = |&it: &ChoiceId| self.offer(it).floor <= bound;
         let is_open = |&it: &ChoiceId| self.sources(it).iter().any(|it| it.contains(position));
+        found.clear();
         match self.nodes[position.node.index()].positions.len() {
-            1 => self.choices(position.node).collect(),
-            ..=64 => self.choices(position.node).filter(is_open).collect(),
+            1 => found.extend(self.choices(position.node).filter(may_fit)),
+            ..=64 => found.extend(self.choices(position.node).filter(may_fit).filter(is_open)),
             _ => {
                 let index = self.indices.get(&position.node);
-                index.map_or(&[][..], |index| index.get(self.offset(position))).into()
+                let open = index.map_or(&[][..], |index| index.get(self.offset(position)));
+                found.extend(open.iter().copied().filter(may_fit));
             }
         }
     }

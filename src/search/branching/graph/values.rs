@@ -131,7 +131,7 @@ impl Graph {
         }
         self.work += positions.len() as Work / 4;
         ways.sort_unstable_by_key(|&(floor, first, _)| (first, floor));
-        let mut ways = ways.into_iter().peekable();
+        let mut ways = ways.iter().peekable();
         for (word, first) in positions.clone().step_by(64).enumerate() {
             let mut open = bits::full_word(positions.len(), word);
             while open != 0 {

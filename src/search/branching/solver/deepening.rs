@@ -58,6 +58,7 @@ struct Question {
 struct Frame {
     /// Whether the choices are listed, which they are once no easier position has refuted it.
     is_listed: bool,
+    choices: Vec<ChoiceId>,
     untried: BinaryHeap<Reverse<Rank>>,
     attempt: Option<ChoiceId>,
     /// The attempt's hardest outcome, until that is solved. Most attempts get no further.
@@ -208,7 +209,7 @@ impl Solver<'_, '_> {
     fn begin_attempt(&mut self, question: Question, frame: &mut Frame) -> Result<(), Stop> {
         let are_ranks_fresh = !std::mem::replace(&mut frame.is_listed, true);
         if are_ranks_fresh {
-            self.list(question, &mut frame.untried)?;
+            self.list(question, frame)?;
         }
         while let Some(Reverse(mut rank)) = frame.untried.pop() {
             if !are_ranks_fresh || rank.hardest.is_none() {
@@ -229,15 +230,13 @@ impl Solver<'_, '_> {
     }
 
     /// Lists the choices that may fit the bound, or else just one that is known to.
-    fn list(
-        &mut self,
-        question: Question,
-        ranks: &mut BinaryHeap<Reverse<Rank>>,
-    ) -> Result<(), Stop> {
+    fn list(&mut self, question: Question, frame: &mut Frame) -> Result<(), Stop> {
+        let Frame { choices, untried: ranks, .. } = frame;
         self.expand(question.position.node, question.bound)?;
+        self.graph.choices_within(question.position, question.bound, choices);
         ranks.clear();
         let mut known = None;
-        for choice in self.graph.choices_at(question.position) {
+        for &choice in choices.iter() {
             let Some(rank) = self.rank(question, choice) else { continue };
             if rank.hardest.is_some_and(|hardest| self.graph.is_solved(hardest)) {
                 let own = (self.graph.ceiling(choice), rank);
@@ -252,7 +251,7 @@ impl Solver<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn rank(&mut self, question: Question, choice: ChoiceId) -> Option<Rank> {
         if self.graph.offer(choice).floor > question.bound {
             return None;

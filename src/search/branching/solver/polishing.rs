@@ -126,7 +126,7 @@ impl Solver<'_, '_> {
     ) -> Result<Option<ChoiceId>, Stop> {
         self.expand(position.node, bound)?;
         let mut choices = self.graph.choices_at(position);
-        choices.retain(|&mut choice| is_wanted(self, choice));
+        choices.retain(|&choice| is_wanted(self, choice));
         choices.sort_by_key(|&choice| (self.graph.ceiling(choice), self.graph.offer(choice).floor));
         for choice in choices {
             self.build(position.node, choice)?;

@@ -4,6 +4,7 @@
 //! Colours only propose a renaming. It counts once the renamed state is found to be equal.
 
 mod colouring;
+mod credit;
 mod detection;
 mod objects;
 mod states;
@@ -18,6 +19,7 @@ use crate::del::WorldId;
 use crate::search::problem::Problem;
 use crate::search::space::{NodeId as StateId, Registry, Situation};
 use colouring::Colouring;
+use credit::Credit;
 use detection::{Class, Detection, Moves};
 use objects::{Objects, Renaming};
 
@@ -85,6 +87,8 @@ impl<'a> Symmetry<'a> {
 pub(super) struct Subject<'a> {
     pub(super) id: StateId,
     pub(super) situation: Situation<'a>,
+    /// The work of contracting and storing its model.
+    pub(super) size: Work,
     pub(super) registry: &'a Registry,
     pub(super) budget: &'a Budget,
 }
@@ -104,6 +108,7 @@ pub(super) struct Group {
     colouring: Colouring,
     /// The first states met of each colouring.
     representatives: FxHashMap<u64, SmallVec<[Representative; 1]>>,
+    credit: Credit,
 }
 
 impl Group {
@@ -112,7 +117,13 @@ impl Group {
         let (members, moves) =
             (Vec::from_iter(classes.iter().map(members)), classes.into_iter().flatten().collect());
         let colouring = Colouring::new(&objects, &members);
-        Self { objects, classes: members, moves, colouring, representatives: FxHashMap::default() }
+        let (representatives, credit) = (FxHashMap::default(), Credit::new());
+        Self { objects, classes: members, moves, colouring, representatives, credit }
+    }
+
+    /// Whether the next state is worth the search for a twin.
+    pub(super) fn compares_next(&mut self) -> bool {
+        self.credit.spend()
     }
 
     /// An earlier state that this one is a renaming of. If there is none, later ones may find this.
@@ -130,6 +141,7 @@ impl Group {
                 && let Some((found, images)) = subject.renamed(&renaming, work)?
                 && found == *id
             {
+                self.credit.earn();
                 return Ok(Some((found, images)));
             }
         }
@@ -211,7 +223,7 @@ impl Subject<'_> {
     }
 
     fn renaming_work(self, renaming: &Renaming) -> Work {
-        200 + 4 * renaming.atoms.len() as Work + super::games::update_work(self.situation.model)
+        200 + 4 * renaming.atoms.len() as Work + self.size
     }
 
     /// The stored state that a renaming makes of this one.
