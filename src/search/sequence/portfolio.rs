@@ -29,6 +29,8 @@ const GREEDY_HEAD_START: Work = if cfg!(test) { HEAD_START } else { 20 * MILLISE
 const GUIDED_SHARE: Work = 3;
 /// Landmark cuts come so many times sooner, as by then their relaxation is built anyway.
 const CUTS_HASTE: Work = 4;
+/// Cyclic landmarks wait so much longer than their price, which leaves out the start of another A*.
+const CYCLIC_DELAY: Work = if cfg!(test) { HEAD_START } else { 10 * HEAD_START };
 /// Random walks take turns once greedy search has stalled for so long. It crosses most plateaus in
 /// fewer turns, and walks would slow it down fourfold.
 const STALL: Patience = Patience {
@@ -137,7 +139,7 @@ impl<S: Space> Optimal<S> {
         if let Some(bounds) = self.cuts.take_if(|_| self.spent >= HEAD_START / CUTS_HASTE) {
             self.admit(run, context, Bound::with_cuts(&bounds))?;
         }
-        if let Some((bounds, price)) = self.cyclic.take_if(|it| self.spent >= HEAD_START + it.1) {
+        if let Some((bounds, price)) = self.cyclic.take_if(|it| self.spent >= CYCLIC_DELAY + it.1) {
             context.work += price;
             let (buffers, mut start) = (&mut S::Buffers::default(), Vec::new());
             let has_world = context.space.examine(buffers, NodeId::default(), |truth| {
