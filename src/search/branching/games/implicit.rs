@@ -23,7 +23,7 @@ use crate::solution::Refusal;
 /// node for each would cost more.
 const LIGHT_NODE: Work = if cfg!(test) { 200 } else { 4_000 };
 /// A search that has expanded fewer nodes has too few twins to pay for finding the symmetries.
-const FEWEST_COMPARED: u64 = if cfg!(test) { 0 } else { 8 };
+const FEWEST_COMPARED: u64 = if cfg!(test) { 1 } else { 8 };
 
 pub(in crate::search::branching) struct ImplicitPolicies<'a> {
     store: Store<'a>,
